@@ -1,0 +1,113 @@
+"""Compiling kernels and running them on all cores. Importing this module imports Numba."""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+# No reassociation: the kernels order their sums so that small differences survive.
+_EXACT = {"contract", "nsz", "arcp", "nnan", "ninf"}
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # neither the install nor the user's cache folder can be written
+        return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a hot loop, cached on disk. It keeps the order of its sums."""
+    return _compile(function, fastmath=_EXACT)
+
+
+def summing_kernel(function: Function) -> Function:
+    """As `kernel`, but sums may be reordered, which a loop that accumulates needs to vectorise."""
+    return _compile(function, fastmath=_EXACT | {"reassoc"})
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small function that only kernels call; LLVM copies it into their loops."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(fastmath=_EXACT, error_model="numpy", **options)(function))
+
+
+_SINE = tuple((-1.0) ** n / math.factorial(2 * n + 1) for n in range(1, 10))
+_COSINE = tuple((-1.0) ** n / math.factorial(2 * n) for n in range(1, 10))
+
+
+@inlined
+def phase_terms(x: float) -> tuple[float, float, float]:
+    """cos x, sin x and sin x − x, the last to full relative precision. Unlike libm, this vectorises."""
+    turns = np.rint(x * (1 / math.pi))
+    r = x - turns * math.pi
+    half = 0.5 * turns
+    sign = 1.0 if np.rint(half) == half else -1.0
+    q = r * r
+    s, c = _SINE, _COSINE
+    odd = s[4] + q * (s[5] + q * (s[6] + q * (s[7] + q * s[8])))
+    even = c[4] + q * (c[5] + q * (c[6] + q * (c[7] + q * c[8])))
+    odd = r * q * (s[0] + q * (s[1] + q * (s[2] + q * (s[3] + q * odd))))
+    even = q * (c[0] + q * (c[1] + q * (c[2] + q * (c[3] + q * even))))
+    return sign + sign * even, sign * (r + odd), (sign * r - x) + sign * odd
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool per process: a forked child inherits no threads."""
+    return ThreadPoolExecutor(CORES, thread_name_prefix="halfwave")
+
+
+def in_parallel(work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
+    """Run tasks on all cores. Keep each under half a second, so that Ctrl-C is heard between them."""
+    tasks = list(tasks)
+    if len(tasks) < 2 or CORES < 2 or threading.current_thread().name.startswith("halfwave_"):
+        return [work(task) for task in tasks]
+    futures = [_pool(os.getpid()).submit(work, task) for task in tasks]
+    try:
+        return [future.result() for future in futures]
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def spans(count: int, nanoseconds: float) -> list[tuple[int, int]]:
+    """Cut range(count), which takes about `nanoseconds` in all, into tasks for `in_parallel`."""
+    parts = 1 if nanoseconds < 4e5 else CORES * max(1, math.ceil(nanoseconds / (CORES * 2e7)))
+    parts = max(1, min(parts, count))
+    return [(count * i // parts, count * (i + 1) // parts) for i in range(parts)]
+
+
+class _FirstCompile(event.Listener):
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._announce: Callable[[], None] | None = announce
+
+    def on_start(self, _: object) -> None:
+        announce, self._announce = self._announce, None
+        if announce:
+            announce()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@contextmanager
+def on_compile(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once if a kernel has to be compiled rather than loaded from the cache."""
+    with event.install_listener("numba:compile", _FirstCompile(announce)):
+        yield

@@ -1,0 +1,1 @@
+"""Catalogue, tuning, optimisation and tolerance studies."""

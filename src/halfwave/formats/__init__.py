@@ -1,0 +1,1 @@
+"""Files to and from the model and its results. Internal: import from `halfwave`."""

@@ -1,0 +1,113 @@
+"""An antenna: wires, and all that is connected to them or lies below them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Self
+
+from halfwave.model import _checks as check
+from halfwave.model._circuit import CircuitPart, Line, Shunt, Stub, Transformer, TwoPort
+from halfwave.model._errors import HalfwaveError, UnsupportedError
+from halfwave.model._ground import Ground
+from halfwave.model._ports import DistributedLoad, Feed, Gap, Load
+from halfwave.model._wire import Wire
+
+# Points closer than this many radii are one point, and so are a point and the ground.
+JOIN_RADII = 0.1
+
+
+@dataclass(frozen=True, init=False)
+class Antenna:
+    """Wires with their feeds, loads, circuits and ground; no `ground` is free space.
+
+    `z0` is the resistance to which SWR, S-parameters and realised gain refer, at each feed's terminals.
+    `join` says where wires connect: "touching" joins a wire's end to any wire whose axis it lies on;
+    "points" joins only where the wires' own `points` coincide, as model files mean it.
+    """
+
+    wires: tuple[Wire, ...]
+    feeds: tuple[Feed, ...]
+    loads: tuple[Load | DistributedLoad, ...]
+    circuits: tuple[CircuitPart, ...]
+    ground: Ground | None
+    z0: float
+    join: str
+
+    def __init__(
+        self,
+        wires: Iterable[Wire],
+        feeds: Iterable[Feed] = (),
+        *,
+        loads: Iterable[Load | DistributedLoad] = (),
+        circuits: Iterable[CircuitPart] = (),
+        ground: Ground | None = None,
+        z0: float = 50.0,
+        join: str = "touching",
+    ) -> None:
+        if join not in ("touching", "points"):
+            raise HalfwaveError(f"join must be 'touching' or 'points', got {join!r}")
+        check.settle(
+            self,
+            wires=check.instances("wires", wires, Wire),
+            feeds=check.instances("feeds", feeds, Feed),
+            loads=check.instances("loads", loads, Load, DistributedLoad),
+            circuits=check.instances("circuits", circuits, Line, Stub, Transformer, Shunt, TwoPort),
+            ground=None if ground is None else check.instance("ground", ground, Ground),
+            z0=check.positive("z0", z0),
+            join=join,
+        )
+        if not self.wires:
+            raise HalfwaveError("an antenna needs at least one wire, got none")
+        self._check_attachments()
+        if self.ground is not None:
+            self._check_above_ground()
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed."""
+        return type(self)(**{name: getattr(self, name) for name in self.__dataclass_fields__} | changes)
+
+    def __getstate__(self) -> dict[str, object]:
+        # Cached identities mean nothing in another process.
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @cached_property
+    def _positions(self) -> dict[int, int]:
+        return {id(wire): index for index, wire in reversed(list(enumerate(self.wires)))}
+
+    def _index(self, wire: Wire) -> int:
+        """The position in `wires` of this very wire, or else of one equal to it."""
+        if id(wire) in self._positions:
+            return self._positions[id(wire)]
+        if wire not in self.wires:
+            check.instance("wire", wire, Wire)
+            raise HalfwaveError(f"the wire must be one of the antenna's, got one from {wire.start} to {wire.end}")
+        return self.wires.index(wire)
+
+    def _label(self, index: int) -> str:
+        return self.wires[index].name or f"wire {index + 1}"
+
+    def _check_attachments(self) -> None:
+        wired = [place for part in self.circuits for place in part._places]
+        for feed in self.feeds:
+            if not isinstance(feed.place, Gap) and feed.place not in wired:
+                raise HalfwaveError(f"a feed's terminal must be part of a circuit, got {feed.place.name!r}")
+        places = wired + [feed.place for feed in self.feeds]
+        for place in places + [load.place if isinstance(load, Load) else load for load in self.loads]:
+            if isinstance(place, Gap | DistributedLoad):
+                self._index(place.wire)
+
+    def _check_above_ground(self) -> None:
+        for index, wire in enumerate(self.wires):
+            heights = [point[2] for point in wire.points]
+            slack = JOIN_RADII * wire.radius
+            if min(heights) < -slack:
+                raise UnsupportedError(
+                    f"{self._label(index)}: buried wires are not supported; over a ground z must be at least 0, "
+                    f"got {min(heights):g}"
+                )
+            if any(max(pair) <= slack for pair in pairwise(heights)):
+                raise UnsupportedError(
+                    f"{self._label(index)}: buried wires are not supported, and this one lies in the ground's "
+                    f"surface; raise it by more than its radius, got z = {min(heights):g}"
+                )

@@ -1,0 +1,211 @@
+"""A wire: a chain of straight pieces with one radius and one material."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from halfwave.model import _checks as check
+from halfwave.model._checks import Point
+from halfwave.model._errors import HalfwaveError
+from halfwave.model._material import PERFECT_CONDUCTOR, Insulation, Material, material_named
+
+Vector = Sequence[float] | NDArray[np.float64]
+
+_MOST_SIDES = 100_000
+# Squares and cubes of lengths must stay far inside the range of a float.
+_LARGEST_COORDINATE = 1e12
+_SMALLEST_RADIUS = 1e-15
+
+
+@dataclass(frozen=True, init=False)
+class Wire:
+    """A thin tube from `start` to `end`, in metres. `polyline`, `arc`, `circle` and `helix` bend it.
+
+    `material` is a `Material` or the name of one. `name` stands for the wire in messages.
+    """
+
+    points: tuple[Point, ...]
+    radius: float
+    material: Material
+    insulation: Insulation | None
+    name: str
+
+    def __init__(
+        self,
+        start: Vector,
+        end: Vector,
+        radius: float,
+        material: Material | str = PERFECT_CONDUCTOR,
+        *,
+        insulation: Insulation | None = None,
+        name: str = "",
+    ) -> None:
+        self._settle((start, end), radius, material, insulation=insulation, name=name)
+
+    def _settle(
+        self,
+        points: Iterable[Vector],
+        radius: float,
+        material: Material | str = PERFECT_CONDUCTOR,
+        *,
+        insulation: Insulation | None = None,
+        name: str = "",
+    ) -> None:
+        corners = tuple(check.point("a wire's point", point) for point in points)
+        if len(corners) < 2:
+            raise HalfwaveError(f"a wire needs at least two points, got {len(corners)}")
+        for here, there in pairwise(corners):
+            if here == there:
+                raise HalfwaveError(f"a wire's length must be positive, got both ends at {here}")
+        farthest = max(max(map(max, corners)), -min(map(min, corners)))
+        if farthest > _LARGEST_COORDINATE:
+            raise HalfwaveError(f"a coordinate must be within {_LARGEST_COORDINATE:g} m, got {farthest:g}")
+        radius = check.positive("radius", radius)
+        if not _SMALLEST_RADIUS <= radius <= _LARGEST_COORDINATE:
+            check.between("radius", radius, _SMALLEST_RADIUS, _LARGEST_COORDINATE)
+        if isinstance(material, str):
+            material = material_named(material)
+        check.settle(
+            self,
+            points=corners,
+            radius=radius,
+            material=check.instance("material", material, Material),
+            insulation=None if insulation is None else check.instance("insulation", insulation, Insulation),
+            name=str(name),
+        )
+
+    @classmethod
+    def polyline(
+        cls,
+        points: Iterable[Vector],
+        radius: float,
+        material: Material | str = PERFECT_CONDUCTOR,
+        **options: Any,
+    ) -> Self:
+        """Straight pieces through `points`. Repeat the first point to close a loop."""
+        wire = cls.__new__(cls)
+        wire._settle(points, radius, material, **options)
+        return wire
+
+    @classmethod
+    def arc(
+        cls,
+        centre: Vector,
+        arc_radius: float,
+        start_angle: float,
+        end_angle: float,
+        radius: float,
+        material: Material | str = PERFECT_CONDUCTOR,
+        *,
+        axis: Vector = (0, 0, 1),
+        sides: int | None = None,
+        **options: Any,
+    ) -> Self:
+        """An arc with angles in degrees, anticlockwise about `axis`; its corners lie on the true curve.
+
+        Zero degrees is towards +x, or towards +y when the axis is along x. By default a side spans 3°.
+        """
+        start = check.finite("start_angle", start_angle)
+        span = check.between("end_angle - start_angle", check.finite("end_angle", end_angle) - start, -360, 360)
+        count = check.whole("sides", max(2, math.ceil(abs(span) / 3)) if sides is None else sides, 1, _MOST_SIDES)
+        angles = np.radians(start + np.linspace(0, span, count + 1))
+        points = _wind(centre, axis, check.positive("arc_radius", arc_radius), angles, 0.0)
+        if abs(span) == 360:
+            check.at_least("the sides of a closed loop", count, 3)
+            points[-1] = points[0]
+        return cls.polyline(points, radius, material, **options)
+
+    @classmethod
+    def circle(
+        cls,
+        centre: Vector,
+        loop_radius: float,
+        radius: float,
+        material: Material | str = PERFECT_CONDUCTOR,
+        **options: Any,
+    ) -> Self:
+        """A closed loop: an `arc` from 0° to 360°, with the same `axis` and `sides`."""
+        return cls.arc(centre, check.positive("loop_radius", loop_radius), 0, 360, radius, material, **options)
+
+    @classmethod
+    def helix(
+        cls,
+        base: Vector,
+        helix_radius: float,
+        pitch: float,
+        turns: float,
+        radius: float,
+        material: Material | str = PERFECT_CONDUCTOR,
+        *,
+        axis: Vector = (0, 0, 1),
+        left_handed: bool = False,
+        sides: int | None = None,
+        **options: Any,
+    ) -> Self:
+        """A helix that climbs `pitch` metres a turn along `axis`, from 0° on the circle around `base`.
+
+        `sides` counts the straight pieces of the whole wire; the default is 36 a turn.
+        """
+        turns = check.positive("turns", turns)
+        count = check.whole("sides", math.ceil(36 * turns) if sides is None else sides, 1, _MOST_SIDES)
+        progress = np.linspace(0, turns, count + 1)
+        angles = (-2 if left_handed else 2) * np.pi * progress
+        climb = check.positive("pitch", pitch) * progress
+        points = _wind(base, axis, check.positive("helix_radius", helix_radius), angles, climb)
+        return cls.polyline(points, radius, material, **options)
+
+    @property
+    def start(self) -> Point:
+        return self.points[0]
+
+    @property
+    def end(self) -> Point:
+        return self.points[-1]
+
+    @cached_property
+    def _distances(self) -> tuple[float, ...]:
+        """Metres along the wire to each of its points."""
+        return tuple(accumulate((math.dist(*piece) for piece in pairwise(self.points)), initial=0.0))
+
+    @property
+    def length(self) -> float:
+        return self._distances[-1]
+
+    def point_at(self, at: ArrayLike) -> NDArray[np.float64]:
+        """The points, shape (..., 3), at fractions `at` of the length from the start."""
+        along = np.asarray(at, dtype=float) * self.length
+        return np.stack([np.interp(along, self._distances, axis) for axis in zip(*self.points, strict=True)], -1)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with other `points`, `radius`, `material`, `insulation` or `name`."""
+        fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return self.polyline(**fields | changes)
+
+    def moved(self, offset: Vector) -> Self:
+        return self.replace(points=np.add(self.points, check.point("offset", offset)))
+
+    def rotated(self, angle: float, axis: Vector = (0, 0, 1), about: Vector = (0, 0, 0)) -> Self:
+        """A copy turned anticlockwise by `angle` degrees round the line along `axis` through `about`."""
+        unit, pivot = np.array(check.direction("axis", axis)), np.array(check.point("about", about))
+        turn = math.radians(check.finite("angle", angle))
+        arms = np.array(self.points) - pivot
+        axial = np.outer(arms @ unit, unit)
+        turned = axial + (arms - axial) * math.cos(turn) + np.cross(unit, arms) * math.sin(turn)
+        return self.replace(points=pivot + turned)
+
+
+def _wind(
+    centre: Vector, axis: Vector, distance: float, angles: NDArray[np.float64], climb: ArrayLike
+) -> NDArray[np.float64]:
+    normal = np.array(check.direction("axis", axis))
+    reference = np.eye(3)[0 if math.hypot(normal[1], normal[2]) > 1e-6 else 1]
+    first = reference - (reference @ normal) * normal
+    first /= np.linalg.norm(first)
+    around = np.outer(np.cos(angles), first) + np.outer(np.sin(angles), np.cross(normal, first))
+    return np.array(check.point("centre", centre)) + distance * around + np.outer(climb, normal)

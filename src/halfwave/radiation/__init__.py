@@ -1,0 +1,1 @@
+"""From currents to near and far fields, patterns and matching. Internal: import from `halfwave`."""

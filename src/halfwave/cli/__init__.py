@@ -1,1 +1,98 @@
-"""The `halfwave` command."""
+"""The `halfwave` command: parse, call, print. Internal: run the command, or import from `halfwave`."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated, NoReturn
+
+import typer
+
+from halfwave import __version__
+from halfwave.cli import _console as console
+from halfwave.model._errors import HalfwaveError, HalfwaveWarning
+
+# name: (module, its function or its Typer of subcommands, summary). Only the command that is run is imported.
+_COMMANDS: dict[str, tuple[str, str, str]] = {
+    "run": ("_run", "run", "Solve model files: impedance, SWR, gain and efficiency."),
+    "check": ("_check", "check", "Read model files without solving; list errors and doubtful geometry."),
+    "convert": ("_convert", "convert", "Write a model as a NEC-2 deck, or its results as Touchstone or CSV."),
+}
+
+_BROKEN_PIPE = 141  # as a shell reports SIGPIPE
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        console.say(f"halfwave {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """How a wire antenna behaves: impedance, currents, fields, pattern, gain and efficiency."""
+
+
+def _application(chosen: str) -> typer.Typer:
+    # Plain help: importing Rich would take most of the time that --help is allowed.
+    app = typer.Typer(
+        add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
+    )
+    app.callback()(_root)
+    for name, (module, attribute, summary) in _COMMANDS.items():
+        command = getattr(import_module(f"{__name__}.{module}"), attribute) if name == chosen else lambda: None
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, short_help=summary)
+        else:
+            app.command(name, short_help=summary)(command)
+    return app
+
+
+def _dispatch(arguments: Sequence[str] | None) -> None:
+    words = sys.argv[1:] if arguments is None else list(arguments)
+    chosen = next((word for word in words if not word.startswith("-")), "")
+    command = typer.main.get_command(_application(chosen))
+    try:
+        # Given no arguments, Typer reads them itself, and expands wildcards on Windows.
+        command.main(None if arguments is None and words else words or ["--help"], prog_name="halfwave")
+    finally:
+        sys.stdout.flush()
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command and exit: with 0, with 2 if input was refused, or with 130 after Ctrl-C."""
+    console.prepare_streams()
+    status = 0
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", HalfwaveWarning)
+            warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
+            _dispatch(arguments)
+    except HalfwaveError as error:
+        console.complain(str(error))
+        status = console.REFUSED
+    except MemoryError:
+        console.complain("there is not enough memory for this")
+        status = console.REFUSED
+    except KeyboardInterrupt:
+        status = console.INTERRUPTED
+    except BrokenPipeError:
+        _discard_output()
+        status = _BROKEN_PIPE
+    except OSError as error:
+        console.complain(f"{error.filename}: {error.strerror}" if error.filename else str(error.strerror or error))
+        status = console.REFUSED
+        try:
+            sys.stdout.flush()
+        except OSError:
+            _discard_output()
+    sys.exit(status)
+
+
+def _discard_output() -> None:
+    """Python flushes standard output again at exit, and would report the same failure with a traceback."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,142 @@
+"""All that a command prints. Results go to standard output, everything else to standard error.
+
+Text is printed as it is: no markup is read, and control characters are shown rather than obeyed.
+"""
+
+import codecs
+import io
+import math
+import os
+import re
+import sys
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TextIO
+
+REFUSED = 2
+INTERRUPTED = 130
+
+_PLAIN_SPELLINGS = {
+    "Ω": "ohm", "±": "+/-", "°": " deg", "−": "-", "–": "-", "—": "-", "×": "x", "·": "*", "µ": "u", "μ": "u",
+    "²": "^2", "³": "^3", "λ": "wl", "θ": "theta", "φ": "phi", "π": "pi", "ε": "eps", "σ": "sigma", "η": "eta",
+    "ω": "omega", "Γ": "Gamma", "√": "sqrt", "∞": "inf", "≈": "~", "≤": "<=", "≥": ">=", "→": "->", "…": "...",
+}  # fmt: skip
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def _spell_plainly(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(_PLAIN_SPELLINGS.get(letter, "?") for letter in error.object[error.start : error.end]), error.end
+
+
+codecs.register_error("halfwave", _spell_plainly)
+
+
+def prepare_streams() -> None:
+    """Let a console that cannot print Ω print "ohm", in help texts too."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="halfwave")
+
+
+def _printable(text: str, stream: TextIO) -> str:
+    text = _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
+    if text.isascii():
+        return text
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    return text.encode(encoding, "halfwave").decode(encoding)
+
+
+def say(text: str = "") -> None:
+    """A line of the result."""
+    print(_printable(text, sys.stdout))
+
+
+def note(text: str) -> None:
+    """A line that is not part of the result."""
+    sys.stdout.flush()
+    print(_printable(text, sys.stderr), file=sys.stderr, flush=True)
+
+
+def warn(message: str, file: object = None) -> None:
+    note(f"warning: {message}" if file is None else f"warning: {file}: {message}")
+
+
+def complain(message: str, file: object = None) -> None:
+    text = f"error: {message}" if file is None or str(file) in message else f"error: {file}: {message}"
+    print(_printable(text, sys.stderr), file=sys.stderr, flush=True)
+
+
+def _strict(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, complex):
+        return [_strict(value.real), _strict(value.imag)]
+    if isinstance(value, Mapping):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def print_json(record: Mapping[str, Any]) -> None:
+    """One line of strict ASCII JSON. Arrays become lists, complex numbers pairs, and what is not finite null."""
+    import json
+
+    print(json.dumps(_strict(record), allow_nan=False), flush=True)
+
+
+def _width(text: str) -> int:
+    return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def print_table(header: Sequence[str] | None, rows: Iterable[Sequence[str]], *, left: int = 0) -> None:
+    """Columns of text, the first `left` of them flush left and the others flush right.
+
+    Not a Rich table, which shortens numbers to fit the terminal and takes a minute over a full pattern.
+    """
+    lines = [[_printable(cell, sys.stdout) for cell in row] for row in ([header, *rows] if header else rows)]
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+    if header:
+        lines.insert(1, ["-" * width for width in widths])
+    for line in lines:
+        pads = [" " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)]
+        cells = [cell + pads[i] if i < left else pads[i] + cell for i, cell in enumerate(line)]
+        print(("  " + "  ".join(cells)).rstrip())
+
+
+def print_pairs(pairs: Iterable[tuple[str, str]]) -> None:
+    """Labels and their values, one pair a line."""
+    print_table(None, pairs, left=2)
+
+
+def fixed(value: float, decimals: int = 2, unit: str = "") -> str:
+    """A number with its unit; a dash for NaN, and never a minus before nought."""
+    if math.isnan(value):
+        return "-"
+    return (f"{value:z.{decimals}f}" if abs(value) < 1e7 else f"{value:.3g}") + unit
+
+
+def ohms(value: float, error: float = 0.0) -> str:
+    """A resistance or reactance: to the second figure of its error, and to three figures of its own at least."""
+    if not math.isfinite(value) or abs(value) >= 1e7 or 0 < abs(value) < 1e-3:
+        return "-" if math.isnan(value) else f"{value:.4g}"
+    own = 2 - math.floor(math.log10(abs(value))) if value else 0
+    wanted = 1 - math.floor(math.log10(error)) if 0 < error < math.inf else 2
+    return fixed(value, max(0, own, min(wanted, 4)))
+
+
+def format_impedance(impedance: complex, error: float | None = None) -> str:
+    """`73.08 + j42.52 Ω`, followed by `± 0.12 Ω` if the error is given."""
+    real, imaginary = ohms(impedance.real, error or 0), ohms(abs(impedance.imag), error or 0)
+    text = f"{real} {'-' if impedance.imag < 0 else '+'} j{imaginary} Ω"
+    return text if error is None else f"{text} ± {format_error(error)} Ω"
+
+
+def format_error(error: float) -> str:
+    return f"{float(f'{error:.2g}'):g}"

@@ -1,0 +1,140 @@
+"""The options that commands share, and the model that they describe. Nothing heavy is imported until it is used."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from halfwave.cli import _console as console
+from halfwave.model._errors import HalfwaveError
+
+if TYPE_CHECKING:
+    from halfwave.formats._model import Case, Model
+    from halfwave.model._ground import Ground
+
+DEFAULT_TOLERANCE = 0.005
+
+File = Annotated[str, typer.Argument(metavar="FILE", help="A NEC or MMANA model file.", show_default=False)]
+Files = Annotated[
+    list[str], typer.Argument(metavar="FILE...", help="NEC or MMANA model files.", show_default=False)
+]
+Frequency = Annotated[
+    str | None,
+    typer.Option(
+        "--frequency", "-f", metavar="F", help="14.1MHz, or a sweep 14MHz:14.35MHz:51. Replaces the file's."
+    ),
+]
+Tolerance = Annotated[float, typer.Option("--tolerance", metavar="T", help="Error to aim for, as a share of |Z|.")]
+Z0 = Annotated[
+    float | None,
+    typer.Option("--z0", metavar="OHMS", help="Reference resistance for SWR. By default the file's, or 50."),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Give a deck's SY symbol another value. May be repeated."),
+]
+GroundName = Annotated[
+    str | None,
+    typer.Option(
+        "--ground",
+        metavar="KIND",
+        help="Replace the file's ground: free, perfect, sommerfeld, reflection or mininec.",
+    ),
+]
+SoilName = Annotated[
+    str | None,
+    typer.Option(
+        "--soil",
+        metavar="SOIL",
+        help="Replace the file's soil: desert, city, sandy, poor, average, good, very-good, fresh-water, "
+        "sea-water, or permittivity and S/m as 13,0.005.",
+    ),
+]
+FastSweep = Annotated[
+    bool,
+    typer.Option(
+        "--fast-sweep/--no-fast-sweep", help="Interpolate a sweep from a few solves, or solve every point."
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print strict JSON instead of tables.")]
+
+
+def parse_settings(settings: Iterable[str] | None) -> dict[str, str]:
+    """The names and the unread values of `--set name=value`."""
+    values = {}
+    for setting in settings or ():
+        name, _, value = (part.strip() for part in setting.partition("="))
+        if not (name and value):
+            raise HalfwaveError(f"--set must be name=value, got {setting!r}")
+        values[name] = value
+    return values
+
+
+def load_model(file: str, settings: Iterable[str] | None = None) -> "Model":
+    """Read a model with its `--set` values, and print the reader's warnings."""
+    model = load_quietly(file, settings)
+    for warning in model.warnings:
+        console.warn(warning, file)
+    return model
+
+
+def load_quietly(file: str, settings: Iterable[str] | None = None) -> "Model":
+    import warnings
+
+    from halfwave.formats._load import load
+    from halfwave.model._errors import HalfwaveWarning
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", HalfwaveWarning)
+        return load(file, parse_settings(settings) or None)
+
+
+def adjusted(
+    case: "Case",
+    *,
+    frequency: str | None = None,
+    z0: float | None = None,
+    ground: str | None = None,
+    soil: str | None = None,
+) -> "Case":
+    """A case with the values of --frequency, --z0, --ground and --soil in place of the file's."""
+    from dataclasses import replace
+
+    from halfwave.model._units import parse_frequencies
+
+    antenna = case.antenna
+    if z0 is not None:
+        antenna = antenna.replace(z0=z0)
+    if ground is not None or soil is not None:
+        antenna = antenna.replace(ground=chosen_ground(antenna.ground, ground, soil))
+    hertz = case.frequencies if frequency is None else parse_frequencies(frequency)
+    return replace(case, antenna=antenna, frequencies=hertz)
+
+
+def chosen_ground(present: "Ground | None", kind: str | None, soil: str | None) -> "Ground | None":
+    """The ground that --ground and --soil make of the `present` one. What they leave open stays as it is."""
+    from halfwave.model._ground import PERFECT_GROUND, SOILS, Ground, Soil, checked_soil
+
+    if kind is None and soil is None:
+        return present
+    kind = kind and kind.strip().lower()
+    if kind in SOILS and soil is None:
+        kind, soil = None, kind
+    if kind in ("free", "free-space", "none", "perfect"):
+        if soil is not None:
+            raise HalfwaveError(f"--soil needs a real ground, got --ground {kind}")
+        return PERFECT_GROUND if kind == "perfect" else None
+    if kind not in (None, "sommerfeld", "reflection", "mininec"):
+        raise HalfwaveError(f"--ground must be free, perfect, sommerfeld, reflection or mininec, got {kind!r}")
+    present = present or PERFECT_GROUND
+    if soil is None:
+        earth = present.soil or SOILS["average"]
+    elif "," in soil:
+        try:
+            permittivity, conductivity = map(float, soil.split(","))
+        except ValueError:
+            raise HalfwaveError(f"--soil must be a name, or two numbers such as 13,0.005, got {soil!r}") from None
+        earth = Soil(permittivity, conductivity)
+    else:
+        earth = checked_soil(soil)
+    return Ground(earth, method=kind or present.method, screen=present.screen, second_medium=present.second_medium)

@@ -1,0 +1,157 @@
+"""Quantities as people write them, such as 14.1MHz, 33ft or 12awg, to SI and back. A bare number is SI."""
+
+import math
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from halfwave.model import _checks as check
+from halfwave.model._errors import HalfwaveError
+
+MOST_SWEEP_POINTS = 100_000
+# Below this, a bare number is far likelier to be megahertz without its unit than hertz.
+_LOWEST_BARE_HERTZ = 1e4
+
+_HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
+_METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "ft": 0.3048, "in": 0.0254, "mi": 1609.344}
+_PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
+_PREFIXED_UNITS = ("f", "h", "ohm", "ohms", "ω", "v", "a", "w", "s")
+
+_NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})?"
+_QUANTITY = re.compile(rf"([+-]?{_NUMBER})(?:/({_NUMBER}))?\s*([^\W\d]*)")
+_FEET_AND_INCHES = re.compile(rf"(\d+)\s*ft\s*({_NUMBER})\s*in", re.IGNORECASE)
+_GAUGE = re.compile(r"(?:#|awg)\s*(\d{1,4}|[1-4]/0)|(\d{1,4}|[1-4]/0)\s*awg", re.IGNORECASE)
+
+
+def _split(name: str, text: str, example: str) -> tuple[float, str]:
+    """The number, which may be a fraction such as 3/8, and the unit after it."""
+    found = _QUANTITY.fullmatch(text.strip())
+    if not found or (found[2] and float(found[2]) == 0):
+        hint = " (write decimals with a point)" if re.search(r"\d,\d", text) else ""
+        raise HalfwaveError(f"{name} must be a number and a unit, such as {example}, got {text!r}{hint}")
+    unit = found[3].replace("\N{MICRO SIGN}", "u").replace("\N{GREEK SMALL LETTER MU}", "u")
+    return check.finite(name, float(found[1]) / float(found[2] or 1)), unit
+
+
+def _scaled(name: str, number: float, factor: float) -> float:
+    """The product, taken in decimal so that 14.1MHz is exactly 14.1e6."""
+    return check.finite(name, float(Decimal(repr(number)) * Decimal(repr(factor))))
+
+
+def _factor(name: str, text: str, unit: str, units: Mapping[str, float], spelt: str) -> float:
+    if unit and unit.lower() not in units:
+        raise HalfwaveError(f"the unit of {name} must be {spelt}, got {text!r}")
+    return units[unit.lower()] if unit else 1.0
+
+
+def _hertz(text: str, implied_unit: str = "") -> float:
+    number, unit = _split("frequency", text, "14.1MHz")
+    check.positive("frequency", number)
+    if not unit and number < _LOWEST_BARE_HERTZ:
+        if not implied_unit:
+            raise HalfwaveError(f"a frequency this low needs its unit, such as {number:g}MHz, got {text!r}")
+        unit = implied_unit
+    return _scaled("frequency", number, _factor("a frequency", text, unit, _HERTZ, "Hz, kHz, MHz or GHz"))
+
+
+def parse_frequency(text: str) -> float:
+    """Hertz, from `14.1MHz` or `14.1e6`."""
+    return _hertz(text)
+
+
+def parse_frequencies(text: str) -> NDArray[np.float64]:
+    """Hertz, shape (n,), from one frequency, a sweep `14MHz:14.35MHz:51`, or several of these between commas."""
+    if re.search(r"(?:^|,|(?:^|,)[^:,]*:)\s*\d{1,4},\d", text):
+        raise HalfwaveError(f"write decimals with a point and give each frequency its unit, got {text!r}")
+    hertz: list[float] = []
+    for part in text.split(","):
+        hertz.extend(_sweep(part) if ":" in part else [_hertz(part)])
+        check.between("the number of frequencies", len(hertz), 1, MOST_SWEEP_POINTS)
+    return np.array(hertz)
+
+
+def _sweep(text: str) -> list[float]:
+    fields = text.split(":")
+    if len(fields) != 3 or not re.fullmatch(r"\s*\d{1,18}\s*", fields[2]):
+        raise HalfwaveError(f"a sweep must be start:stop:count, such as 14MHz:14.35MHz:51, got {text!r}")
+    stop = _hertz(fields[1])
+    start = _hertz(fields[0], implied_unit=_split("frequency", fields[1], "14.1MHz")[1])
+    if stop < start:
+        raise HalfwaveError(f"a sweep must run from the lower frequency to the higher, got {text!r}")
+    count = check.whole("the count of a sweep", int(fields[2]), 1 if start == stop else 2, MOST_SWEEP_POINTS)
+    return np.linspace(start, stop, count).tolist()
+
+
+def parse_length(text: str, wavelength: float | None = None, *, name: str = "length") -> float:
+    """Metres, from `2mm`, `33ft`, `3/8in`, `16ft6in` or, given the `wavelength`, `0.5wl`. Any sign is taken."""
+    if both := _FEET_AND_INCHES.fullmatch(text.strip()):
+        return _scaled(name, 12 * float(both[1]) + float(both[2]), _METRES["in"])
+    number, unit = _split(name, text, "10.2m, 33ft or 0.5wl")
+    if unit.lower() in ("wl", "λ"):
+        if wavelength is None:
+            raise HalfwaveError(f"{name} in wavelengths needs one frequency, got {text!r} without")
+        return check.finite(name, number * wavelength)
+    return _scaled(name, number, _factor(name, text, unit, _METRES, "km, m, cm, mm, um, mi, ft, in or wl"))
+
+
+def awg_radius(gauge: float) -> float:
+    """Metres. American wire gauge: 36 is 0.005 in across, 0000 (gauge −3) is 92 times that."""
+    return 0.0025 * _METRES["in"] * 92 ** ((36 - gauge) / 39)
+
+
+def parse_radius(text: str, wavelength: float | None = None) -> float:
+    """A wire's radius in metres, from a length or a gauge: `12awg`, `#12`, `2/0awg`."""
+    found = _GAUGE.fullmatch(text.strip())
+    if not found:
+        return check.positive("radius", parse_length(text, wavelength, name="radius"))
+    gauge = found[1] or found[2]
+    noughts = int(gauge[0]) if "/" in gauge else 0 if int(gauge) else len(gauge)
+    return awg_radius(1 - noughts if noughts else check.between("a wire gauge", int(gauge), 0, 56))
+
+
+def parse_quantity(text: str, *, name: str = "value") -> float:
+    """The SI value of `47pF`, `1.5uH`, `4.7kohm`, `100W`, a frequency, a length, a gauge or a bare number."""
+    if _GAUGE.fullmatch(text.strip()):
+        return parse_radius(text)
+    if _FEET_AND_INCHES.fullmatch(text.strip()):
+        return parse_length(text, name=name)
+    number, unit = _split(name, text, "47pF, 1.5uH or 33ft")
+    # The case of a prefix tells milli from mega, so 1M is a million and 1m a metre.
+    if unit in _PREFIXES and unit != "m":
+        return _scaled(name, number, _PREFIXES[unit])
+    for units in (_HERTZ, _METRES):
+        if unit.lower() in units:
+            return _scaled(name, number, units[unit.lower()])
+    for prefix, base in (("", unit), (unit[0], unit[1:])):
+        prefix = prefix if prefix in _PREFIXES else prefix.lower()
+        if prefix in _PREFIXES and base.lower() in _PREFIXED_UNITS:
+            return _scaled(name, number, _PREFIXES[prefix])
+    raise HalfwaveError(
+        f"the unit of {name} must be one of frequency, length, F, H, ohm, S, V, A or W, got {text!r}"
+    )
+
+
+def frequency_unit(hertz: float) -> tuple[float, str]:
+    """The unit that suits `hertz`: its size in hertz, and its name."""
+    for size, name in ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")):
+        if hertz >= size:
+            return size, name
+    return 1.0, "Hz"
+
+
+def format_frequency(hertz: float) -> str:
+    """`14.1 MHz`, to eight figures at most."""
+    size, name = frequency_unit(hertz)
+    return f"{hertz / size:.8g} {name}"
+
+
+def format_quantity(value: float, unit: str, digits: int = 4) -> str:
+    """`47 pF` from (4.7e-11, "F")."""
+    value = float(f"{value:.{digits}g}")
+    if math.isfinite(value) and 1e-12 <= abs(value) < 1e12:
+        prefix = max((p for p in _PREFIXES if _PREFIXES[p] <= abs(value)), key=_PREFIXES.__getitem__)
+        return f"{value / _PREFIXES[prefix]:.{max(digits, 3)}g} {prefix.replace('u', 'µ')}{unit}"
+    return f"{value:.{digits}g} {unit}"

@@ -1,0 +1,1 @@
+"""MMANA `.maa` files: rows of text -> wires and pulses -> `Model`."""

@@ -1,0 +1,234 @@
+"""An MMANA file as a `Model`."""
+
+import cmath
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from halfwave.formats._model import Case, Model
+from halfwave.formats.maa import _geometry as geometry
+from halfwave.formats.maa._pulses import Pulses, Tube, joined
+from halfwave.formats.maa._rows import Row, Rows, looks_like_maa
+from halfwave.model import _checks as check
+from halfwave.model._antenna import Antenna
+from halfwave.model._errors import HalfwaveError, UnsupportedError
+from halfwave.model._ground import PERFECT_GROUND, Ground
+from halfwave.model._impedance import Impedance, RationalImpedance, SeriesRLC, Trap
+from halfwave.model._material import PERFECT_CONDUCTOR, Material
+from halfwave.model._ports import Feed, Gap, Load
+
+__all__ = ["looks_like_maa", "read_maa"]
+
+# The command line drops these warnings when it is given a soil or a frequency.
+ASSUMED_SOIL = (
+    "MMANA files do not store their soil: average soil (εr 13, 5 mS/m) was assumed, for the pattern only; "
+    "as in MMANA, the impedance is that over perfect ground"
+)
+ASSUMED_FREQUENCY = "the file's frequency is 0"
+
+_MMANA_METRE_MEGAHERTZ = 299.8  # MMANA's own speed of light, which decides how many segments fit
+_MOST_PLACES = 10_000
+_COPPER = Material(1 / 1.8e-8, name="copper")
+_ALUMINIUM = Material(1 / 2.8e-8, name="aluminium")
+_IRON = Material(1 / 9.4e-8, 150, name="iron")
+_MATERIALS = (PERFECT_CONDUCTOR, _COPPER, _COPPER, _ALUMINIUM, _ALUMINIUM, _IRON, _IRON)  # wire, then pipe
+_GROUNDS = (None, PERFECT_GROUND, Ground("average", method="mininec"))
+
+_PULSE = re.compile(r"w(\d{1,9})(?:([bce])([+-]?\d{1,9})?)?|(\d{1,9})")
+_LOOKALIKES = str.maketrans("\N{CYRILLIC SMALL LETTER ES}\N{CYRILLIC SMALL LETTER IE}", "ce")
+
+
+@dataclass(frozen=True)
+class _Surroundings:
+    ground: Ground | None
+    height: float
+    material: Material
+    z0: float
+
+
+def read_maa(text: str, name: str = "") -> Model:
+    """Read the decoded text of a `.maa` file."""
+    rows, warnings = Rows(text), list[str]()
+    frequency_row = rows.take("frequency")
+    with frequency_row.blamed():
+        megahertz = check.between("the frequency in MHz", frequency_row.numbers("one number", 1, 1)[0], 0, 1e12)
+        if megahertz:
+            check.at_least("the frequency in MHz", megahertz, 1e-6)
+    count, offsets = geometry.read_counts(rows.take("number of wires"))
+    wire_rows = [rows.take(f"wire {index + 1}") for index in range(count)]
+    source_rows, _ = _block(rows, "source", len(offsets))
+    load_rows, loads_on = _block(rows, "load", len(offsets))
+    rule_row = rows.take("segmentation")
+    around = _surroundings(rows.take("G/H/M/R line"), warnings)
+    tapers = dict(map(geometry.read_taper, _taper_rows(rows)))
+    if rows.peek():
+        warnings.append(f"line {rows.take('rest').line}: the text from here on is no block that is known; ignored")
+    if not megahertz:
+        megahertz = _likely_megahertz(wire_rows, around)
+        warnings.append(
+            f"{frequency_row.place}: {ASSUMED_FREQUENCY}, so {megahertz:g} MHz was assumed, near which the longest "
+            "wire resonates"
+        )
+
+    rule = geometry.read_rule(rule_row, _MMANA_METRE_MEGAHERTZ / megahertz)
+    tubes: list[Tube] = []
+    for index, row in enumerate(wire_rows):
+        tubes += geometry.read_tubes(row, index, rule, tapers, around.material)
+        check.between("the number of tubes", len(tubes), 0, geometry.MOST_WIRES)
+    if not tubes:
+        raise HalfwaveError(f"{wire_rows[0].place}: at least one wire must have a radius, got only insulators")
+    tubes = joined(geometry.stacked(tubes, count, offsets, around.height), around.ground is not None)
+    places = _Places(Pulses(tubes, around.ground is not None), count, len(offsets), warnings)
+    if load_rows and not loads_on:
+        warnings.append(f"{load_rows[0].place}: the file's loads are switched off, and were left out as in MMANA")
+    antenna = Antenna(
+        [tube.wire for tube in tubes],
+        _feeds(source_rows, places, warnings),
+        loads=_loads(load_rows, places, warnings) if loads_on else (),
+        ground=around.ground,
+        z0=around.z0,
+        join="points",
+    )
+    comments = "\n".join(filter(None, (rows.title, rows.comment)))
+    return Model((Case(antenna, np.array([megahertz * 1e6])),), comments, tuple(warnings), text=text, name=name)
+
+
+def _block(rows: Rows, kind: str, copies: int) -> tuple[list[Row], bool]:
+    """The rows of the sources or of the loads, and the flag beside their count."""
+    row = rows.take(f"number of {kind}s")
+    with row.blamed():
+        count, *flag = row.numbers("a count and a flag", 1, 2)
+        count = check.whole(f"the number of {kind}s", count, 0, _MOST_PLACES // copies)
+    return [rows.take(f"{kind} {index + 1}") for index in range(count)], flag != [0]
+
+
+def _taper_rows(rows: Rows) -> list[Row]:
+    if not rows.peek().startswith("$$$"):
+        return []
+    rows.take("taper table")
+    row = rows.take("number of tapers")
+    with row.blamed():
+        count = check.whole("the number of tapers", row.numbers("one number", 1, 1)[0], 0, _MOST_PLACES)
+    return [rows.take(f"taper {index + 1}") for index in range(count)]
+
+
+def _surroundings(row: Row, warnings: list[str]) -> _Surroundings:
+    with row.blamed():
+        given = row.numbers("ground, height, material, R, Az, El, X", 2, 7)
+        ground, height, material, z0, _, _, reactance = given + [0, 0, 0, 50, 0, 0, 0][len(given) :]
+        if ground not in range(len(_GROUNDS)):
+            raise UnsupportedError(f"the ground must be 0 (free space), 1 (perfect) or 2 (real), got {ground:g}")
+        if material not in range(len(_MATERIALS)):
+            raise UnsupportedError(
+                f"the material must be from 0 to 6, as the file does not store a user's own, got {material:g}"
+            )
+        z0 = check.positive("the reference resistance", z0)
+    if ground == 2:
+        warnings.append(ASSUMED_SOIL)
+    if reactance:
+        warnings.append(f"{row.place}: SWR refers to {z0:g} Ω alone, without the reactance of {reactance:g} Ω")
+    return _Surroundings(_GROUNDS[int(ground)], height, _MATERIALS[int(material)], z0)
+
+
+def _likely_megahertz(wire_rows: list[Row], around: _Surroundings) -> float:
+    """Where the longest wire is half a wavelength long, counting its image if it stands on the ground."""
+    longest = 1e-3
+    for row in wire_rows:
+        with row.blamed():
+            values = row.numbers("x1, y1, z1, x2, y2, z2, radius, SEG", 8, 9)
+        grounded = around.ground is not None and min(values[2], values[5]) + around.height <= 0
+        longest = max(longest, min(1e8, math.dist(values[:3], values[3:6]) * (1 + grounded)))
+    return float(f"{_MMANA_METRE_MEGAHERTZ / 2 / longest:.3g}")
+
+
+@dataclass(frozen=True)
+class _Places:
+    """Finds what a name such as `w1c-2` stands for, in every copy of a stack."""
+
+    pulses: Pulses
+    wire_count: int
+    copies: int
+    warnings: list[str]
+
+    def gaps(self, row: Row) -> list[tuple[str, Gap]]:
+        written = row.fields[0].lower()
+        name = written.translate(_LOOKALIKES)
+        found = _PULSE.fullmatch(name)
+        if not found:
+            kind = UnsupportedError if name.startswith("v") else HalfwaveError
+            raise kind(f"the pulse must be such as w1c, w2b, w3e1 or w1c-2, got {row.fields[0][:40]!r}")
+        if name != written:
+            self.warnings.append(f"{row.place}: {written} has a Cyrillic letter, and was read as {name}")
+        return [
+            (f"{name}#{copy + 1}" if self.copies > 1 else name, self.pulses.gap(self._number(row, found, copy)))
+            for copy in range(self.copies)
+        ]
+
+    def _number(self, row: Row, found: re.Match[str], copy: int) -> int:
+        if found[4]:
+            return int(found[4]) - 1 + self.pulses.first_from(copy * self.wire_count)
+        wire, anchor, offset = int(found[1]), found[2] or "c", int(found[3] or 0)
+        if not 1 <= wire <= self.wire_count:
+            raise HalfwaveError(f"the file has wires 1 to {self.wire_count}, got {found[0]}")
+        parent = wire - 1 + copy * self.wire_count
+        if not self.pulses.has(parent):
+            raise HalfwaveError(f"wire {wire} has radius 0 and is an insulator, got {found[0]}")
+        owned = self.pulses.owned(parent)
+        if anchor == "e" and not offset:
+            number, ambiguous = self.pulses.at_end(parent)
+            if ambiguous and not copy:
+                self.warnings.append(
+                    f"{row.place}: several wires meet at {found[0]}; it was put in series with wire {wire}, "
+                    "where the original MMANA takes the next wire"
+                )
+            return number
+        if not owned:
+            raise HalfwaveError(f"wire {wire} is one segment with no pulse of its own, got {found[0]}")
+        starts = {"b": owned.start + offset, "c": (owned.start + owned.stop) // 2 + offset}
+        return starts.get(anchor, owned.stop - offset)
+
+
+def _feeds(rows: list[Row], places: _Places, warnings: list[str]) -> list[Feed]:
+    feeds: dict[Gap, Feed] = {}
+    for row in rows:
+        with row.blamed():
+            degrees, volts = row.numbers("pulse, phase, volts", 2, 2, skip=1)
+            gaps = places.gaps(row)
+            if not volts:
+                warnings.append(f"{row.place}: a source of 0 V is a short circuit, and was left out")
+                continue
+            for name, gap in gaps:
+                if gap in feeds:
+                    raise HalfwaveError(f"a pulse takes one source, got {name} where {feeds[gap].name} is")
+                feeds[gap] = Feed(gap, voltage=cmath.rect(volts / len(gaps), math.radians(degrees)), name=name)
+    return list(feeds.values())
+
+
+def _loads(rows: list[Row], places: _Places, warnings: list[str]) -> list[Load]:
+    loads = []
+    for row in rows:
+        with row.blamed():
+            impedance = _impedance(row)
+            gaps = places.gaps(row)
+            if impedance is None:
+                warnings.append(f"{row.place}: L and C are both 0, so the load was left out")
+            else:
+                loads += [Load(gap, impedance=impedance) for _, gap in gaps]
+    return loads
+
+
+def _impedance(row: Row) -> Impedance | None:
+    kind = check.whole("the type of a load", row.numbers("pulse, type, values", 1, 65, skip=1)[0], 0, 2)
+    if kind == 1:
+        return complex(*row.numbers("pulse, 1, R, X", 2, 2, skip=2))
+    if kind == 2:
+        terms = row.numbers("pulse, 2, A0, B0, A1, B1, …", 2, 64, skip=2)
+        return RationalImpedance(tuple(terms[::2]), tuple(terms[1::2]))
+    microhenries, picofarads, q = [*row.numbers("pulse, 0, L, C, Q", 2, 3, skip=2), 0][:3]
+    inductance = check.at_least("L", microhenries, 0) * 1e-6
+    capacitance = check.at_least("C", picofarads, 0) * 1e-12
+    if inductance and capacitance:
+        return Trap(inductance, capacitance, q or None)
+    return SeriesRLC(0, inductance, capacitance or None, q or None) if inductance or capacitance else None

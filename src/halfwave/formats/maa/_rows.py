@@ -1,0 +1,125 @@
+"""The text of an MMANA file, cut into its blocks of rows.
+
+Headers come in many languages and spellings, so lines that start with `*` are skipped and the rest is read by
+position.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+
+from halfwave.model._errors import HalfwaveError
+
+_LINE_END = re.compile(r"\r*\n|\r")
+_NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?")
+_FREQUENCY = re.compile(r"[+-]?[\d.,]{1,30}(?:[eE][+-]?\d+)?[,;\s]*")
+_WIRES_HEADER = re.compile(r"\*+\s*(?:wires|провода|ﾜｲﾔ|ワイヤ)", re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"(?<![\w.])\d+,\d")
+_SEPARATOR = re.compile(r"[,;\s]+")
+_LONGEST_ROW = 4000  # characters
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of data; `kind` says what it is expected to be."""
+
+    line: int
+    kind: str
+    text: str
+
+    @property
+    def fields(self) -> list[str]:
+        return _SEPARATOR.split(self.text.strip(",; \t"))
+
+    @property
+    def place(self) -> str:
+        return f"line {self.line}, {self.kind}"
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Put this row's place before the message of any refusal."""
+        try:
+            yield
+        except HalfwaveError as error:
+            raise type(error)(f"{self.place}: {error}") from None
+
+    def numbers(self, layout: str, fewest: int, most: int, *, skip: int = 0) -> list[float]:
+        """The row's fields after the first `skip`. Call it inside `blamed`."""
+        fields = self.fields[skip:]
+        if not (fewest <= len(fields) <= most and all(map(_NUMBER.fullmatch, fields))):
+            hint = "; write decimals with a point, not a comma" if self._has_decimal_comma(most + skip) else ""
+            raise HalfwaveError(f"expected {layout}, got {self._excerpt!r}{hint}")
+        values = [float(field) for field in fields]
+        if not all(map(math.isfinite, values)):
+            raise HalfwaveError(f"numbers must be finite, got {self._excerpt!r}")
+        return values
+
+    def _has_decimal_comma(self, most: int) -> bool:
+        return len(self.fields) > most and bool(_DECIMAL_COMMA.search(self.text))
+
+    @property
+    def _excerpt(self) -> str:
+        text = " ".join(self.text.split())
+        return text if len(text) <= 100 else text[:100] + "…"
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    text = text.removeprefix("\ufeff").partition("\x1a")[0]
+    start = 0
+    for number, found in enumerate(_LINE_END.finditer(text + "\n"), 1):
+        yield number, text[start : found.start()].strip()
+        start = found.end()
+
+
+def _title_length(lines: list[str]) -> int:
+    """How many of the first lines are the title: one as MMANA writes it, but an editor may drop or add some."""
+    header = next((i for i, line in enumerate(lines) if line.startswith("*")), 0)
+    data = [line for line in lines[header:] if line and not line.startswith("*")]
+    follows = len(data) > 2 and _FREQUENCY.fullmatch(data[0]) and len(_SEPARATOR.split(data[1])) < 8
+    return header if follows else 0 if lines[0].startswith("*") else 1
+
+
+def looks_like_maa(text: str) -> bool:
+    """Whether the text opens as an MMANA file does: a title, a lone frequency, then a count of wires."""
+    lines = [line[:_LONGEST_ROW] for _, line in islice(_lines(text[:20_000]), 24)]
+    data = [line for line in lines[_title_length(lines) :] if line and not line.startswith("*")]
+    if len(data) > 2 and _FREQUENCY.fullmatch(data[0]) and data[1][0].isdigit():
+        return True
+    return "*" in lines and any(map(_WIRES_HEADER.match, lines))
+
+
+class Rows:
+    """The rows of a file in order, with its `title` and closing `comment` set aside."""
+
+    def __init__(self, text: str) -> None:
+        opening = [line[:_LONGEST_ROW] for _, line in islice(_lines(text), 24)]
+        length = _title_length(opening)
+        self.title = "\n".join(opening[:length]).strip()
+        self.comment = ""
+        self._lines = islice(_lines(text), length, None)
+        self._last = length
+        self._waiting = self._advance()
+
+    def _advance(self) -> tuple[int, str] | None:
+        for number, line in self._lines:
+            if line.startswith("###"):
+                self.comment = "\n".join(rest for _, rest in self._lines).strip()
+            elif line.strip(",; \t") and not line.startswith("*"):
+                return number, line
+        return None
+
+    def peek(self) -> str:
+        """The text of the next row; empty at the end."""
+        return self._waiting[1] if self._waiting else ""
+
+    def take(self, kind: str) -> Row:
+        if self._waiting is None:
+            raise HalfwaveError(f"line {self._last}: the file ends here, before its {kind}")
+        self._last, text = self._waiting
+        if len(text) > _LONGEST_ROW:
+            raise HalfwaveError(f"line {self._last}: a row may have {_LONGEST_ROW} characters, got {len(text)}")
+        self._waiting = self._advance()
+        return Row(self._last, kind, text)

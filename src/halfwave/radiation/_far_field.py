@@ -1,0 +1,57 @@
+"""From currents to a `Pattern`, and to the radiated power and peak of a whole sweep."""
+
+import numpy as np
+
+from halfwave.model._constants import ETA_0, SPEED_OF_LIGHT
+from halfwave.model._ground import Ground
+from halfwave.radiation._arrays import Phasors, Reals
+from halfwave.radiation._currents import PointCurrents
+from halfwave.radiation._pattern import Pattern
+from halfwave.radiation._peak import peak_strengths
+from halfwave.radiation._point_radiator import PointRadiator
+from halfwave.radiation._sphere import total_strength
+
+# Frequencies within this ratio share one grid, that of the highest.
+_BAND = 1.6
+
+
+def pattern_of(
+    currents: PointCurrents,
+    frequency: float,
+    *,
+    ground: Ground | None = None,
+    input_power: float | None = None,
+    available_power: float | None = None,
+    eta: float = ETA_0,
+    wavelength: float | None = None,
+) -> Pattern:
+    """`eta` and `wavelength` describe a medium other than vacuum, which may stand only over a perfect ground."""
+    k = np.array([2 * np.pi / (wavelength or SPEED_OF_LIGHT / float(frequency))])
+    magnetic = None if currents.magnetic is None else currents.magnetic[None]
+    return Pattern(
+        PointRadiator(currents.positions, currents.electric[None], magnetic, k, float(eta), ground),
+        frequency=frequency,
+        size=0,  # the radiator knows its own
+        input_power=input_power,
+        available_power=available_power,
+        eta=eta,
+        wavelength=wavelength,
+    )
+
+
+def survey(
+    positions: Reals, moments: Phasors, frequencies: Reals, ground: Ground | None, *, peaks: bool
+) -> tuple[Reals, Reals | None]:
+    """Radiated watts (F,) to 1e-4 and, if asked, peak intensities (F,) in W/sr, of `moments` (F, M, 3)."""
+    k = np.asarray(frequencies, dtype=float) * (2 * np.pi / SPEED_OF_LIGHT)
+    radiated, strongest = np.empty(len(k)), np.empty(len(k))
+    left = np.ones(len(k), dtype=bool)
+    while left.any():
+        band = left & (k * _BAND >= k[left].max())
+        left &= ~band
+        chosen = moments if band.all() else moments[band]
+        radiator = PointRadiator(positions, chosen, None, k[band], ETA_0, ground).core
+        radiated[band] = total_strength(radiator, digits=3) / (2 * ETA_0)
+        if peaks:
+            strongest[band] = peak_strengths(radiator) / (2 * ETA_0)
+    return radiated, strongest if peaks else None

@@ -1,0 +1,61 @@
+"""The polarisation ellipse of an outgoing wave."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from halfwave.radiation._arrays import decibels, squared
+
+# A minor axis under this share of the major (100 dB down) is rounding error.
+_LINEAR = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Polarisation:
+    """The ellipse traced by a wave that travels outward with the components `e_theta` and `e_phi`."""
+
+    e_theta: Any
+    e_phi: Any
+
+    @property
+    def right(self) -> Any:
+        """The right-hand circular component, along (θ̂ − jφ̂)/√2."""
+        return (self.e_theta + 1j * self.e_phi) / math.sqrt(2)
+
+    @property
+    def left(self) -> Any:
+        """The left-hand circular component, along (θ̂ + jφ̂)/√2."""
+        return (self.e_theta - 1j * self.e_phi) / math.sqrt(2)
+
+    @property
+    def ellipticity(self) -> Any:
+        """Minor over major axis: +1 for right-hand circular, −1 for left-hand, 0 for linear or no field."""
+        right, left = np.abs(self.right), np.abs(self.left)
+        ratio = (right - left) / np.maximum(right + left, np.finfo(float).tiny)
+        return np.where(np.abs(ratio) < _LINEAR, 0.0, ratio)[()]
+
+    @property
+    def axial_ratio(self) -> Any:
+        """Major over minor axis: 1 for circular, infinite for linear."""
+        with np.errstate(divide="ignore"):
+            return 1 / np.abs(self.ellipticity)
+
+    @property
+    def axial_ratio_db(self) -> Any:
+        return 2 * decibels(self.axial_ratio)
+
+    @property
+    def tilt(self) -> Any:
+        """Degrees from θ̂ towards φ̂ to the major axis, above −90 and up to 90."""
+        cross = 2 * np.real(self.e_theta * np.conj(self.e_phi))
+        tilt = np.degrees(np.arctan2(cross, squared(self.e_theta) - squared(self.e_phi))) / 2
+        return np.where(tilt < -90 + 1e-6, 90.0, tilt)[()]
+
+    @property
+    def sense(self) -> Any:
+        """One of "right", "left", "linear" and "none" (no field). Right is clockwise seen from behind (IEEE)."""
+        ratio, silent = self.ellipticity, (self.e_theta == 0) & (self.e_phi == 0)
+        sense = np.select([silent, ratio > 0, ratio < 0], ["none", "right", "left"], "linear")
+        return sense if sense.ndim else str(sense)

@@ -49,6 +49,7 @@ class NearFieldRequest:
     """The electric ("E") or magnetic ("H") field on a grid.
 
     The three `axes` are x, y, z if "rectangular"; r, phi, theta if "spherical"; rho, phi, z if "cylindrical".
+    Along a "line" they are x, y, z, and step together.
     """
 
     quantity: str
@@ -59,6 +60,8 @@ class NearFieldRequest:
     @property
     def points(self) -> Reals:
         """Metres, shape (N, 3), with the first axis changing fastest."""
+        if self.system == "line":
+            return np.stack([axis.values for axis in self.axes], -1)
         third, second, first = np.meshgrid(*(axis.values for axis in self.axes[::-1]), indexing="ij")
         if self.system == "spherical":
             first, third = first * np.sin(np.radians(third)), first * np.cos(np.radians(third))

@@ -76,7 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         console.complain(str(error))
         status = console.REFUSED
     except MemoryError:
-        console.complain("there is not enough memory for this")
+        console.complain(console.OUT_OF_MEMORY)
         status = console.REFUSED
     except KeyboardInterrupt:
         status = console.INTERRUPTED

@@ -15,6 +15,7 @@ from typing import Any, TextIO
 
 REFUSED = 2
 INTERRUPTED = 130
+OUT_OF_MEMORY = "there is not enough memory for this"
 
 _PLAIN_SPELLINGS = {
     "Ω": "ohm", "±": "+/-", "°": " deg", "−": "-", "–": "-", "—": "-", "×": "x", "·": "*", "µ": "u", "μ": "u",

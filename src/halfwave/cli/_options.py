@@ -1,7 +1,7 @@
 """The options that commands share, and the model that they describe. Nothing heavy is imported until it is used."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -72,21 +72,52 @@ def parse_settings(settings: Iterable[str] | None) -> dict[str, str]:
 
 def load_model(file: str, settings: Iterable[str] | None = None) -> "Model":
     """Read a model with its `--set` values, and print the reader's warnings."""
-    model = load_quietly(file, settings)
+    model = Changes(settings).load(file)
     for warning in model.warnings:
         console.warn(warning, file)
     return model
 
 
-def load_quietly(file: str, settings: Iterable[str] | None = None) -> "Model":
-    import warnings
+class Changes(NamedTuple):
+    """The options that change what a file describes."""
 
-    from halfwave.formats._load import load
-    from halfwave.model._errors import HalfwaveWarning
+    settings: Iterable[str] | None = None
+    frequency: str | None = None
+    z0: float | None = None
+    ground: str | None = None
+    soil: str | None = None
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", HalfwaveWarning)
-        return load(file, parse_settings(settings) or None)
+    def check(self) -> None:
+        """Refuse a bad option once, rather than with every file."""
+        from halfwave.model._checks import positive
+        from halfwave.model._units import parse_frequencies
+
+        parse_settings(self.settings)
+        chosen_ground(None, self.ground, self.soil)
+        if self.frequency is not None:
+            parse_frequencies(self.frequency)
+        if self.z0 is not None:
+            positive("--z0", self.z0)
+
+    def load(self, file: str) -> "Model":
+        """The changed model, less the warnings about what the options have replaced. Nothing is printed."""
+        from dataclasses import replace
+
+        from halfwave.formats._load import load
+
+        model = load(file, parse_settings(self.settings) or None)
+        if all(change is None for change in self[1:]):
+            return model
+        from halfwave.formats.maa._reader import ASSUMED_FREQUENCY, ASSUMED_SOIL
+
+        cases = [
+            adjusted(case, frequency=self.frequency, z0=self.z0, ground=self.ground, soil=self.soil)
+            for case in model.cases
+        ]
+        stale = [ASSUMED_SOIL] * bool(self.ground or self.soil) + [ASSUMED_FREQUENCY] * bool(self.frequency)
+        warnings = [warning for warning in model.warnings if not any(text in warning for text in stale)]
+        # Cases that differed only in what was replaced are now one.
+        return replace(model, cases=tuple(dict.fromkeys(cases)), warnings=tuple(warnings))
 
 
 def adjusted(

@@ -1,0 +1,197 @@
+"""Solved cases as tables for people to read."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from halfwave.cli import _console as console
+from halfwave.cli._console import fixed
+from halfwave.formats._outcome import Outcome, beam_at
+from halfwave.formats._results import Columns, Record
+from halfwave.formats._tables import kind_of
+from halfwave.model._ground import Ground
+from halfwave.model._units import format_frequency, frequency_unit
+from halfwave.radiation._pattern import DIPOLE_DBI
+
+_TITLES = {
+    "pattern": "far field",
+    "near-e": "near electric field",
+    "near-h": "near magnetic field",
+    "currents": "currents",
+    "coupling": "greatest coupling",
+}
+_METHODS = {"sommerfeld": "Sommerfeld", "reflection": "reflection-coefficient", "mininec": "MININEC-type"}
+_UNITS = {
+    "_v_per_m": "V/m", "_a_per_m": "A/m", "_dbi": "dBi", "_db": "dB", "_deg": "°", "_m2": "m²", "_m": "m", "_a": "A",
+    "_v": "V", "_w": "W",
+}  # fmt: skip
+_BEAM_COLUMNS = {
+    "front_to_back_db": "F/B (dB)",
+    "take_off_deg": "take-off (°)",
+    "azimuth_beamwidth_deg": "az width (°)",
+    "elevation_beamwidth_deg": "el width (°)",
+    "e_plane_beamwidth_deg": "E width (°)",
+    "h_plane_beamwidth_deg": "H width (°)",
+}
+_PLANES = {"e_plane": "E-plane", "h_plane": "H-plane", "azimuth": "azimuth", "elevation": "elevation"}
+_LOSSES = {"conductor": "wire", "loads": "loads", "lines": "lines", "soil": "soil"}
+_LEAST_LOSS_SHOWN = 5e-4
+
+
+def print_outcomes(file: str, outcomes: list[Outcome], *, tables: bool, hint: bool) -> None:
+    """`hint` names what the file asks for that was not computed."""
+    for number, outcome in enumerate(outcomes, 1):
+        if number > 1:
+            console.say()
+        case, record = outcome.case, outcome.record
+        name = f"{file}, case {number} of {len(outcomes)}" if len(outcomes) > 1 else file
+        wires = f"{len(case.antenna.wires)} wire{'s' * (len(case.antenna.wires) > 1)}"
+        console.say(f"{name}: {wires} {_surroundings(case.antenna.ground)}, {record['unknowns']} unknowns")
+        if outcome.solution:
+            (_print_point if len(case.frequencies) == 1 else _print_sweep)(outcome)
+        if outcome.reception:
+            _print_columns("Reception", outcome.reception)
+        for table in outcome.tables if tables else ():
+            title = _TITLES[table.kind].capitalize() + (f" (line {table.line})" if table.line else "")
+            _print_columns(title, table.columns)
+    asked = dict.fromkeys(_TITLES[kind_of(request)] for outcome in outcomes for request in outcome.case.requests)
+    if hint and asked:
+        console.say(f"\n--tables or --csv FOLDER gives what the file asks for: {', '.join(asked)}.")
+
+
+def _surroundings(ground: Ground | None) -> str:
+    if ground is None:
+        return "in free space"
+    extras = " with a radial screen" * bool(ground.screen) + " and a second medium" * bool(ground.second_medium)
+    if ground.soil is None:
+        return f"over perfect ground{extras}"
+    soil = f"εr {ground.soil.permittivity:g}, {ground.soil.conductivity * 1e3:g} mS/m"
+    return f"over {_METHODS[ground.method]} ground ({soil}){extras}"
+
+
+def _print_point(outcome: Outcome) -> None:
+    record, ports = outcome.record, outcome.record["ports"]
+    pairs = [("Frequency", format_frequency(record["frequency_hz"][0]))]
+    if len(ports) == 1:
+        impedance = complex(ports[0]["r_ohm"][0], ports[0]["x_ohm"][0])
+        pairs.append(("Impedance", console.format_impedance(impedance, ports[0]["error_ohm"][0])))
+        pairs.append((_swr_label(record), _swr(ports[0]["swr"][0])))
+    else:
+        console.say()
+        rows = [[port["name"], *_port_cells(port, 0)] for port in ports]
+        console.print_table(["port", *_port_header(record)], rows, left=1)
+    console.say()
+    beam = {name: values[0] for name, values in record["beam"].items()}
+    console.print_pairs([*pairs, *_radiation(record, 0, beam)])
+
+
+def _print_sweep(outcome: Outcome) -> None:
+    record, ports = outcome.record, outcome.record["ports"]
+    unit, frequencies = _frequency_cells(record["frequency_hz"])
+    shared = {
+        "gain (dBi)": [fixed(gain) for gain in record["peak_gain_dbi"]],
+        "efficiency (%)": [fixed(100 * share, 1) for share in record["efficiency"]],
+    }
+    for name, header in _BEAM_COLUMNS.items():
+        if name in record.get("beam", {}):
+            shared[header] = [fixed(value, 1) for value in record["beam"][name]]
+    for port in ports:
+        console.say(f"\nPort {port['name']}" if len(ports) > 1 else "")
+        extra = shared if len(ports) == 1 else {}
+        rows = [
+            [f, *_port_cells(port, i), *(cells[i] for cells in extra.values())] for i, f in enumerate(frequencies)
+        ]
+        console.print_table([unit, *_port_header(record), *extra], rows)
+    if len(ports) > 1:
+        console.say("\nAll ports driven")
+        console.print_table([unit, *shared], zip(frequencies, *shared.values(), strict=True))
+    swr = ports[0]["swr"]
+    best = int(np.argmin(np.where(swr >= 1, swr, np.inf)))
+    whose = f" at port {ports[0]['name']}" if len(ports) > 1 else ""
+    console.say(f"\nAt {format_frequency(record['frequency_hz'][best])}, the lowest SWR{whose} of this sweep:")
+    assert outcome.solution
+    console.print_pairs(_radiation(record, best, beam_at(outcome.solution, best)))
+
+
+def _frequency_cells(hertz: Any) -> tuple[str, list[str]]:
+    """A header, and the frequencies with as few decimals as tell them apart and show most exactly."""
+    size, unit = frequency_unit(float(np.min(hertz)))
+    values = np.asarray(hertz) / size
+    step = np.diff(np.unique(values)).min(initial=values.min() / 100)
+    most = min(12, max(3, 2 - math.floor(math.log10(step))))
+    decimals = next((d for d in range(most) if np.allclose(values, values.round(d), rtol=1e-12, atol=0)), most)
+    return f"f ({unit})", [f"{value:.{decimals}f}" for value in values]
+
+
+def _swr_label(record: Record) -> str:
+    return f"SWR ({record['z0_ohm']:g} Ω)"
+
+
+def _swr(value: float) -> str:
+    return fixed(value, 2 if value < 100 else 0)
+
+
+def _port_header(record: Record) -> list[str]:
+    return ["R (Ω)", "X (Ω)", "± (Ω)", _swr_label(record)]
+
+
+def _port_cells(port: Record, index: int) -> list[str]:
+    r, x, error, swr = (port[key][index] for key in ("r_ohm", "x_ohm", "error_ohm", "swr"))
+    return [
+        console.ohms(r),
+        fixed(x) if abs(complex(r, x)) >= 1 else console.ohms(x),
+        console.format_error(error),
+        _swr(swr),
+    ]
+
+
+def _percent(share: float) -> str:
+    return fixed(100 * share, 1, " %") if not 0 < share < 0.01 else f"{100 * share:.2g} %"
+
+
+def _radiation(record: Record, index: int, beam: dict[str, float]) -> Iterator[tuple[str, str]]:
+    if beam:
+        gain, over_ground = record["peak_gain_dbi"][index], "take_off_deg" in beam
+        reference = "" if over_ground else f" ({fixed(gain - DIPOLE_DBI)} dBd)"
+        direction = f"θ {fixed(beam['theta_deg'], 1)}°, φ {fixed(beam['phi_deg'], 1)}°"
+        yield "Gain", f"{fixed(gain)} dBi{reference} towards {direction}"
+        if over_ground:
+            yield "Take-off angle", fixed(beam["take_off_deg"], 1, "°")
+        ratio = beam["front_to_back_db"]
+        yield "Front-to-back", fixed(ratio, 1, " dB") if ratio < 100 else "over 100 dB"
+        for plane, label in _PLANES.items():
+            if (width := beam.get(f"{plane}_beamwidth_deg")) is not None:
+                yield (
+                    f"Beamwidth, {label}",
+                    "none (within 3 dB all round)" if math.isnan(width) else fixed(width, 1, "°"),
+                )
+    yield "Efficiency", _percent(record["efficiency"][index])
+    power = {name: watts[index] for name, watts in record["power_w"].items()}
+    if power["input"] > 0:
+        shares = {label: power[name] / power["input"] for name, label in _LOSSES.items()}
+        losses = [
+            f"{label} {_percent(share)}" for label, share in shares.items() if abs(share) >= _LEAST_LOSS_SHOWN
+        ]
+        if losses:
+            yield "Power lost in", ", ".join(losses)
+
+
+def _print_columns(title: str, columns: Columns) -> None:
+    header, cells = [], []
+    for name, values in columns.items():
+        suffix = next((suffix for suffix in _UNITS if name.endswith(suffix)), "")
+        label = name.removesuffix(suffix).replace("_", " ")
+        if name == "frequency_hz":
+            label, texts = _frequency_cells(values)
+        elif values.dtype.kind in "US":
+            texts = values.tolist()
+        elif suffix in ("_dbi", "_db", "_deg"):
+            texts = [fixed(value) for value in values.tolist()]
+        else:
+            texts = ["-" if math.isnan(value) else f"{value:z.5g}" for value in values.tolist()]
+        header.append(f"{label} ({_UNITS[suffix]})" if suffix else label)
+        cells.append(texts)
+    console.say(f"\n{title}")
+    console.print_table(header, zip(*cells, strict=True))

@@ -1,0 +1,119 @@
+"""The figures of a solved case, as a JSON record and as columns. Every value is a list over the frequencies."""
+
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from halfwave.model._constants import SPEED_OF_LIGHT
+from halfwave.model._ports import Gap, Load
+from halfwave.model._sources import CurrentElement, PlaneWave
+from halfwave.model._wire import Wire
+
+if TYPE_CHECKING:
+    from halfwave.radiation._pattern import Pattern
+    from halfwave.solver._reception import Reception
+    from halfwave.solver._solution import Solution
+
+Record = dict[str, Any]
+Columns = dict[str, NDArray[Any]]
+
+_SAMPLES_A_WAVELENGTH = 40
+
+
+def solution_record(solution: "Solution") -> Record:
+    ports = [
+        {
+            "name": port.name,
+            "r_ohm": np.ravel(port.impedance).real,
+            "x_ohm": np.ravel(port.impedance).imag,
+            "error_ohm": np.ravel(port.error),
+            "swr": np.ravel(port.swr),
+        }
+        for port in solution.ports
+    ]
+    return {
+        "frequency_hz": np.ravel(solution.frequency),
+        "unknowns": int(solution.unknowns),
+        "ports": ports,
+        "peak_gain_dbi": np.ravel(solution.peak_gain_dbi),
+        "efficiency": np.ravel(solution.efficiency),
+        "power_balance": np.ravel(solution.power_balance),
+        "z0_ohm": solution.antenna.z0,
+        "power_w": {part.name: np.ravel(getattr(solution.power, part.name)) for part in fields(solution.power)},
+    }
+
+
+def solution_columns(record: Record) -> Columns:
+    """One row for each frequency and port of a `solution_record`."""
+    ports, count = record["ports"], len(record["frequency_hz"])
+    shared = {key: record[key] for key in ("peak_gain_dbi", "efficiency", "power_balance")} | record.get("beam", {})
+    return {
+        "frequency_hz": np.repeat(record["frequency_hz"], len(ports)),
+        "port": np.tile([port["name"] for port in ports], count),
+        **{key: np.ravel([port[key] for port in ports], "F") for key in ("r_ohm", "x_ohm", "error_ohm", "swr")},
+        **{key: np.repeat(values, len(ports)) for key, values in shared.items()},
+    }
+
+
+def beam_figures(pattern: "Pattern") -> dict[str, float]:
+    """Where the main beam points and how wide it is; NaN for a figure that the pattern does not have."""
+    planes = ("azimuth", "elevation") if pattern.half_space else ("e-plane", "h-plane")
+    widths = {plane: pattern.cut(plane).half_power_beamwidth for plane in planes}
+    return {
+        "theta_deg": pattern.peak.theta,
+        "phi_deg": pattern.peak.phi,
+        "directivity_dbi": pattern.peak.directivity_dbi,
+        "front_to_back_db": pattern.front_to_back_db,
+        **({"take_off_deg": pattern.take_off_angle} if pattern.half_space else {}),
+        **{f"{plane.replace('-', '_')}_beamwidth_deg": width or np.nan for plane, width in widths.items()},
+    }
+
+
+def sample_places(wire: Wire, hertz: float) -> NDArray[np.float64]:
+    """Fractions along a wire, the middle among them, close enough to follow its current."""
+    steps = np.ceil(min(wire.length * hertz / SPEED_OF_LIGHT * _SAMPLES_A_WAVELENGTH / 2, 5000))
+    return np.linspace(0, 1, 2 * max(int(steps), 2) + 1)
+
+
+def source_labels(source: PlaneWave | CurrentElement) -> dict[str, float]:
+    if isinstance(source, PlaneWave):
+        return {"wave_theta_deg": source.theta, "wave_phi_deg": source.phi}
+    return {f"element_{axis}_m": value for axis, value in zip("xyz", source.position, strict=True)}
+
+
+def reception_figures(source: PlaneWave | CurrentElement, reception: "Reception") -> Columns:
+    """The largest induced current, the power in lumped loads and, for a plane wave, the echo."""
+    antenna, hertz = reception.antenna, np.ravel(reception.frequency)
+    currents = [abs(reception.current(wire, sample_places(wire, hertz.max()))).max(-1) for wire in antenna.wires]
+    figures = {"peak_current_a": np.max(currents, axis=0)}
+    if antenna.feeds or any(isinstance(load, Load) for load in antenna.loads):
+        figures["load_power_w"] = np.sum(reception.load_power, axis=-1) + _lumped_power(reception)
+    if isinstance(source, PlaneWave):
+        figures["backscatter_m2"] = np.array([reception.cross_section(source.theta, source.phi, f) for f in hertz])
+    return figures
+
+
+def gap_current(result: "Solution | Reception", gap: Gap) -> NDArray[np.complex128]:
+    return np.ravel(result.current(gap.wire, gap.at))
+
+
+def _lumped_power(reception: "Reception") -> Any:
+    from halfwave.model._impedance import impedance_at
+
+    hertz = np.ravel(reception.frequency)
+    return sum(
+        abs(gap_current(reception, load.place)) ** 2 * impedance_at(load.impedance, hertz).real / 2
+        for load in reception.antenna.loads
+        if isinstance(load, Load)
+    )
+
+
+def stacked(parts: list[Columns]) -> Columns:
+    """The rows of several sets of columns in turn. A single value fills its column, and NaN one that is missing."""
+    counts = [max(np.size(column) for column in part.values()) for part in parts]
+    return {
+        name: np.concatenate([np.broadcast_to(p.get(name, np.nan), n) for p, n in zip(parts, counts, strict=True)])
+        for name in dict.fromkeys(name for part in parts for name in part)
+    }

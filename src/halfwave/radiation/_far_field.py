@@ -9,10 +9,12 @@ from halfwave.radiation._currents import PointCurrents
 from halfwave.radiation._pattern import Pattern
 from halfwave.radiation._peak import peak_strengths
 from halfwave.radiation._point_radiator import PointRadiator
+from halfwave.radiation._runs import condensed
 from halfwave.radiation._sphere import total_strength
 
 # Frequencies within this ratio share one grid, that of the highest.
 _BAND = 1.6
+_WORTH_CONDENSING = 500  # points times frequencies
 
 
 def pattern_of(
@@ -45,12 +47,15 @@ def survey(
     """Radiated watts (F,) to 1e-4 and, if asked, peak intensities (F,) in W/sr, of `moments` (F, M, 3)."""
     k = np.asarray(frequencies, dtype=float) * (2 * np.pi / SPEED_OF_LIGHT)
     radiated, strongest = np.empty(len(k)), np.empty(len(k))
+    uniform = ground is None or (ground.screen is None and ground.second_medium is None)
     left = np.ones(len(k), dtype=bool)
     while left.any():
         band = left & (k * _BAND >= k[left].max())
         left &= ~band
-        chosen = moments if band.all() else moments[band]
-        radiator = PointRadiator(positions, chosen, None, k[band], ETA_0, ground).core
+        sources = positions, moments if band.all() else moments[band]
+        if uniform and band.sum() * len(positions) > _WORTH_CONDENSING:
+            sources = condensed(*sources, k[band].max())
+        radiator = PointRadiator(*sources, None, k[band], ETA_0, ground).core
         radiated[band] = total_strength(radiator, digits=3) / (2 * ETA_0)
         if peaks:
             strongest[band] = peak_strengths(radiator) / (2 * ETA_0)

@@ -1,9 +1,9 @@
 """The sums N = Σ m e^(jk r̂·r′) of the far field.
 
-Both kernels add to `out` (R, D, 2) the field r e^(jkr) (Eθ, Eφ), at the frequencies `rows` (R,) and towards the unit
-vectors `directions` (R or 1, D, 3), for the items `first` to `last` of the R × D. `points` (3, M) are counted from a
-centre at `height`, and the phase from the ground below that centre. `moments` (F, 6, M) holds the real and imaginary
-parts of x, y and z. `scale` is η for electric currents and 1 for `magnetic` ones.
+Both kernels add to `out` (R, D, 2) the field r e^(jkr) (Eθ, Eφ), at the frequencies `rows` (R,) and towards the
+unit vectors `directions` (R or 1, D, 3), for the items `first` to `last` of the R × D. `points` (3, M) are counted
+from a centre at `height`, and the phase from the ground below that centre. `moments` (F, 6, M) holds the real and
+imaginary parts of x, y and z. `scale` is η for electric currents and 1 for `magnetic` ones.
 """
 
 import math
@@ -98,8 +98,8 @@ def reflect_from_patches(
 ) -> None:
     """The reflected ray alone, where each source's ray meets the ground at its own place.
 
-    `soils` (F, 2) are the relative impedances of the two media. `screen` is the radials' length (negative for none),
-    number and radius; `cliff` is the distance to the edge, the drop, and whether the edge is circular.
+    `soils` (F, 2) are the relative impedances of the two media. `screen` is the radials' length (negative for
+    none), number and radius; `cliff` is the distance to the edge, the drop, and whether the edge is circular.
     """
     reach, radials, wire_radius = screen
     edge, drop, circular = cliff

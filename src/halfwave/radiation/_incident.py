@@ -15,7 +15,7 @@ from halfwave.radiation._spherical import basis
 
 
 def _reflection(ground: Ground, frequency: float, points: Reals, source: Reals) -> tuple[Phasors, Phasors]:
-    """The factors on Eθ and Eφ of the ray from the direction `source` that reaches each point by way of the ground."""
+    """The factors on Eθ and Eφ of the ray from the direction `source` that the ground reflects to each point."""
     k, cosine = 2 * np.pi * frequency / SPEED_OF_LIGHT, source[2]
     soil = relative_impedance(ground.soil, frequency)
     impedance, delay = np.full(points.shape[:-1], soil), np.ones(points.shape[:-1], dtype=complex)

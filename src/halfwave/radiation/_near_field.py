@@ -111,7 +111,7 @@ def observers(points: ArrayLike) -> tuple[Reals, tuple[int, ...]]:
 
 
 def settled(results: list[Phasors], touching: Flags, points: Reals, over_plane: bool) -> list[Phasors]:
-    """Zero the `results`, each (N, 3), inside a perfect ground, and mark with NaN and a warning those on a source."""
+    """The `results`, each (N, 3): zero inside a perfect ground, and NaN with a warning on a source."""
     buried = points[:, 2] < -1e-12 * np.abs(points).max(axis=1) if over_plane else np.zeros_like(touching)
     touching = touching & ~buried
     for values in results:

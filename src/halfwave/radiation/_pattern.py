@@ -91,6 +91,20 @@ class Pattern:
     def __repr__(self) -> str:
         return f"<Pattern at {self._frequency / 1e6:g} MHz{' over ground' if self.half_space else ''}>"
 
+    def _repr_html_(self) -> str:
+        peak = self.peak
+        rows = {
+            "frequency": f"{self._frequency / 1e6:g} MHz",
+            "peak gain": f"{peak.gain_dbi:.2f} dBi at θ = {peak.theta:.1f}°, φ = {peak.phi:.1f}°",
+            "directivity": f"{peak.directivity_dbi:.2f} dBi",
+            "front-to-back": f"{self.front_to_back_db:.1f} dB",
+        }
+        for plane in ("azimuth", "elevation"):
+            width = self.cut(plane).half_power_beamwidth
+            rows[f"{plane} beamwidth"] = "none" if width is None else f"{width:.1f}°"
+        cells = "".join(f"<tr><th>{name}</th><td>{value}</td></tr>" for name, value in rows.items())
+        return f"<table>{cells}</table>"
+
     @property
     def frequency(self) -> float:
         return self._frequency
@@ -221,7 +235,7 @@ class Pattern:
     def cut(self, plane: str, *, theta: float | None = None, phi: float | None = None) -> Cut:
         """A cut through the peak, or at a given angle.
 
-        "elevation": the upright circle at `phi`. Its angles are elevations: 90 is the zenith, 180 the horizon behind.
+        "elevation": the upright circle at `phi`. Its angles are elevations: 90 is the zenith, 180 is behind.
         "azimuth": the cone at `theta`. Its angles are phi.
         "e-plane", "h-plane": the great circle through the peak along its E or H. Its angles count from the peak.
         """

@@ -210,7 +210,7 @@ class PointRadiator(Radiator):
 
     @cached_property
     def _split(self) -> tuple["PointRadiator", "PointRadiator"] | None:
-        """The sources that matter and the negligible remote ones, such as a deck's helper wire; None if none are."""
+        """The sources that matter, and the negligible remote ones such as a deck's helper wire, if any."""
         if 4 * self._highest_k * np.abs(self._offsets).max() < _REMOTE:
             return None
         # (F, M): the most that each source can add to |r E|, with its image

@@ -174,7 +174,8 @@ class Currents:
             fine = weights @ arrays.squared(values).sum(axis=1)
             coarse = other_weights @ arrays.squared(evaluated(kind, density, others)).sum(axis=1)
             if abs(fine - coarse) > 1e-3 * fine:
-                doubt = f"the {kind} density is not resolved: two samplings differ by {abs(fine - coarse) / max(fine, coarse):.1%}"
+                change = abs(fine - coarse) / max(fine, coarse)
+                doubt = f"the {kind} density is not resolved: two samplings differ by {change:.1%}"
                 warnings.warn(f"{doubt}; give a spacing under {step:g} m", HalfwaveWarning, stacklevel=2)
         made = cls(places, electric=moments.get("electric"), magnetic=moments.get("magnetic"), **vars(setting))
         lengths = np.linalg.norm(sides, axis=1)

@@ -18,7 +18,7 @@ _LARGEST_MATRIX = 10_000_000
 
 @dataclass(frozen=True, eq=False)
 class ProductGrid:
-    """1-D `theta` and `phi` that were asked for in an array of `shape`, with theta running fastest if `transposed`."""
+    """1-D `theta` and `phi`, asked for in an array of `shape` in which theta runs fastest if `transposed`."""
 
     theta: Reals
     phi: Reals
@@ -62,7 +62,7 @@ def _interpolation(harmonics: int, angles: Reals) -> Reals:
 
 
 class Interpolant:
-    """The free-space field of sources within k r = `size` of the phase centre, and k ρ = `breadth` of its z axis."""
+    """The free-space field of sources within kr = `size` of the phase centre and kρ = `breadth` of its z axis."""
 
     def __init__(self, size: float, breadth: float) -> None:
         # The unit vectors add one harmonic. A small loop needs another, as its lowest one cancels.
@@ -76,7 +76,7 @@ class Interpolant:
         return largest < _LARGEST_MATRIX and (self._samples is not None or rows * columns < wanted)
 
     def at_thetas(self, theta: Reals, field: Callable[[Reals, Reals], Phasors]) -> Phasors:
-        """Shape (theta, nodes of phi, 2). `field` gives (..., 2) for angles that broadcast, and is asked only once."""
+        """Shape (theta, nodes of phi, 2). `field` gives (..., 2) for angles that broadcast; it is asked once."""
         if self._samples is None:
             half = field(_nodes(self._down)[: self._down + 1, None], _nodes(self._around))
             # Past the pole lies the opposite azimuth, with both unit vectors reversed.

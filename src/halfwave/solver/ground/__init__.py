@@ -1,0 +1,1 @@
+"""Real soil below the wires: its reaction on the currents, and the fields above it."""

@@ -1,0 +1,64 @@
+"""Warnings for a ground model that is used outside its range."""
+
+from halfwave.model._antenna import Antenna
+from halfwave.model._constants import SPEED_OF_LIGHT
+from halfwave.model._wire import Wire
+
+# Below this height, in wavelengths, plane-wave coefficients and the perfect image no longer stand in for soil.
+_LOWEST_FOR_RAYS = 0.2
+_LOWEST_RADII = 3.0
+_STEEPEST_LEVEL_WIRE = 0.7  # the sine of a slope
+
+
+def ground_doubts(
+    antenna: Antenna, lowest_frequency: float, highest_frequency: float, grounded_wires: list[int]
+) -> list[str]:
+    """What a user should know of this antenna's ground; `grounded_wires` are those that end on it."""
+    ground = antenna.ground
+    if ground is None or ground.soil is None:
+        return []
+    wavelength = SPEED_OF_LIGHT / lowest_frequency
+    doubts = []
+    if grounded_wires:
+        others = f" and {len(grounded_wires) - 1} more end" if len(grounded_wires) > 1 else " ends"
+        doubts.append(
+            f"{antenna._label(grounded_wires[0])}{others} on real ground, and the earth electrode is not modelled: "
+            "its resistance is missing from the impedance and the gain; add it as a load, or use raised radials"
+        )
+    if ground.method != "sommerfeld":
+        # A perfect image serves an upright wire. So does a screen's, which is what the screen is for.
+        upright_is_safe = ground.method == "mininec" or ground.screen is not None
+        heights = [_lowest_point(wire, level_only=upright_is_safe) for wire in antenna.wires]
+        lowest = min(heights)
+        if lowest < _LOWEST_FOR_RAYS * wavelength:
+            model = "a MININEC-type ground is" if ground.method == "mininec" else "reflection coefficients are"
+            doubts.append(
+                f"{antenna._label(heights.index(lowest))} comes within {max(lowest, 0) / wavelength:.2g} wavelength "
+                f"of the ground, and {model} good only above {_LOWEST_FOR_RAYS:g}; "
+                "use the Sommerfeld ground (method='sommerfeld', GN 2)"
+            )
+    if ground.screen is not None and ground.method == "sommerfeld":
+        doubts.append(
+            "over a Sommerfeld ground the radial screen changes the pattern but not the currents, whose impedance "
+            "keeps the bare soil's loss; draw the radials as wires, or use method='reflection' (GN 0)"
+        )
+    for index, wire in enumerate(antenna.wires):
+        clearance = _lowest_point(wire, level_only=True)
+        if index not in grounded_wires and clearance < _LOWEST_RADII * wire.radius:
+            doubts.append(
+                f"{antenna._label(index)} lies {clearance / wire.radius:.2g} radii above the soil; "
+                f"below {_LOWEST_RADII:g} its current is no longer even round the wire, as the thin-wire model takes it"
+            )
+            break
+    return doubts
+
+
+def _lowest_point(wire: Wire, *, level_only: bool) -> float:
+    """The least height of the wire, or of those of its pieces that are more level than upright."""
+    lowest = float("inf")
+    points, distances = wire.points, wire._distances
+    for i in range(len(points) - 1):
+        here, there = points[i][2], points[i + 1][2]
+        if not level_only or abs(there - here) <= _STEEPEST_LEVEL_WIRE * (distances[i + 1] - distances[i]):
+            lowest = min(lowest, here, there)
+    return lowest

@@ -1,0 +1,50 @@
+"""The reflection-coefficient approximation: the image's field, scaled as a plane wave would be."""
+
+import numpy as np
+
+from halfwave.model._ground import RadialScreen
+from halfwave.radiation._reflection import fresnel, screened_impedance
+from halfwave.solver.ground._sommerfeld import Complexes, Reals
+
+# Below this height sum, in radians, the image's near field keeps its weight at normal incidence. Scaled by angle
+# it diverges where a wire meets the ground, and the approximation has long since failed.
+_NEAR_FIELD_FADES = 0.3
+
+
+def image_weight(permittivity: complex, screen: RadialScreen | None) -> complex:
+    """The reflection at normal incidence on the origin, where a screen is solid."""
+    return 1 + 0j if screen is not None else complex(fresnel(permittivity**-0.5, 1.0)[0])
+
+
+def specular_kernel(
+    permittivity: complex,
+    screen: RadialScreen | None,
+    k: float,
+    points: tuple[Reals, Reals],
+    tangents: tuple[Reals, Reals],
+    rho: Reals,
+    h: Reals,
+) -> Complexes:
+    """4π t·Ḡ·t' between pairs of `points` (3, N), beyond the weighted image.
+
+    The image's field across the plane of incidence takes the horizontal coefficient, the rest the vertical one.
+    """
+    (here, there), (test, source) = points, tangents
+    dx, dy = here[0] - there[0], here[1] - there[1]
+    distance = np.hypot(rho, h)
+    impedance = permittivity**-0.5
+    if screen is not None:
+        share = here[2] / np.maximum(h, 1e-100)
+        from_hub = np.hypot(here[0] - share * dx, here[1] - share * dy)
+        screened = screened_impedance(impedance, k, from_hub, screen.count, screen.wire_radius)
+        impedance = np.where(from_hub <= screen.length, screened, impedance)
+    vertical, horizontal = fresnel(impedance, h / distance)
+    inverse = 1 / (k * distance)
+    height = (k * h / _NEAR_FIELD_FADES) ** 4
+    near = height / (1 + height) * inverse * (inverse + 1j)
+    parallel = test[2] * source[2] - test[0] * source[0] - test[1] * source[1]
+    radial = (test[0] * dx + test[1] * dy + test[2] * h) * (source[2] * h - source[0] * dx - source[1] * dy)
+    across = (test[1] * dx - test[0] * dy) * (source[1] * dx - source[0] * dy) / rho**2
+    whole = (1 - near) * parallel - (1 - 3 * near) * radial / distance**2
+    scaled = (vertical - image_weight(permittivity, screen)) * whole + (horizontal + vertical) * (1 - near) * across
+    return scaled * np.exp(-1j * k * distance) / distance

@@ -22,11 +22,14 @@ _KANJI = "[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]"
 # What each code page's own language looks like, and the weight of a character of it. General detectors need
 # far more text than the two or three words that these files have.
 _SIGNS = {
-    "cp1252": ((r"(?<=[A-Za-z])[À-ÿ]{1,2}(?![À-ÿ])|(?<![À-ÿ])[À-ÿ]{1,2}(?=[A-Za-z])|[²³¼½¾]|(?<![À-ÿ])[×Øø](?![À-ÿ])", 1.0),
-               (_SYMBOLS, 1.0)),
-    "cp1251": ((r"(?<![^\W\d])[А-яЁё]{2,}(?![^\W\d])", 1.0), (r"(?<![^\W\d])[А-яЁё](?![^\W\d])", 0.6), (_SYMBOLS, 1.0)),
-    "cp932": ((_KANJI + "{2,}", 2.1), ("[\uff66-\uff9f]{2,}", 0.8)),
-}  # fmt: skip
+    "cp1252": {
+        r"(?<=[A-Za-z])[À-ÿ]{1,2}(?![À-ÿ])|(?<![À-ÿ])[À-ÿ]{1,2}(?=[A-Za-z])": 1.0,
+        r"[²³¼½¾]|(?<![À-ÿ])[×Øøà](?![À-ÿ])": 1.0,
+        _SYMBOLS: 1.0,
+    },
+    "cp1251": {r"(?<![^\W\d])[А-яЁё]{2,}(?![^\W\d])": 1.0, r"(?<![^\W\d])[А-яЁё](?![^\W\d])": 0.6, _SYMBOLS: 1.0},
+    "cp932": {_KANJI + "{2,}": 2.1, "[\uff66-\uff9f]{2,}": 0.8},
+}
 # Lower-case Russian is often valid cp932, where it spells the rare kanji of these lead bytes.
 _RARE_KANJI = re.compile(rb"[\xe0-\xfc].", re.DOTALL)
 
@@ -77,5 +80,5 @@ def _likeness(sample: bytes, encoding: str) -> float:
     text = sample.decode(encoding, "replace")
     if encoding == "cp932":
         text = "".join("?" if _RARE_KANJI.fullmatch(c.encode(encoding, "replace")) else c for c in text)
-    found = sum(weight * len("".join(re.findall(pattern, text))) for pattern, weight in _SIGNS[encoding])
+    found = sum(weight * len("".join(re.findall(pattern, text))) for pattern, weight in _SIGNS[encoding].items())
     return found - 2 * text.count("\ufffd")

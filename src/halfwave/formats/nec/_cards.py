@@ -87,7 +87,7 @@ class Card:
         if value < 0:
             raise HalfwaveError(f"{what} must not be negative, got {value:g}")
         if 0.5 <= value % 1 < 1 - 1e-6:
-            self.note(f"{what} is {value:g} and was rounded up; other programs may round it down")
+            self.note(f"{what} is a fraction and was rounded up; other programs may round it down")
         return int(value + 0.5)
 
     def choice(self, index: int, what: str, allowed: range) -> int:

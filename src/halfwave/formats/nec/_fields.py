@@ -9,7 +9,7 @@ from halfwave.model._errors import HalfwaveError
 
 
 class Layout(NamedTuple):
-    """A card has `integers` whole numbers and then reals: `usual` fields as a rule, and `most` that mean anything."""
+    """A card has `integers` whole numbers, then reals: `usual` fields as a rule, and at `most` so many."""
 
     integers: int
     usual: int

@@ -1,6 +1,7 @@
 """GE, GN and GD cards: the ground; and the cards that would change the medium above it."""
 
 import math
+from itertools import pairwise
 
 from halfwave.formats.nec._cards import Card
 from halfwave.formats.nec._strand import Strand
@@ -103,7 +104,7 @@ def settle_ground(
 
 def _lies_on_ground(strand: Strand) -> bool:
     low = [point[2] <= JOIN_RADII * strand.radii[0] for point in strand.points]
-    return any(here and there for here, there in zip(low, low[1:], strict=False))
+    return any(here and there for here, there in pairwise(low))
 
 
 def require_vacuum(card: Card) -> None:

@@ -32,7 +32,14 @@ class Run:
 
 
 def find_runs(cards: list[Card]) -> list[Run]:
-    sorter = _Sorter({_SINGLE.get(card.name, card.name) for card in cards} & {"EX", "FR"})
+    names = [card.name for card in cards]
+    awaited = {"EX", "FR"}.intersection(names)
+    if "FR" in awaited:
+        # An XQ before the first FR and another run after it: the default frequency is meant.
+        first = names.index("FR")
+        if "XQ" in names[:first] and any(name in _EXECUTE for name in names[first:]):
+            awaited.remove("FR")
+    sorter = _Sorter(awaited)
     for card in cards:
         with card:
             sorter.take(card)
@@ -57,7 +64,7 @@ class _Sorter:
             self._outputs.append(card)
             if not self._awaited:
                 self._run()
-            elif "FR" in self._awaited:
+            elif "FR" in self._awaited and len(self._outputs) == 1:
                 card.note("this comes before the first FR card, whose frequency is used; NEC-2 would use 299.8 MHz")
         elif card.name == "CP":
             self._outputs.append(card)
@@ -112,7 +119,8 @@ class _Sorter:
             if all(_same(last.all(group), self._settings[group]) for group in self._changed):
                 self._changed = {}
             elif len(self._runs) == 1 and not any(last.all(group) for group in self._changed):
-                first.note("this comes after the last RP or XQ, where NEC-2 would not use it; it is used")
+                for card in (card for group, card in self._changed.items() if group != "Z0"):
+                    card.note("this comes after the last RP or XQ, where NEC-2 would not use it; it is used")
                 self._outputs[:0] = [card for card in self._runs.pop().outputs if card.name != "PT"]
             else:
                 first.note("no RP or XQ follows, so NEC-2 would not use this; it makes a case of its own")

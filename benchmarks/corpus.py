@@ -1,0 +1,229 @@
+"""Solve every model file in a folder: what is solved, what is refused and why, and how far it is from nec2c.
+
+    python benchmarks/corpus.py FOLDER [--cache DIR] [--records FILE]
+
+Every case of every file is solved at the default tolerance, in a worker process that is stopped at the time limit.
+A plain deck, one that NEC-2 reads as it is meant, is also given to nec2c as far as its first run, with no pattern.
+The distance is that between the two 50 Ω reflection coefficients of the first feed; in a sweep, its median.
+Times are from reading the file to the first case's impedances: ours in a warm process, nec2c's as a whole process.
+"""
+
+import argparse
+import hashlib
+import json
+import multiprocessing
+import re
+import shutil
+import subprocess
+import tempfile
+import time
+import traceback
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+import halfwave as hw
+from halfwave.formats._text import decode, split_lines
+
+FAR = 0.15
+PLAIN_CARDS = set("GW GC GA GH GM GR GX GS GE GN GD EX LD TL NT FR EK KH PQ PT CP RP XQ NE NH".split())  # noqa: SIM905
+# Valid numbers that NEC-2 reads in another sense, or not at all: 4nec2's types and NEC-4's taper.
+DIALECT = re.compile(r"EX 0?6 |LD [67] |GN 3 |GC [12] ")
+OTHER_SENSE = re.compile(r"as in NEC-4|NEC-4's layout|are scaled, as in xnec2c|flat spiral")
+CAUSES = ("surface patches", "buried wires", "Green's function files", "NEC-5", "no feed", "buried in a medium")
+
+
+def plain_deck(text):
+    """The deck up to its first run, in the strict form that nec2c needs, or None if it is not plain NEC-2."""
+    cards = []
+    for line in split_lines(text):
+        name, rest = line.strip()[:2].upper(), re.split(r"['!]", line.strip()[2:])[0]
+        if name in ("EN", "NX"):
+            break
+        if name in ("CM", "CE", "Z0", "ZO", "") or name[0] in "'!#":
+            continue
+        card = " ".join([name, *rest.replace(",", " ").split(), ""])
+        if name not in PLAIN_CARDS or not re.fullmatch(r"[-+.\deE ]*", card[2:]) or DIALECT.match(card):
+            return None
+        cards.append(card)
+    needed = {"EX", "FR"} & {card[:2] for card in cards}
+    kept = []
+    for card in cards:
+        needed.discard(card[:2])
+        if card[:2] not in ("RP", "XQ", "NE", "NH"):
+            kept.append(card)
+        elif not needed:
+            break
+    return "\n".join(["CE", *kept, "PT -1", "XQ", "EN", ""]) if cards else None
+
+
+def run_nec2c(deck, limit, cache=None):
+    """{"seconds", "rows": [MHz, R, X] of the first feed}; no rows if nec2c fails or runs out of time."""
+    stored = cache / f"{hashlib.sha256(deck.encode()).hexdigest()}.json" if cache else None
+    if stored and stored.exists():
+        return json.loads(stored.read_text())
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "in").write_text(deck)
+        start = time.perf_counter()
+        try:
+            subprocess.run(["nec2c", "-iin", "-oout"], cwd=folder, capture_output=True, timeout=limit, check=True)
+            seconds, output = time.perf_counter() - start, Path(folder, "out").read_text(errors="replace")
+        except subprocess.SubprocessError:
+            seconds, output = time.perf_counter() - start, ""
+    rows = []
+    for block in output.split("FREQUENCY :")[1:]:
+        table = block.partition("ANTENNA INPUT PARAMETERS")[2].splitlines()
+        if len(table) > 3 and len(fields := table[3].split()) >= 8:
+            rows.append([float(block.split()[0]), float(fields[6]), float(fields[7])])
+    answer = {"seconds": seconds, "rows": rows if np.isfinite(rows).all() else []}
+    if stored:
+        stored.parent.mkdir(parents=True, exist_ok=True)
+        stored.write_text(json.dumps(answer))
+    return answer
+
+
+def solve_file(path):
+    from halfwave.solver._reception import receive_quietly
+    from halfwave.solver._solve import solve_quietly
+
+    record = {"outcome": "solved", "warnings": []}
+    try:
+        start = time.perf_counter()
+        model = hw.load(path)
+        record["warnings"] += model.warnings
+        for case in model.cases:
+            if case.sources:
+                results = [receive_quietly(case.antenna, case.frequencies, source) for source in case.sources]
+            else:
+                results = [solution := solve_quietly(case.antenna, case.frequencies)]
+                if case is model.cases[0]:
+                    z, error = solution.impedance, solution.error
+                    record["seconds"] = time.perf_counter() - start
+                    record["rows"] = np.stack([case.frequencies / 1e6, z.real, z.imag], -1).tolist()
+                    record |= {"unknowns": int(solution.unknowns), "error": float(np.max(error / abs(z)))}
+            record["warnings"] += [warning for result in results for warning in result.warnings]
+    except hw.HalfwaveError as error:
+        record |= {"outcome": "refused", "message": str(error)}
+    except Exception:
+        record |= {"outcome": "traceback", "message": traceback.format_exc()}
+    return record
+
+
+def warm_up():
+    """Load the compiled kernels, so that no file's time includes that."""
+    wire = hw.Wire((0, -5, 10), (0, 5, 10), 1e-3, hw.COPPER)
+    for ground in (None, hw.Ground("average")):
+        hw.solve(hw.Antenna([wire], [hw.Feed(wire)], ground=ground), np.linspace(14e6, 15e6, 21))
+
+
+def serve(pipe):
+    warm_up()
+    pipe.send("ready")
+    while path := pipe.recv():
+        pipe.send(solve_file(path))
+
+
+def solve_all(paths, limit):
+    """A record for each path. A worker that hangs or dies is replaced."""
+    context, worker = multiprocessing.get_context("spawn"), None
+    for path in paths:
+        if worker is None:
+            pipe, far_end = context.Pipe()
+            worker = context.Process(target=serve, args=(far_end,), daemon=True)
+            worker.start()
+            far_end.close()
+            pipe.recv()
+        pipe.send(path)
+        try:
+            record = pipe.recv() if pipe.poll(limit) else {"outcome": "out of time", "message": f"over {limit:g} s"}
+        except EOFError:
+            record = {"outcome": "crashed", "message": "the worker died"}
+        if record["outcome"] in ("out of time", "crashed"):
+            worker.kill()
+            worker = None
+        yield record
+
+
+def distance(ours, theirs):
+    """The median of |Γ − Γ'| over the sweep, or None if the two did not solve the same frequencies."""
+    ours, theirs = np.array(ours), np.array(theirs)
+    if len(ours) == 1:
+        theirs = theirs[:1]
+    if ours.shape != theirs.shape or not np.allclose(ours[:, 0], theirs[:, 0], rtol=1e-3):
+        return None
+    a, b = (rows[:, 1] + 1j * rows[:, 2] for rows in (ours, theirs))
+    return float(np.median(abs((a - 50) / (a + 50) - (b - 50) / (b + 50))))
+
+
+def compare(path, record, limit, cache):
+    if "rows" not in record or any(map(OTHER_SENSE.search, record["warnings"])):
+        return
+    if (deck := plain_deck(decode(path.read_bytes())[0])) is not None:
+        record["nec2c"] = answer = run_nec2c(deck, limit, cache)
+        record["distance"] = distance(record["rows"], answer["rows"]) if answer["rows"] else None
+
+
+def report(records):
+    for suffix in sorted({Path(r["file"]).suffix.lower() for r in records}):
+        group = [r for r in records if r["file"].lower().endswith(suffix)]
+        print(f"{suffix}: {len(group)} files")
+        for outcome, count in Counter(map(cause, group)).most_common():
+            print(f"  {count:5}  {outcome}")
+    print("\nNot solved, for other causes:")
+    for record in records:
+        if cause(record) in ("refused: other", "out of time", "crashed", "traceback"):
+            print(f"  {record['file']}: {record['message']}")
+    loose = [r for r in records if r.get("error", 0) > 0.005]
+    print(f"\nError estimate above the default tolerance: {len(loose)} files")
+    plain = [r for r in records if "nec2c" in r]
+    both = [r for r in plain if r["distance"] is not None]
+    if not both:
+        return
+    distances = np.array([r["distance"] for r in both])
+    print(f"\nPlain decks: {len(plain)}, of which nec2c solves {len(both)}")
+    print(f"  distance: median {np.median(distances):.4f}, 90th percentile {np.quantile(distances, 0.9):.4f}")
+    ours, theirs = np.array([(r["seconds"], r["nec2c"]["seconds"]) for r in both]).T
+    print(f"  median time: halfwave {np.median(ours) * 1e3:.1f} ms, nec2c {np.median(theirs) * 1e3:.1f} ms")
+    print(f"  median of nec2c's time over ours: {np.median(theirs / ours):.2f}; faster on {(ours < theirs).sum()}")
+    print(f"  beyond {FAR}: {(distances > FAR).sum()}")
+    for record in sorted(both, key=lambda r: -r["distance"])[: (distances > FAR).sum()]:
+        print(f"    {record['distance']:.3f}  {record['file']}")
+
+
+def cause(record):
+    if record["outcome"] != "refused":
+        return record["outcome"]
+    return "refused: " + next((name for name in CAUSES if name in record["message"]), "other")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--limit", type=float, default=120, help="seconds for each file and each program")
+    parser.add_argument("--match", default="", help="only files whose path holds this regular expression")
+    parser.add_argument("--cache", type=Path, help="a folder that keeps nec2c's answers and times between runs")
+    parser.add_argument("--records", type=Path, help="write a line of JSON for each file here")
+    options = parser.parse_args()
+    paths = sorted(options.folder.rglob("*"))
+    paths = [p for p in paths if p.suffix.lower() in (".nec", ".maa") and re.search(options.match, str(p), re.I)]
+    if not paths:
+        parser.error(f"no .nec or .maa files in {options.folder}")
+    if not (has_peer := shutil.which("nec2c")):
+        print("nec2c is not installed, so nothing is compared with it.")
+    if options.records:
+        options.records.write_text("")
+    records = []
+    for path, record in zip(paths, solve_all(paths, options.limit), strict=True):
+        records.append(record := {"file": str(path.relative_to(options.folder))} | record)
+        if has_peer:
+            compare(path, record, options.limit, options.cache)
+        if options.records:
+            with options.records.open("a") as file:
+                print(json.dumps(record), file=file)
+    report(records)
+    return any(record["outcome"] in ("traceback", "crashed", "out of time") for record in records)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -18,6 +18,8 @@ _COMMANDS: dict[str, tuple[str, str, str]] = {
     "run": ("_run", "run", "Solve model files: impedance, SWR, gain and efficiency."),
     "check": ("_check", "check", "Read model files without solving; list errors and doubtful geometry."),
     "convert": ("_convert", "convert", "Write a model as a NEC-2 deck, or its results as Touchstone or CSV."),
+    "theory": ("_theory", "theory", "A textbook antenna by its closed forms, and beside the solver."),
+    "link": ("_link", "link", "A link budget between two antennas."),
 }
 
 _BROKEN_PIPE = 141  # as a shell reports SIGPIPE

@@ -1,0 +1,192 @@
+"""`halfwave link`: a Friis link budget."""
+
+import math
+import re
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from halfwave.cli import _console as console
+from halfwave.cli._options import Json
+from halfwave.cli._theory import OneFrequency, kept_warnings, option
+from halfwave.model._errors import HalfwaveError
+
+if TYPE_CHECKING:
+    from halfwave.radiation._link import Link
+
+_NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?)\s*"
+_ANTENNA_HELP = "A gain such as 6dBi or 3dBd; isotropic, short, dipole or monopole; or a model file."
+_POLARISATION_HELP = "Of a plain gain: vertical (the default), horizontal, right or left."
+
+
+def link(
+    frequency: OneFrequency,
+    distance: Annotated[str, option("D", "Such as 12km or 100wl.")],
+    power: Annotated[str, option("P", "The transmitter's available power: 5W, 100mW, 30dBm or 0dBW.")] = "1W",
+    tx: Annotated[str, typer.Option("--tx", "--tx-gain", metavar="ANTENNA", help=_ANTENNA_HELP)] = "isotropic",
+    rx: Annotated[str, typer.Option("--rx", "--rx-gain", metavar="ANTENNA", help="As --tx.")] = "isotropic",
+    tx_polarisation: Annotated[str | None, option("NAME", _POLARISATION_HELP)] = None,
+    rx_polarisation: Annotated[str | None, option("NAME", "As --tx-polarisation.")] = None,
+    tx_direction: Annotated[
+        str | None, option("THETA,PHI", "Where it sees the other. By default its peak.")
+    ] = None,
+    rx_direction: Annotated[str | None, option("THETA,PHI", "As --tx-direction.")] = None,
+    tx_loss: Annotated[str, option("DB", "Loss in cables and connectors.")] = "0dB",
+    rx_loss: Annotated[str, option("DB", "As --tx-loss.")] = "0dB",
+    roll: Annotated[float, option("DEGREES", "Turn the receiving antenna about the path.")] = 0.0,
+    z0: Annotated[
+        float | None, typer.Option("--z0", metavar="OHMS", help="Of both radios. By default each is matched.")
+    ] = None,
+    sensitivity: Annotated[str | None, option("P", "The receiver's, such as -110dBm; gives the margin.")] = None,
+    as_json: Json = False,
+) -> None:
+    """The power received over one free path, by the Friis formula."""
+    from halfwave.model import _checks as check
+    from halfwave.model._constants import SPEED_OF_LIGHT
+    from halfwave.model._units import parse_frequency, parse_length
+    from halfwave.radiation._chain import Receiver, Transmitter
+    from halfwave.radiation._link import Link
+
+    hertz, watts = parse_frequency(frequency), _watts("--power", power)
+    metres = parse_length(distance, SPEED_OF_LIGHT / hertz, name="distance")
+    metres = check.between("distance", check.positive("distance", metres), 1e-30, 1e30)
+    losses = _loss("--tx-loss", tx_loss), _loss("--rx-loss", rx_loss)
+    directions = _direction("--tx-direction", tx_direction), _direction("--rx-direction", rx_direction)
+    least = None if sensitivity is None else _watts("--sensitivity", sensitivity)
+    z0 = None if z0 is None else check.positive("--z0", z0)
+    with kept_warnings() as doubts:
+        sender = _antenna("--tx", tx, tx_polarisation, hertz, z0)
+        listener = _antenna("--rx", rx, rx_polarisation, hertz, z0)
+        ends = Transmitter(sender, power=watts, impedance=z0), Receiver(listener, load=z0)
+        path = Link(*ends, metres, departure=directions[0], arrival=directions[1], roll=roll)
+        record = {"schema": 1, "frequency_hz": hertz, "distance_m": metres} | _budget(path, watts, *losses, least)
+        if as_json:
+            console.print_json(record | {"warnings": doubts})
+        else:
+            _print_budget(record)
+
+
+def _level(text: str, units: dict[str, float]) -> float | None:
+    """Decibels, if the text is a number with one of `units`, each of which adds its offset."""
+    found = re.fullmatch(_NUMBER + r"([a-z]*)\s*", text.lower())
+    if not found or found[2] not in units:
+        return None
+    if abs(float(found[1])) > 300:
+        raise HalfwaveError(f"a level must be from -300 to 300 dB, got {text!r}")
+    return float(found[1]) + units[found[2]]
+
+
+def _watts(name: str, text: str) -> float:
+    from halfwave.model import _checks as check
+    from halfwave.model._units import parse_quantity
+
+    if (level := _level(text, {"dbw": 0, "dbm": -30})) is not None:
+        return 10 ** (level / 10)
+    if not re.fullmatch(_NUMBER + r"([pnuµμmkg]?w)?\s*", text, re.IGNORECASE):
+        raise HalfwaveError(f"{name} must be a power, such as 5W, 100mW or 30dBm, got {text!r}")
+    return check.positive(name, parse_quantity(text, name=name))
+
+
+def _loss(name: str, text: str) -> float:
+    level = _level(text, {"": 0, "db": 0})
+    if level is None or level < 0:
+        raise HalfwaveError(f"{name} must be at least 0 dB, such as 1.5dB, got {text!r}")
+    return level
+
+
+def _direction(name: str, text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    if not (found := re.fullmatch(f"{_NUMBER},{_NUMBER}", text)):
+        raise HalfwaveError(f"{name} must be theta and phi in degrees, such as 90,0, got {text!r}")
+    return float(found[1]), float(found[2])
+
+
+def _antenna(name: str, text: str, polarisation: str | None, hertz: float, z0: float | None) -> Any:
+    from halfwave.model._constants import SPEED_OF_LIGHT
+    from halfwave.radiation._feedpoint import RatedAntenna
+    from halfwave.radiation._pattern import DIPOLE_DBI
+    from halfwave.theory import Dipole, Monopole, ShortDipole
+
+    gain = 0.0 if text == "isotropic" else _level(text, {"": 0, "db": 0, "dbi": 0, "dbd": DIPOLE_DBI})
+    if gain is not None:
+        return RatedAntenna(gain, hertz, impedance=z0 or 50.0, polarisation=polarisation or "vertical")
+    if polarisation is not None:
+        raise HalfwaveError(f"{name}-polarisation goes with a plain gain; {text} has its own, which --roll turns")
+    textbook = {"short": (ShortDipole, 0.1), "dipole": (Dipole, 0.5), "monopole": (Monopole, 0.25)}
+    if text in textbook:
+        kind, waves = textbook[text]
+        return kind(waves * SPEED_OF_LIGHT / hertz, hertz)
+    return _solved(name, text, hertz)
+
+
+def _solved(name: str, file: str, hertz: float) -> Any:
+    from os.path import exists
+
+    from halfwave.formats._load import load
+    from halfwave.radiation._broadcast import warn
+
+    if not exists(file):
+        raise HalfwaveError(
+            f"{name} must be a gain such as 6dBi, one of isotropic, short, dipole and monopole, "
+            f"or a model file that exists, got {file!r}"
+        )
+    model = load(file)
+    for doubt in model.warnings:
+        warn(f"{file}: {doubt}")
+    if len(model.cases) > 1:
+        warn(f"{file}: only the first of its {len(model.cases)} cases is used")
+
+    from halfwave.cli._progress import working
+    from halfwave.solver._solve import solve
+
+    with working(file) as progress:
+        return solve(model.antenna, hertz, progress=progress)
+
+
+def _budget(path: "Link", watts: float, tx_loss: float, rx_loss: float, least: float | None) -> dict[str, Any]:
+    from halfwave.radiation._arrays import decibels
+
+    received, through = path.received_dbm - tx_loss - rx_loss, 10 ** (-tx_loss / 10)
+    return {
+        "power_dbm": decibels(watts) + 30,
+        "tx_loss_db": tx_loss,
+        "tx_mismatch_db": 0 - decibels(path.transmitter.reflection_efficiency),
+        "tx_gain_dbi": path.transmit_gain_dbi,
+        "tx_direction_deg": path.departure,
+        "eirp_dbm": decibels(path.eirp * through) + 30,
+        "path_loss_db": path.path_loss_db,
+        "polarisation_loss_db": max(0 - decibels(path.polarisation_efficiency), 0.0),
+        "rx_gain_dbi": path.receive_gain_dbi,
+        "rx_direction_deg": path.arrival,
+        "rx_mismatch_db": 0 - decibels(path.receiver.reflection_efficiency),
+        "rx_loss_db": rx_loss,
+        "received_dbm": received,
+        "received_w": 10 ** (received / 10 - 3),
+        "power_density_w_per_m2": path.power_density * through,
+        "field_strength_v_per_m": path.field_strength * math.sqrt(through),
+        "margin_db": None if least is None else received - decibels(least) - 30,
+    }
+
+
+def _print_budget(r: dict[str, Any]) -> None:
+    lines = [
+        ("transmitter power", r["power_dbm"], "dBm"),
+        ("transmit cable", -r["tx_loss_db"], "dB "),
+        ("transmit mismatch", -r["tx_mismatch_db"], "dB "),
+        ("transmit gain", r["tx_gain_dbi"], "dBi"),
+        ("= EIRP", r["eirp_dbm"], "dBm"),
+        ("free-space path", -r["path_loss_db"], "dB "),
+        ("polarisation", -r["polarisation_loss_db"], "dB "),
+        ("receive gain", r["rx_gain_dbi"], "dBi"),
+        ("receive mismatch", -r["rx_mismatch_db"], "dB "),
+        ("receive cable", -r["rx_loss_db"], "dB "),
+        ("= received power", r["received_dbm"], "dBm"),
+    ]
+    if r["margin_db"] is not None:
+        lines.append(("margin", r["margin_db"], "dB "))
+    console.print_table(None, [(label, f"{console.fixed(level)} {unit}") for label, level, unit in lines], left=1)
+    console.say(
+        f"\n{r['received_w']:.4g} W is received from a wave of {r['field_strength_v_per_m']:.4g} V/m peak "
+        f"({r['power_density_w_per_m2']:.4g} W/m²)."
+    )

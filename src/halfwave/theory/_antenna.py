@@ -1,0 +1,257 @@
+"""What every textbook antenna offers, under the same names."""
+
+import html
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from halfwave.model import _checks as check
+from halfwave.model._antenna import Antenna
+from halfwave.model._errors import HalfwaveError, UnsupportedError
+from halfwave.model._ground import PERFECT_GROUND
+from halfwave.model._ports import Feed, Gap, Load
+from halfwave.model._wire import Wire
+from halfwave.radiation import _broadcast as broadcast
+from halfwave.radiation._broadcast import Values
+from halfwave.radiation._cut import Cut
+from halfwave.radiation._feedpoint import effective_length
+from halfwave.radiation._fields import Fields
+from halfwave.radiation._pattern import Pattern
+from halfwave.theory import _survey as survey
+from halfwave.theory._description import UPRIGHT, Description
+from halfwave.theory._medium import VACUUM
+from halfwave.theory._numerics import joined
+from halfwave.theory._placed import Placed
+from halfwave.theory._sources import Source
+
+# Thin-wire formulas drop terms of the order of kb and of b over the antenna's size.
+_THIN_WAVELENGTHS, _THIN_SHARE = 1 / 100, 1 / 20
+RANGE_SLACK = 1.001  # a size worked out from a range's limit with c = 3e8 is still in the range
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class TheoryAntenna(Description):
+    """An antenna whose current is assumed, and not solved for. Sizes are in metres and `frequency` in hertz.
+
+    `radius` is the wire's, which only losses, reactance and `to_antenna` need. `height` raises the centre above a
+    perfect plane at z = 0. `axis` is a dipole's direction or a loop's normal. `amplitude` scales the current, in
+    peak amperes. `dielectric_resistance` is a further loss in series with the feed.
+
+    Sizes, height and frequency may be arrays. They broadcast, results take their `shape`, and indexing picks
+    one antenna.
+    """
+
+    # What a subclass supplies. Resistances and reactances here refer to `amplitude`, and not to the feed.
+
+    @property
+    @abstractmethod
+    def _lossy_length(self) -> Values:
+        """∫ |I / amplitude|² dl."""
+
+    @abstractmethod
+    def _source(self) -> Source: ...
+
+    @abstractmethod
+    def _profile(self, at: Values) -> Values: ...
+
+    @abstractmethod
+    def _external_reactance(self) -> Values: ...
+
+    @abstractmethod
+    def _wire(self, radius: float) -> tuple[Wire, float]:
+        """The wire for the solver, and where along it the feed is."""
+
+    @property
+    def _feed_share(self) -> Values:
+        """The feed's current over `amplitude`."""
+        return np.ones(self.shape)[()]
+
+    @cached_property
+    def _resistance(self) -> Values:
+        return self._each(lambda one: one._placed().resistance())
+
+    def _placed(self, source: Source | None = None) -> Placed:
+        where = (np.array(self.axis), self.height or 0.0, self.height is not None, self.over_plane)
+        return Placed(source or self._source(), self.medium.impedance, *where)
+
+    def current(self, at: ArrayLike) -> Values:
+        """Amperes at fractions `at` of the wire's length, as `Solution.current` takes them."""
+        return self.amplitude * self._profile(self._fractions(at))
+
+    @property
+    def feed_current(self) -> Values:
+        return self.amplitude * self._feed_share
+
+    # At the feed
+
+    def _at_feed(self, ohms: Values) -> Values:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(ohms == 0, 0.0, ohms / np.square(self._feed_share))[()]
+
+    @cached_property
+    def _internal_impedance(self) -> Values:
+        if self.radius is None:
+            return np.zeros(self.shape, complex)[()]
+        return self._conductor.internal_impedance(self.radius, self.frequency) * self._lossy_length
+
+    @property
+    def radiation_resistance(self) -> Values:
+        """Ohms at the feed; infinite where the assumed current vanishes there."""
+        return self._at_feed(self._resistance)
+
+    @property
+    def loss_resistance(self) -> Values:
+        """Ohms at the feed lost in the conductor, from the exact internal impedance of a round wire."""
+        return self._at_feed(self._internal_impedance.real)
+
+    @property
+    def _has_thin_skin(self) -> Values:
+        return self.radius is None or self._conductor.skin_depth(self.frequency) <= 0.3 * self.radius
+
+    @property
+    def skin_loss_resistance(self) -> Values:
+        """`loss_resistance` as textbooks give it, (Rs/2πb) ∫ |I/I(0)|² dl."""
+        if self.radius is None:
+            return self.loss_resistance
+        depth = self._conductor.skin_depth(self.frequency) / self.radius
+        rule = "the skin-effect formula holds for a skin depth up to 0.3 of the wire's radius"
+        broadcast.expect(self._has_thin_skin, rule, depth, advice="loss_resistance holds down to DC")
+        per_metre = self._conductor.surface_resistance(self.frequency) / (2 * np.pi * self.radius)
+        return self._at_feed(per_metre * self._lossy_length)
+
+    @property
+    def resistance(self) -> Values:
+        """Ohms at the feed: radiation, conductor and dielectric."""
+        return self.radiation_resistance + self.loss_resistance + self.dielectric_resistance
+
+    @cached_property
+    def reactance(self) -> Values:
+        """Ohms at the feed, with the wire's internal reactance. An error says why where none is defined."""
+        ohms = self._external_reactance() + self._internal_impedance.imag
+        if self.radius is not None:
+            self._expect_thin()
+        return self._at_feed(ohms)
+
+    def _expect_thin(self) -> None:
+        thickest = np.minimum(_THIN_WAVELENGTHS * self.wavelength, _THIN_SHARE * 2 * self._reach)
+        rule = "the reactance formula holds for a wire radius up to λ/100 and 1/20 of the antenna's size"
+        broadcast.expect(self.radius <= thickest * (1 + 1e-9), rule, self.radius, " m")
+
+    def _known_radius(self, purpose: str) -> Values:
+        if self.radius is None:
+            raise HalfwaveError(f"{purpose} needs the wire's radius, got none")
+        return self.radius
+
+    @property
+    def impedance(self) -> Values:
+        return joined(self.resistance, self.reactance)[()]
+
+    @property
+    def efficiency(self) -> Values:
+        """Radiated over accepted power. It stays finite where the feed's resistance does not."""
+        lost = self._internal_impedance.real + self.dielectric_resistance * self._feed_share**2
+        return self._resistance / (self._resistance + lost)
+
+    @property
+    def radiated_power(self) -> Values:
+        """Watts."""
+        return abs(self.amplitude) ** 2 * self._resistance / 2
+
+    # Fields
+
+    def fields(self, points: ArrayLike, *, approximation: str | None = None) -> Fields:
+        """E and H at `points` (..., 3), whose leading shape broadcasts with the antenna's.
+
+        They are exact unless `approximation` is "near", "intermediate" or "far". Below a plane they are zero.
+        On the wire they are NaN, with a warning.
+        """
+        return survey.fields_of(self, points, approximation)
+
+    def poynting(self, points: ArrayLike) -> Values:
+        """½ E × H*, in W/m², shape (..., 3)."""
+        return self.fields(points).poynting
+
+    def _power_through_sphere(self, distance: ArrayLike, sign: int) -> Values:
+        """Of a point source, electric (`sign` −1) or magnetic (+1)."""
+        if self.over_plane:
+            raise UnsupportedError("the complex power through a sphere has no closed form over a plane")
+        metres = broadcast.positive("distance", distance)
+        broadcast.common_shape(distance=metres, antenna=self.frequency)
+        survey.expect_far_from_point(self, metres)
+        return self.radiated_power * (1 + sign * 1j / (self._k * metres) ** 3)
+
+    def pattern(self, *, z0: complex | None = None) -> Pattern:
+        """The far field of one antenna. Realised gain refers to a source of `z0` ohms, or else a matched one."""
+        self._require_one("a pattern")
+        return self._matched_pattern if z0 is None else survey.pattern_of(self, check.phasor("z0", z0))
+
+    @cached_property
+    def _matched_pattern(self) -> Pattern:
+        return survey.pattern_of(self, None)
+
+    @cached_property
+    def directivity(self) -> Values:
+        """At the true peak, as a ratio."""
+        return self._each(lambda one: one.pattern().peak.directivity)
+
+    @property
+    def gain(self) -> Values:
+        return self.directivity * self.efficiency
+
+    @property
+    def beamwidth(self) -> Values:
+        """Degrees between the half-power points: in a plane through the axis, or over ground in elevation.
+
+        It is None, or NaN in an array, where the power never falls to half.
+        """
+        widths = self._each(lambda one: one._main_cut().half_power_beamwidth)
+        return widths.astype(float) if self.shape else widths
+
+    def _main_cut(self) -> Cut:
+        upright = self
+        if not self.over_plane and self.axis != UPRIGHT:
+            upright = self[()]
+            check.settle(upright, axis=UPRIGHT)
+        return upright.pattern().cut("elevation")
+
+    @property
+    def effective_area(self) -> Values:
+        """λ²D/4π in m², the greatest that the antenna could have without loss."""
+        return self.wavelength**2 * self.directivity / (4 * np.pi)
+
+    def effective_length(self, theta: ArrayLike, phi: ArrayLike = 0.0) -> tuple[Values, Values]:
+        """The θ and φ components in metres. A wave E from that direction gives E · this at the open feed."""
+        return effective_length(self, theta, phi)
+
+    # Beside the solver
+
+    def to_antenna(self, *, gap: float | None = None) -> Antenna:
+        """The real wire, for `halfwave.solve`, fed across `gap` metres or the solver's default."""
+        self._require_one("to_antenna")
+        if self.medium != VACUUM:
+            raise UnsupportedError(f"the solver models antennas in vacuum only, got {self.medium}")
+        wire, at = self._wire(self._known_radius("to_antenna"))
+        if self.height is not None and self.height - self._depth < wire.radius:
+            raise HalfwaveError(
+                f"a real wire must clear the plane by more than its radius of {wire.radius:g} m, "
+                f"got {self.height - self._depth:g} m"
+            )
+        place = Gap(wire, at, None if gap is None else check.positive("gap", gap))
+        loads = [Load(place, impedance=self.dielectric_resistance)] if self.dielectric_resistance else []
+        return Antenna([wire], [Feed(place)], loads=loads, ground=PERFECT_GROUND if self.over_plane else None)
+
+    def _repr_html_(self) -> str | None:
+        if self.shape:
+            return None
+        width = self.beamwidth
+        rows = {
+            "radiation resistance": f"{self.radiation_resistance:.5g} Ω",
+            "directivity": f"{self.directivity:.4f}",
+            "half-power beamwidth": "none" if width is None else f"{width:.1f}°",
+            "efficiency": f"{self.efficiency:.2%}",
+        }
+        body = "".join(f"<tr><th>{name}</th><td>{value}</td></tr>" for name, value in rows.items())
+        return f"<table><caption>{html.escape(repr(self))}</caption>{body}</table>"

@@ -33,8 +33,8 @@ def ground_doubts(
         if lowest < _LOWEST_FOR_RAYS * wavelength:
             model = "a MININEC-type ground is" if ground.method == "mininec" else "reflection coefficients are"
             doubts.append(
-                f"{antenna._label(heights.index(lowest))} comes within {max(lowest, 0) / wavelength:.2g} wavelength "
-                f"of the ground, and {model} good only above {_LOWEST_FOR_RAYS:g}; "
+                f"{antenna._label(heights.index(lowest))} comes within {max(lowest, 0) / wavelength:.2g} "
+                f"wavelength of the ground, and {model} good only above {_LOWEST_FOR_RAYS:g}; "
                 "use the Sommerfeld ground (method='sommerfeld', GN 2)"
             )
     if ground.screen is not None and ground.method == "sommerfeld":
@@ -47,7 +47,7 @@ def ground_doubts(
         if index not in grounded_wires and clearance < _LOWEST_RADII * wire.radius:
             doubts.append(
                 f"{antenna._label(index)} lies {clearance / wire.radius:.2g} radii above the soil; "
-                f"below {_LOWEST_RADII:g} its current is no longer even round the wire, as the thin-wire model takes it"
+                f"below {_LOWEST_RADII:g} the thin-wire model, whose current is even round the wire, is stretched"
             )
             break
     return doubts

@@ -1,5 +1,6 @@
 """Quadrature between one panel and the image of another: Gauss rules when apart, sinh-graded ones when close."""
 
+import cmath
 import math
 from functools import cache
 from typing import NamedTuple
@@ -29,6 +30,12 @@ class Demands(NamedTuple):
     def wavenumber(self, h: Reals) -> Reals:
         """The fastest oscillation at a height sum `h`."""
         return np.maximum(self.k, self.soil_k / np.maximum(1, 2 * self.soil_k * h / self.digits))
+
+
+def demands_of(permittivity: complex, k: float, accuracy: float) -> Demands:
+    index = cmath.sqrt(permittivity)
+    # Beyond the index of water, the lateral wave is too weak to be worth resolving.
+    return Demands(-math.log(accuracy), k, k * min(index.real, 10.0), index.real / max(-index.imag, 1e-9))
 
 
 class Samples(NamedTuple):

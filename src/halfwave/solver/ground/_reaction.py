@@ -12,7 +12,6 @@ a point electrode, tens of kilohms, and is left out. All its other effects stay:
 would depend on the choice of potentials, and come out negative.
 """
 
-import cmath
 import math
 import threading
 from collections.abc import Iterator
@@ -23,8 +22,8 @@ import numpy as np
 from halfwave.model._constants import EPSILON_0, ETA_0, SPEED_OF_LIGHT
 from halfwave.model._ground import Ground, Soil
 from halfwave.solver.ground._panels import Moments, moments_of, panels_of
-from halfwave.solver.ground._quadrature import Demands, Samples, add_modes, sample_pairs
-from halfwave.solver.ground._sommerfeld import POTENTIALS, Complexes, HalfSpace, Reals
+from halfwave.solver.ground._quadrature import Samples, add_modes, demands_of, sample_pairs
+from halfwave.solver.ground._sommerfeld import POTENTIALS, Complexes, HalfSpace, Reals, charge_weight
 from halfwave.solver.ground._specular import image_weight, specular_kernel
 from halfwave.solver.ground._table import Extent, Integers, Table
 
@@ -44,12 +43,6 @@ class _Strip(NamedTuple):
 
 def permittivity_at(soil: Soil, k: float) -> complex:
     return complex(soil.permittivity, -soil.conductivity / (k * SPEED_OF_LIGHT * EPSILON_0))
-
-
-def demands_of(permittivity: complex, k: float, accuracy: float) -> Demands:
-    index = cmath.sqrt(permittivity)
-    # Beyond the index of water, the lateral wave is too weak to be worth resolving.
-    return Demands(-math.log(accuracy), k, k * min(index.real, 10.0), index.real / max(-index.imag, 1e-9))
 
 
 class SoilReaction:
@@ -91,7 +84,7 @@ class SoilReaction:
         if self._specular:
             weight = image_weight(permittivity, self._screen)
             return weight, weight
-        charge = (permittivity - 1) / (permittivity + 1)
+        charge = charge_weight(permittivity)
         # Currents have an image only when further away than the soil's skin depth. Any weight gives the same sum;
         # this one keeps the rest small, and being real it brings no false loss to cancel.
         depths = abs(permittivity - 1) * (k * self._clearance) ** 2

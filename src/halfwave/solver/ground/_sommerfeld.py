@@ -45,6 +45,11 @@ class HalfSpace(NamedTuple):
     family: int
 
 
+def charge_weight(permittivity: complex) -> complex:
+    """The electrostatic image of a charge, over that in a perfect conductor."""
+    return (permittivity - 1) / (permittivity + 1)
+
+
 def on_grid(medium: HalfSpace, rho: Reals, h: Reals, accuracy: float) -> Complexes:
     """The integrals, shape (len(h), len(rho), 4), on rising coordinates within one cell of a table."""
     if shares_path(rho[-1], h[0]):
@@ -162,10 +167,13 @@ def _path_above_axis(
     count, here = 0, 0j
     while here.real < split:
         if here.imag < height:
-            reach = min(max(3 * here.real, 1 / math.sqrt(4 + h[1])), height)
+            # Shorter steps where e^(-γ0 h) begins to fall fast.
+            ratio = 3.0 if min(here.real, 1) * here.real * h[1] < 1 else 1.8
+            reach = min(max(ratio * here.real, 1 / math.sqrt(4 + h[1])), height)
             there = complex(reach, reach)
         else:
-            close = here.real < 1 + 2 * height or (lateral and abs(here.real + 2 * height - k1.real) < 4 * height)
+            close = here.real < 1 + 2 * height or h[1] > 2 * rho[1]
+            close = close or (lateral and abs(here.real + 2 * height - k1.real) < 4 * height)
             there = complex(min(here.real + (2 if close else 4) * height, split), height)
         half = 0.5 * (there - here)
         for i in range(interval.shape[1]):

@@ -24,6 +24,11 @@ _MOST_TERMS = 16
 _DIRECT, _FITTED, _CUT_IN_RHO, _CUT_IN_H = range(4)
 
 
+def ground_wave_accuracy(accuracy: float, radians: float) -> float:
+    """So many `radians` along the ground, the direct and reflected waves cancel but for one part in as many."""
+    return max(accuracy / (1 + radians), 1e-9)
+
+
 class Extent:
     """The box that the samples fill in each cell, and their number. It does not depend on frequency."""
 
@@ -38,8 +43,7 @@ class Extent:
 class Table:
     """The four integrals of `medium` at wavenumber `k`, for samples within `extent`.
 
-    `accuracy` is relative to the largest of the four. With `ground_wave` it tightens with distance, because along
-    the ground the direct and reflected waves cancel but for a part in kR.
+    `accuracy` is relative to the largest of the four. With `ground_wave` it tightens with distance.
     """
 
     def __init__(
@@ -53,7 +57,7 @@ class Table:
         self._roots = np.zeros(3 * _SIZES, np.int64)
         for cell in np.flatnonzero(extent.counts).tolist():
             box = tuple(extent.boxes[cell].tolist())
-            wanted = max(accuracy / (1 + k * box[1]), 1e-9) if ground_wave else accuracy
+            wanted = ground_wave_accuracy(accuracy, k * box[1]) if ground_wave else accuracy
             self._accuracy = min(self._accuracy, wanted)
             self._roots[cell] = len(self._patches)
             self._tabulate(box, cell % 3 == _AXIAL, int(extent.counts[cell]), wanted)
@@ -102,9 +106,9 @@ class Table:
             values = on_grid(self._medium, self._k * rho, self._k * (low + (top - low) * up), accuracy)
             fit = fit_across @ (fit_up @ values.reshape(high, -1)).reshape(high, wide, 4)
             sizes = np.abs(fit).max(axis=2)
-            in_rho = max(sizes[:, -1].max(), 0.1 * sizes[:, -2].max())
-            in_h = max(sizes[-1].max(), 0.1 * sizes[-2].max())
-            if max(in_rho, in_h) <= accuracy * sizes.max() + 1e-13:
+            in_rho = (sizes[:, -1] + 0.2 * sizes[:, -2]).sum()
+            in_h = (sizes[-1] + 0.2 * sizes[-2]).sum()
+            if max(in_rho, in_h) <= 0.3 * accuracy * sizes.max() + 1e-13:
                 self._patches.append((_FITTED, wide, high, self._stored))
                 self._fits.append(fit.ravel())
                 self._stored += 2 * fit.size
@@ -121,7 +125,7 @@ def _terms(box: Box, accuracy: float) -> tuple[int, int]:
     near, far, low, top = box
     distance = math.hypot(near, low)
     rates = (math.asinh(2 * distance / (far - near)), math.asinh(2 * distance / (top - low)))
-    wide, high = (min(max(math.ceil(1 - math.log(accuracy) / rate), 5), _MOST_TERMS) for rate in rates)
+    wide, high = (min(max(math.ceil(2 - math.log(accuracy) / rate), 5), _MOST_TERMS) for rate in rates)
     return wide, 3 if top - low < 1e-6 * distance else high
 
 

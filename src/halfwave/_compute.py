@@ -73,10 +73,29 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(CORES, thread_name_prefix="halfwave")
 
 
+_thread = threading.local()
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """Keep this thread's work on one core, as when other processes use the rest."""
+    before = getattr(_thread, "alone", False)
+    _thread.alone = True
+    try:
+        yield
+    finally:
+        _thread.alone = before
+
+
+def usable_cores() -> int:
+    in_pool = threading.current_thread().name.startswith("halfwave_")
+    return 1 if in_pool or getattr(_thread, "alone", False) else CORES
+
+
 def in_parallel(work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
     """Run tasks on all cores. Keep each under half a second, so that Ctrl-C is heard between them."""
     tasks = list(tasks)
-    if len(tasks) < 2 or CORES < 2 or threading.current_thread().name.startswith("halfwave_"):
+    if len(tasks) < 2 or usable_cores() < 2:
         return [work(task) for task in tasks]
     futures = [_pool(os.getpid()).submit(work, task) for task in tasks]
     try:

@@ -22,7 +22,7 @@ class Antenna:
     """Wires with their feeds, loads, circuits and ground; no `ground` is free space.
 
     `z0` is the resistance to which SWR, S-parameters and realised gain refer, at each feed's terminals.
-    `join` says where wires connect: "touching" joins a wire's end to any wire whose axis it lies on;
+    `join` says where wires connect: "touching" joins them wherever their axes meet, to a tenth of a radius;
     "points" joins only where the wires' own `points` coincide, as model files mean it.
     """
 

@@ -1,0 +1,173 @@
+"""The antenna as the mesh sees it: straight spans between nodes, cut at the edges of every gap."""
+
+from bisect import bisect_left, insort
+from collections.abc import Iterator
+
+import numpy as np
+
+from halfwave.model._antenna import Antenna
+from halfwave.model._errors import HalfwaveError
+from halfwave.model._ports import DEFAULT_GAP_RADII, Gap, Load
+from halfwave.solver._doubts import Doubt, geometry_doubts
+from halfwave.solver._wiring import Wiring
+
+Stretch = tuple[int, float, float]  # a run, and from which fraction of it to which, in the gap's direction
+
+_SNAP = 2e-3  # of a gap's width: an edge this near a node moves onto it, rather than leave a sliver
+
+
+def find_doubts(antenna: Antenna) -> list[Doubt]:
+    """Duplicates, overlaps, crossings, near misses and a missed ground, without solving."""
+    return geometry_doubts(Layout(antenna).wiring)
+
+
+class Layout:
+    """Spans and gaps. The first `port_count` gaps carry feeds or circuits; the rest carry only loads."""
+
+    def __init__(self, antenna: Antenna) -> None:
+        self.antenna = antenna
+        self.wiring = Wiring(antenna)
+        self._cuts: dict[int, list[float]] = {}
+        self._numbers: dict[tuple[int, float, float | None], int] = {}
+        self._gaps: list[list[Stretch]] = []
+        self._port_centres: dict[tuple[int, float], int] = {}
+        for place in [feed.place for feed in antenna.feeds] + [p for part in antenna.circuits for p in part._places]:
+            if isinstance(place, Gap):
+                self._add_port(place)
+        self.port_count = len(self._gaps)
+        self.loads = [(self.gap(load.place), load.impedance) for load in antenna.loads if isinstance(load, Load)]
+        self.gap_count = len(self._gaps)
+        self._make_spans()
+
+    def _add_port(self, gap: Gap) -> None:
+        wire, number = self.antenna._index(gap.wire), self.gap(gap)
+        if self._port_centres.setdefault((wire, round(gap.at, 10)), number) != number:
+            raise HalfwaveError(
+                f"{self.antenna._label(wire)}: feeds and circuits at one place must share one gap, "
+                f"got two widths at {gap.at:g}"
+            )
+
+    def gap(self, gap: Gap) -> int:
+        """The number of a gap, which is laid out when first asked for."""
+        wire = self.antenna._index(gap.wire)
+        key = (wire, round(gap.at, 10), gap.width and float(f"{gap.width:.8g}"))
+        if key not in self._numbers:
+            self._numbers[key] = len(self._gaps)
+            self._gaps.append(self._lay_gap(wire, gap))
+        return self._numbers[key]
+
+    def _lay_gap(self, wire: int, gap: Gap) -> list[Stretch]:
+        tracks, length = self.wiring.tracks(wire), gap.wire.length
+        width = gap.width or DEFAULT_GAP_RADII * gap.wire.radius
+        low, high = gap.at * length - width / 2, gap.at * length + width / 2
+        first, last = tracks[0], tracks[-1]
+        overrun = width if low < 0 or high > length else 0
+        # Beyond each end of the wire: the stretches that the gap could run on into, and whether ground stops it.
+        before, grounded_before = self._beyond(first.run, first.t0, first.t0 > first.t1, overrun)
+        after, grounded_after = self._beyond(last.run, last.t1, last.t1 > last.t0, overrun)
+        floor, ceiling = -self._length(before), length + self._length(after)
+        if gap.width is None:
+            low, high = max(low, floor) if grounded_before else low, min(high, ceiling) if grounded_after else high
+        elif width > 1.01 * (ceiling - floor):
+            raise HalfwaveError(
+                f"{self.antenna._label(wire)}: a gap must fit on its wire, which has room for "
+                f"{ceiling - floor:g} m, got a width of {width:g} m"
+            )
+        shift = max(floor - low, 0) or min(ceiling - high, 0)
+        low, high = max(low + shift, floor), min(high + shift, ceiling)
+
+        stretches = [(run, t1, t0) for run, t0, t1 in self._leading(before, -low)]
+        stretches += [
+            (track.run, track.fraction(max(low, track.s0)), track.fraction(min(high, track.s1)))
+            for track in tracks
+            if track.s0 < high and track.s1 > low
+        ]
+        stretches += self._leading(after, high - length)
+        slack = _SNAP * (high - low)
+        snapped = [(run, self._cut(run, t0, slack), self._cut(run, t1, slack)) for run, t0, t1 in _fused(stretches)]
+        if high - low < 1e-9 * length or not self._length(snapped):
+            raise HalfwaveError(
+                f"{self.antenna._label(wire)}: a gap's width must be at least a billionth of its wire's length, "
+                f"got {high - low:g} m"
+            )
+        return snapped
+
+    def _beyond(self, run: int, t: float, forward: bool, distance: float) -> tuple[list[Stretch], bool]:
+        wiring = self.wiring
+        stretches: list[Stretch] = []
+        while self._length(stretches) < distance and len(stretches) <= len(wiring.run_nodes):
+            stretches.append((run, t, float(forward)))
+            node = wiring.run_nodes[run, int(forward)]
+            if wiring.degree[node] != 2 or wiring.grounded[node]:
+                return stretches, bool(wiring.grounded[node])
+            run, end = next(
+                (int(other), int(end))
+                for other, end in np.argwhere(wiring.run_nodes == node)
+                if (other, end) != (run, forward)
+            )
+            t, forward = float(end), end == 0
+        return stretches, False
+
+    def _length(self, stretches: list[Stretch]) -> float:
+        return sum(abs(t1 - t0) * self.wiring.run_length[run] for run, t0, t1 in stretches)
+
+    def _leading(self, stretches: list[Stretch], distance: float) -> Iterator[Stretch]:
+        """The first `distance` metres of these stretches."""
+        for run, t0, t1 in stretches:
+            length = self._length([(run, t0, t1)])
+            if distance > 0 and length > 0:
+                yield run, t0, t0 + (t1 - t0) * min(1, distance / length)
+            distance -= length
+
+    def _cut(self, run: int, t: float, slack: float) -> float:
+        cuts = self._cuts.setdefault(run, [0.0, 1.0])
+        place = bisect_left(cuts, t)
+        nearest = min(cuts[max(place - 1, 0) : place + 1], key=lambda cut: abs(cut - t))
+        if abs(nearest - t) * self.wiring.run_length[run] <= slack:
+            return nearest
+        insort(cuts, t)
+        return t
+
+    def _make_spans(self) -> None:
+        wiring = self.wiring
+        counts = np.ones(len(wiring.run_nodes), int)
+        for run, cuts in self._cuts.items():
+            counts[run] = len(cuts) - 1
+        firsts = np.cumsum(counts) - counts
+        self.span_run = np.repeat(np.arange(len(counts)), counts)
+        self.span_fractions = np.tile([0.0, 1.0], (len(self.span_run), 1))
+        self.span_nodes = wiring.run_nodes[self.span_run]
+        node_count = len(wiring.nodes)
+        for run, cuts in self._cuts.items():
+            first, inner = firsts[run], len(cuts) - 2
+            self.span_fractions[first : first + inner + 1] = np.transpose([cuts[:-1], cuts[1:]])
+            self.span_nodes[first : first + inner, 1] = range(node_count, node_count + inner)
+            self.span_nodes[first + 1 : first + inner + 1, 0] = range(node_count, node_count + inner)
+            node_count += inner
+        origin, end = wiring.nodes[wiring.run_nodes[self.span_run]].transpose(1, 0, 2)
+        self.span_start = origin + self.span_fractions[:, :1] * (end - origin)
+        self.span_vector = (self.span_fractions[:, 1:] - self.span_fractions[:, :1]) * (end - origin)
+        self.span_length = np.linalg.norm(self.span_vector, axis=1)
+        self.span_build = wiring.run_build[self.span_run]
+        self.degree = np.bincount(self.span_nodes.ravel(), minlength=node_count)
+        self.grounded = np.zeros(node_count, bool)
+        self.grounded[: len(wiring.grounded)] = wiring.grounded
+        self.span_tips = ((self.degree == 1) & ~self.grounded)[self.span_nodes]
+
+        # The applied field of one volt across each gap, in V/m along each span.
+        self.gap_fields = np.zeros((self.gap_count, len(self.span_run)))
+        for field, stretches in zip(self.gap_fields, self._gaps, strict=True):
+            width = self._length(stretches)
+            for run, t0, t1 in stretches:
+                low, high = (firsts[run] + bisect_left(self._cuts[run], t) for t in sorted((t0, t1)))
+                field[low:high] += (1 if t1 > t0 else -1) / width
+
+
+def _fused(stretches: list[Stretch]) -> list[Stretch]:
+    """Stretches that follow each other on one run, as one."""
+    fused: list[Stretch] = []
+    for run, t0, t1 in stretches:
+        if fused and fused[-1][0] == run and abs(fused[-1][2] - t0) < 1e-12:
+            t0 = fused.pop()[1]
+        fused.append((run, t0, t1))
+    return fused

@@ -26,7 +26,7 @@ _EXPORTS = {
     "radiation._pattern": ["Pattern"],
     "radiation._prescribed": ["Currents"],
     "solver._solve": ["solve"],
-    "solver._solution": ["Solution"],
+    "solver._solution": ["Port", "PowerBudget", "Solution"],
     "solver._reception": ["Reception", "receive"],
     "formats._load": ["load"],
     "formats._model": ["Case", "Model"],

@@ -17,7 +17,7 @@ from halfwave.model._wire import Wire
 JOIN_RADII = 0.1
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Antenna:
     """Wires with their feeds, loads, circuits and ground; no `ground` is free space.
 
@@ -66,6 +66,13 @@ class Antenna:
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed."""
         return type(self)(**{name: getattr(self, name) for name in self.__dataclass_fields__} | changes)
+
+    def __repr__(self) -> str:
+        counts = {name: len(getattr(self, name + "s")) for name in ("wire", "feed", "load", "circuit")}
+        parts = ", ".join(f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count)
+        if self.ground is None:
+            return f"<Antenna: {parts}, in free space>"
+        return f"<Antenna: {parts}, over {self.ground.soil or 'perfect ground'}>"
 
     def __getstate__(self) -> dict[str, object]:
         # Cached identities mean nothing in another process.

@@ -53,7 +53,11 @@ def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
     operator, mesh = response.operator, response.operator.mesh
     count, elements = len(response.hertz), len(mesh)
     found = Estimate(
-        *np.zeros((3, *goals.value.shape)), 0.0, np.zeros(elements), np.zeros((elements, DETAILS)), np.zeros(elements)
+        *np.zeros((3, *goals.value.shape)),
+        0.0,
+        np.zeros(elements),
+        np.zeros((elements, DETAILS)),
+        np.zeros(elements),
     )
     # With one drive, both currents are multiples of its own.
     single, first = goals.drive.shape[1] == 1, goals.drive.shape[2]
@@ -87,12 +91,12 @@ def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
                 found.resistance_excess = max(found.resistance_excess, excess.max())
                 _blame(found, excess, sizes, field[:, driven], impedance)
 
-        mean, slope = (
-            abs(means).reshape(elements, len(ks), -1) for means in _element_means(response, currents)
-        )
+        mean, slope = (abs(means).reshape(elements, len(ks), -1) for means in _element_means(response, currents))
         mean, slope = (np.moveaxis(means[..., driven] * means[..., adjoint], 0, 2) for means in (mean, slope))
         k, scale = ks[:, None], abs(gain[which])
-        found.quadrature[which] = _QUADRATURE * operator.accuracy * scale * (k * (mean @ magnetic) + slope @ electric / k)
+        found.quadrature[which] = (
+            _QUADRATURE * operator.accuracy * scale * (k * (mean @ magnetic) + slope @ electric / k)
+        )
         found.round_off[which] = _ROUND_OFF * scale * (mean @ electric) / k
     return found
 

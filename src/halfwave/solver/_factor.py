@@ -76,12 +76,16 @@ class _Factors:
         return columns.T.astype(complex, copy=False)
 
 
-def _solve_mixed(matrix: Complexes, sides: Complexes, accuracy: float, pulse: Callable[[], None]) -> Complexes | None:
+def _solve_mixed(
+    matrix: Complexes, sides: Complexes, accuracy: float, pulse: Callable[[], None]
+) -> Complexes | None:
     """Factorise in single precision and refine in double; None if that does not converge."""
     size = len(matrix)
     scale = 1 / np.sqrt(abs(matrix.diagonal()))
     single = np.zeros((size, size), np.complex64)
-    rows = [(int(size * (a / size) ** 0.5), int(size * (b / size) ** 0.5)) for a, b in spans(size, 2.0 * size * size)]
+    rows = [
+        (int(size * (a / size) ** 0.5), int(size * (b / size) ** 0.5)) for a, b in spans(size, 2.0 * size * size)
+    ]
     in_parallel(lambda span: _narrow(matrix.view(float), scale, *span, single.view(np.float32)), rows)
     with blas_threads(many=True):
         factors = _Factors(single, pulse)

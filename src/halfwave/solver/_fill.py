@@ -82,7 +82,11 @@ def fill_rows(
         if highest < 0:
             continue
         sources = part_element[highest, 0] + 1
-        count, points, degrees = point_starts[sources], point_starts[e + 1] - point_starts[e], columns[e + 1] - columns[e]
+        count, points, degrees = (
+            point_starts[sources],
+            point_starts[e + 1] - point_starts[e],
+            columns[e + 1] - columns[e],
+        )
         for m in range(2 * degrees):
             for i in range(count):
                 sums[m, i] = 0.0
@@ -116,11 +120,20 @@ def fill_rows(
                 current_re = current_im = charge_re = charge_im = 0.0
                 for side in range(2):
                     f = np.uint64(part_element[d, side])
-                    low, high = moments[np.uint64(term_column[d, side, 0])], moments[np.uint64(term_column[d, side, 1])]
+                    low, high = (
+                        moments[np.uint64(term_column[d, side, 0])],
+                        moments[np.uint64(term_column[d, side, 1])],
+                    )
                     slope = moments[np.uint64(term_column[d, side, 2])]
-                    w_low, w_high, w_slope = term_weight[d, side, 0], term_weight[d, side, 1], term_weight[d, side, 2]
+                    w_low, w_high, w_slope = (
+                        term_weight[d, side, 0],
+                        term_weight[d, side, 1],
+                        term_weight[d, side, 2],
+                    )
                     low_im = low.imag + (constant if term_column[d, side, 0] == columns[f] else 0.0)
-                    slope_im = slope.imag + (charge_constant * constant if term_column[d, side, 2] == columns[f] else 0.0)
+                    slope_im = slope.imag + (
+                        charge_constant * constant if term_column[d, side, 2] == columns[f] else 0.0
+                    )
                     current_re += alignment[f] * (w_low * low.real + w_high * high.real)
                     current_im += alignment[f] * (w_low * low_im + w_high * high.imag)
                     charge_re += w_slope * slope.real
@@ -131,9 +144,16 @@ def fill_rows(
         for part in range(part_starts[e], part_starts[e + 1]):
             row, side = parts[part] // 2, parts[part] % 2
             if first <= row < last:
-                lows, highs = current[term_column[row, side, 0] - columns[e]], current[term_column[row, side, 1] - columns[e]]
+                lows, highs = (
+                    current[term_column[row, side, 0] - columns[e]],
+                    current[term_column[row, side, 1] - columns[e]],
+                )
                 slopes, target = charge[term_column[row, side, 2] - columns[e]], matrix[row]
-                w_low, w_high, w_slope = term_weight[row, side, 0], term_weight[row, side, 1], term_weight[row, side, 2]
+                w_low, w_high, w_slope = (
+                    term_weight[row, side, 0],
+                    term_weight[row, side, 1],
+                    term_weight[row, side, 2],
+                )
                 for d in range(row + 1):
                     target[d] += complex(
                         w_low * lows[d].real + w_high * highs[d].real + w_slope * slopes[d].real,
@@ -143,7 +163,13 @@ def fill_rows(
 
 @kernel
 def sample_sources(
-    shapes: Floats, point_starts: Indices, columns: Indices, gauss: Floats, current: Floats, slope: Floats, out: Floats
+    shapes: Floats,
+    point_starts: Indices,
+    columns: Indices,
+    gauss: Floats,
+    current: Floats,
+    slope: Floats,
+    out: Floats,
 ) -> None:
     """out[point, 0 or 1, vector]: the current moment and the charge that each Gauss point stands for."""
     for e in range(len(shapes)):
@@ -209,7 +235,9 @@ def weigh_potentials(
             row = rows[e] + m
             for term in range(2):
                 for v in range(vectors):
-                    sums[2 * term, v] = near[0, row, term, v] + second * near[1, row, term, v] + fourth * near[2, row, term, v]
+                    sums[2 * term, v] = (
+                        near[0, row, term, v] + second * near[1, row, term, v] + fourth * near[2, row, term, v]
+                    )
                     sums[2 * term + 1, v] = 0.0
             for i in range(points if m < points else 0):
                 point, weight = point_starts[e] + i, gauss[points, m, i]

@@ -31,7 +31,9 @@ class Layout:
         self._numbers: dict[tuple[int, float, float | None], int] = {}
         self._gaps: list[list[Stretch]] = []
         self._port_centres: dict[tuple[int, float], int] = {}
-        for place in [feed.place for feed in antenna.feeds] + [p for part in antenna.circuits for p in part._places]:
+        for place in [feed.place for feed in antenna.feeds] + [
+            p for part in antenna.circuits for p in part._places
+        ]:
             if isinstance(place, Gap):
                 self._add_port(place)
         self.port_count = len(self._gaps)

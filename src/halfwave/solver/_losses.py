@@ -43,7 +43,9 @@ class LocalTerms:
                 self.loading[:, number] += impedance_at(impedance, hertz)
             if sleeve := build.insulation:
                 # The equivalent wire is too fat for the magnetic field: give back the flux that it shuts out.
-                self.conductor[:, number] += 1j * omega * MU_0 / (2 * np.pi) * math.log(equivalent_radius(build) / build.radius)
+                self.conductor[:, number] += (
+                    1j * omega * MU_0 / (2 * np.pi) * math.log(equivalent_radius(build) / build.radius)
+                )
                 lossy = (1 / (1 - 1j * sleeve.loss_tangent) - 1) / sleeve.permittivity
                 self.dielectric[:, number] = _sleeve(build) * lossy / (2j * np.pi * EPSILON_0 * omega)
         self.series = self.conductor + self.loading  # Ω/m, on the current; `dielectric` is Ω·m, on its derivative
@@ -95,7 +97,11 @@ class LocalShapes:
     def add_to(self, matrix: Complexes, terms: LocalTerms, index: int) -> None:
         if terms.series[index].any() or terms.dielectric[index].any():
             row, column, build, mass, stiffness = self._overlaps
-            np.add.at(matrix, (row, column), terms.series[index, build] * mass + terms.dielectric[index, build] * stiffness)
+            np.add.at(
+                matrix,
+                (row, column),
+                terms.series[index, build] * mass + terms.dielectric[index, build] * stiffness,
+            )
         if terms.lumped[index].any():
             row, column, gap, product = self._gap_products
             np.add.at(matrix, (row, column), terms.lumped[index, gap] * product)

@@ -78,7 +78,9 @@ class Mesh:
 
     @cached_property
     def current(self) -> "Terms":
-        return Terms(self.term_column[..., :2].reshape(-1, 4), self.term_weight[..., :2].reshape(-1, 4), self.columns[-1])
+        return Terms(
+            self.term_column[..., :2].reshape(-1, 4), self.term_weight[..., :2].reshape(-1, 4), self.columns[-1]
+        )
 
     @cached_property
     def slope(self) -> "Terms":
@@ -120,7 +122,12 @@ class Terms:
     def expand(self, amplitudes: Floats) -> Floats:
         """(unknowns, n) real amplitudes to (columns, n) coefficients."""
         out = np.zeros((self._columns, amplitudes.shape[1]))
-        _scatter(np.ascontiguousarray(self.column), np.ascontiguousarray(self.weight), np.ascontiguousarray(amplitudes), out)
+        _scatter(
+            np.ascontiguousarray(self.column),
+            np.ascontiguousarray(self.weight),
+            np.ascontiguousarray(amplitudes),
+            out,
+        )
         return out
 
     def test(self, moments: NDArray, rows: Indices | None = None) -> NDArray:

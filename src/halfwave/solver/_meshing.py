@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from halfwave.solver._contacts import Floats, Indices
 from halfwave.solver._layout import Layout
@@ -47,7 +48,9 @@ def first_mesh(layout: Layout, k: float, tolerance: float) -> Mesh:
     extent = np.ptp(layout.wiring.nodes, axis=0).max()
     # A tip's last element, of this size, shifts the wire's effective length by about a hundredth of the tolerance.
     tip = 0.06 * tolerance * min(2 * math.pi / k, 8 * extent)
-    finest = np.where(layout.span_tips, np.minimum(tip, size[:, None] / 8), _FIRST_GRADING * shortest[layout.span_nodes])
+    finest = np.where(
+        layout.span_tips, np.minimum(tip, size[:, None] / 8), _FIRST_GRADING * shortest[layout.span_nodes]
+    )
     finest = np.where(layout.span_tips | (3 * finest < size[:, None]), finest, size[:, None])
     levels = np.ceil(np.log(size[:, None] / finest) / math.log(_FIRST_GRADING) - 0.3).clip(0).astype(int)
     levels[layout.span_tips] = levels[layout.span_tips].clip(1)
@@ -75,7 +78,9 @@ def _graded(element: Element, end: int, ratio: float, orders: list[int]) -> list
     return sorted((min(pair), max(pair), order) for pair, order in zip(pairwise(edges), orders, strict=True))
 
 
-def _replaced(layout: Layout, span: Indices, fractions: Floats, order: Indices, changed: dict[int, list[Element]]) -> Mesh:
+def _replaced(
+    layout: Layout, span: Indices, fractions: Floats, order: Indices, changed: dict[int, list[Element]]
+) -> Mesh:
     counts = np.ones(len(span), np.int64)
     counts[list(changed)] = [len(elements) for elements in changed.values()]
     parent = np.repeat(np.arange(len(span)), counts)
@@ -86,6 +91,15 @@ def _replaced(layout: Layout, span: Indices, fractions: Floats, order: Indices, 
         touched[list(changed)] = True
         fractions[touched[parent]], order[touched[parent]] = new[:, :2], new[:, 2]
     return Mesh(layout, span[parent], fractions, order)
+
+
+def halved(mesh: Mesh, chosen: NDArray[np.bool_]) -> Mesh:
+    changed = {e: _halves(*mesh.fractions[e], max(mesh.order[e], 3)) for e in np.flatnonzero(chosen).tolist()}
+    return _replaced(mesh.layout, mesh.span, mesh.fractions, mesh.order, changed)
+
+
+def _halves(low: float, high: float, order: int) -> list[Element]:
+    return [(low, (low + high) / 2, order), ((low + high) / 2, high, order)]
 
 
 def refined(mesh: Mesh, excess: Floats, shares: Floats, towards_end: Floats) -> Mesh | None:
@@ -129,5 +143,5 @@ def refined(mesh: Mesh, excess: Floats, shares: Floats, towards_end: Floats) -> 
         elif order + (raised or 3) <= (HIGHEST_ORDER if raised else 6):
             changed[e] = [(low, high, order + (raised or 3))]
         elif room:
-            changed[e] = [(low, (low + high) / 2, min(order, 6)), ((low + high) / 2, high, min(order, 6))]
+            changed[e] = _halves(low, high, min(order, 6))
     return _replaced(mesh.layout, mesh.span, mesh.fractions, mesh.order, changed) if changed else None

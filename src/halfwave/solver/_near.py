@@ -44,11 +44,19 @@ def find_near(shapes: Floats, reach: Floats, ring_reach: float, flip: float, pai
     for e in range(len(shapes)):
         for f in range(e + 1):
             wx, wy, wz, tx, ty, tz = _relative(shapes, e, f, flip)
-            limit = max(reach[e], reach[f], ring_reach * min(shapes[e, 7], shapes[f, 7]) ** 0.5 * max(shapes[e, 7], shapes[f, 7]) ** 0.5)
+            limit = max(
+                reach[e],
+                reach[f],
+                ring_reach * min(shapes[e, 7], shapes[f, 7]) ** 0.5 * max(shapes[e, 7], shapes[f, 7]) ** 0.5,
+            )
             if wx * wx + wy * wy + wz * wz > (limit + shapes[e, 6] + shapes[f, 6]) ** 2:
                 continue
             ux, uy, uz = shapes[f, 3], shapes[f, 4], shapes[f, 5]
-            cosine, on_e, on_f = tx * ux + ty * uy + tz * uz, wx * tx + wy * ty + wz * tz, wx * ux + wy * uy + wz * uz
+            cosine, on_e, on_f = (
+                tx * ux + ty * uy + tz * uz,
+                wx * tx + wy * ty + wz * tz,
+                wx * ux + wy * uy + wz * uz,
+            )
             s = _clamp((cosine * on_f - on_e) / max(1 - cosine * cosine, 1e-14), shapes[e, 6])
             t = _clamp(on_f + s * cosine, shapes[f, 6])
             s = _clamp(t * cosine - on_e, shapes[e, 6])
@@ -146,7 +154,9 @@ def _inner_moments(
                 work[0, n] += weight * inverse[n]
         else:
             for i in range(points):
-                samples[i] = (samples[i] if sampled else 0.0) + weight / math.sqrt((nodes[points, i] - x0) ** 2 + r2)
+                samples[i] = (samples[i] if sampled else 0.0) + weight / math.sqrt(
+                    (nodes[points, i] - x0) ** 2 + r2
+                )
             sampled = True
     if sampled:
         for n in range(count):
@@ -196,7 +206,10 @@ def _outer_rule(spots: Floats, degree: int, digits: float, nodes: Floats, gauss:
                 continue
             scale = max(scale, width * math.exp(-0.8 * digits))
             extent = 0.5 * math.asinh(width / scale)
-            points = min(MOST_POINTS, int(math.sqrt(extent + 0.5) * (0.3 * digits + 0.6 * degree * math.sqrt(0.5 * width))) + 2)
+            points = min(
+                MOST_POINTS,
+                int(math.sqrt(extent + 0.5) * (0.3 * digits + 0.6 * degree * math.sqrt(0.5 * width))) + 2,
+            )
             for i in range(points):
                 grown = math.exp(extent * (nodes[points, i] + 1))
                 rule[0, total] = x + (side - 0.5) * scale * (grown - 1 / grown)

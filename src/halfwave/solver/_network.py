@@ -20,7 +20,11 @@ class Network:
         terminals: dict[Place, int] = {}
 
         def node(place: Place) -> int:
-            return layout.gap(place) if isinstance(place, Gap) else terminals.setdefault(place, self.gaps + len(terminals))
+            return (
+                layout.gap(place)
+                if isinstance(place, Gap)
+                else terminals.setdefault(place, self.gaps + len(terminals))
+            )
 
         self.feed_nodes = np.array([node(feed.place) for feed in antenna.feeds], int)
         self._parts = [(part, [node(place) for place in part._places]) for part in antenna.circuits]

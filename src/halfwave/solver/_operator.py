@@ -46,7 +46,16 @@ class _NearPairs:
         def integrate(span: tuple[int, int]) -> None:
             share = slice(*span)
             _near.integrate_near(
-                shapes, counts, operator.points, pairs[share], starts[share], flip, digits, *tables, self.blocks, own
+                shapes,
+                counts,
+                operator.points,
+                pairs[share],
+                starts[share],
+                flip,
+                digits,
+                *tables,
+                self.blocks,
+                own,
             )
 
         in_parallel(integrate, spans(found, 3000.0 * found))
@@ -90,7 +99,14 @@ class Operator:
             from halfwave.solver.ground._reaction import SoilReaction
 
             self._soil = SoilReaction(
-                ground, mesh.start, mesh.end, self.radius, mesh.order, mesh.order + DETAILS, highest_k, max(accuracy, 1e-7)
+                ground,
+                mesh.start,
+                mesh.end,
+                self.radius,
+                mesh.order,
+                mesh.order + DETAILS,
+                highest_k,
+                max(accuracy, 1e-7),
             )
         # Only a wire that ends on soil has a net charge which its image does not cancel.
         self._charge_constant = float(self._soil is not None and mesh.layout.grounded.any())
@@ -116,7 +132,9 @@ class Operator:
         ranges = list(zip(edges[:-1], edges[1:], strict=True))
         for start in range(0, len(ranges), CORES):
             batch = ranges[start : start + CORES]
-            for (first, last), block in zip(batch, in_parallel(lambda span: soil.block(k, *span), batch), strict=True):
+            for (first, last), block in zip(
+                batch, in_parallel(lambda span: soil.block(k, *span), batch), strict=True
+            ):
                 yield first, last, block
             self.pulse()
 
@@ -159,7 +177,9 @@ class Operator:
         samples = np.zeros((len(self.positions), 2, vectors))
         _fill.sample_sources(self.shapes, self.point_starts, mesh.columns, gauss, current, slope, samples)
         axes = np.flatnonzero(mesh.tangent.any(axis=0))
-        sources = np.concatenate([mesh.tangent[:, axes][self.point_element, :, None] * samples[:, :1], samples[:, 1:]], 1)
+        sources = np.concatenate(
+            [mesh.tangent[:, axes][self.point_element, :, None] * samples[:, :1], samples[:, 1:]], 1
+        )
         constant = sources.sum(axis=0)
         constant[-1] *= self._charge_constant
 
@@ -175,7 +195,9 @@ class Operator:
                 potentials = self._potentials(k, near.flip, sources)
                 potentials[:, 1] -= k * constant
                 factors = self._factors(k, near.flip)
-                _fill.weigh_potentials(along, self.point_starts, self.rows, gauss, potentials, static, k, *factors, out)
+                _fill.weigh_potentials(
+                    along, self.point_starts, self.rows, gauss, potentials, static, k, *factors, out
+                )
                 self.pulse()
         for k, out in zip(ks.tolist(), moments, strict=True):
             for first, last, block in self._soil_rows(k):
@@ -183,10 +205,14 @@ class Operator:
 
         local = self.local
         if terms.series.any():
-            moments[:, self.column_rows] += (terms.series[:, local.column_build] * local.current_norms)[..., None] * current
+            moments[:, self.column_rows] += (terms.series[:, local.column_build] * local.current_norms)[
+                ..., None
+            ] * current
         coarse = mesh.current.test(moments, self.column_rows)
         if terms.dielectric.any():
-            coarse += mesh.slope.test((terms.dielectric[:, local.column_build] * local.slope_norms)[..., None] * slope)
+            coarse += mesh.slope.test(
+                (terms.dielectric[:, local.column_build] * local.slope_norms)[..., None] * slope
+            )
         return coarse, self.details(moments)
 
     def _potentials(self, k: float, flip: float, sources: Floats) -> Floats:
@@ -201,7 +227,11 @@ class Operator:
             for first in range(*span, step):
                 rows = buffer[: span[1] - first]
                 _fill.kernel_rows(self.cloud, first, flip, k, rows)
-                np.matmul(rows.reshape(-1, count), flat, out=potentials[first : first + len(rows)].reshape(2 * len(rows), -1))
+                np.matmul(
+                    rows.reshape(-1, count),
+                    flat,
+                    out=potentials[first : first + len(rows)].reshape(2 * len(rows), -1),
+                )
 
         in_parallel(work, spans(count, count * count * (2 + 0.1 * flat.shape[1])))
         return potentials
@@ -219,7 +249,12 @@ class Operator:
         k = ks[:, None, None]
         impedance = 1j * (k * current - charge / k)
         if terms.series.any():
-            impedance += terms.series[:, self.mesh.build, None] * length * (1 / (2 * j + 1) + 1 / (2 * j - 3)) / (2 * j - 1) ** 2
+            impedance += (
+                terms.series[:, self.mesh.build, None]
+                * length
+                * (1 / (2 * j + 1) + 1 / (2 * j - 3))
+                / (2 * j - 1) ** 2
+            )
         return impedance
 
     def energies(self) -> tuple[Floats, Floats]:

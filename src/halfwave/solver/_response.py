@@ -53,10 +53,6 @@ def gap_details(operator: Operator) -> Floats:
     return means.reshape(-1, means.shape[2]) if means.size else means.reshape(operator.detail_degree.size, 0)
 
 
-def solve_drives(operator: Operator, k: float, terms: LocalTerms, index: int, sides: Complexes) -> Complexes:
-    return solve_symmetric(operator.matrix(k, terms, index), sides, operator.accuracy, operator.pulse)
-
-
 def respond(operator: Operator, hertz: Floats, incident: Incident | None = None) -> Response:
     mesh, gaps = operator.mesh, operator.local.gaps
     ports, ks = mesh.layout.port_count, wavenumbers(hertz)
@@ -71,7 +67,12 @@ def respond(operator: Operator, hertz: Floats, incident: Incident | None = None)
         moments = np.array([incident(operator, frequency) for frequency in hertz.tolist()])[..., None]
         sides[:, :, ports:] = mesh.current.test(moments, operator.column_rows)
         applied[:, :, ports:] = operator.details(moments)
-    amplitudes = np.array([solve_drives(operator, k, terms, i, sides[i]) for i, k in enumerate(ks.tolist())])
+    amplitudes = np.empty_like(sides)
+    for index, k in enumerate(ks.tolist()):
+        operator.pulse()
+        amplitudes[index] = solve_symmetric(
+            operator.matrix(k, terms, index), sides[index], operator.accuracy, operator.pulse
+        )
 
     def unbalanced(which: slice, currents: Complexes, weights: Complexes) -> Complexes:
         left = applied[which] @ weights
@@ -84,4 +85,6 @@ def respond(operator: Operator, hertz: Floats, incident: Incident | None = None)
         return left
 
     admittance = sides.transpose(0, 2, 1) @ amplitudes
-    return Response(operator, hertz, terms, admittance, amplitudes, None, unbalanced, sides[..., -1] if incident else None)
+    return Response(
+        operator, hertz, terms, admittance, amplitudes, None, unbalanced, sides[..., -1] if incident else None
+    )

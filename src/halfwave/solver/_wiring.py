@@ -228,7 +228,13 @@ def _builds(antenna: Antenna) -> tuple[list[Build], list[int]]:
     for index, wire in enumerate(antenna.wires):
         loads = loading.get(index, ())
         # A user's function of frequency need not be hashable.
-        key = (wire.radius, wire.material, wire.insulation, *map(repr, loads), *(id(z) for z in loads if _opaque(z)))
+        key = (
+            wire.radius,
+            wire.material,
+            wire.insulation,
+            *map(repr, loads),
+            *(id(z) for z in loads if _opaque(z)),
+        )
         wire_build.append(numbers.setdefault(key, len(numbers)))
         if len(numbers) > len(builds):
             builds.append(Build(wire.radius, wire.material, wire.insulation, loads))

@@ -1,0 +1,197 @@
+"""Solve, estimate, refine: drives a mesh to the tolerance over a set of frequencies."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+
+from halfwave.solver._contacts import Floats
+from halfwave.solver._estimate import Estimate, Goals, estimate
+from halfwave.solver._layout import Layout
+from halfwave.solver._limits import check_memory, fits
+from halfwave.solver._mesh import Mesh
+from halfwave.solver._meshing import fewest_unknowns, first_mesh, refined
+from halfwave.solver._operator import Operator
+from halfwave.solver._response import Incident, Response, respond, wavenumbers
+from halfwave.solver._sweep import MOST_NODES, Sweep, nodes_needed
+
+Answer = TypeVar("Answer")
+
+_MOST_ROUNDS = 12
+_ROUNDS_FOR_RESISTANCE = 2
+_AFFORDABLE = 6000  # unknowns; a first mesh of more than half of this may still double
+_WIDEST_BAND = 6.0  # ratio of frequencies that share a mesh
+_DIRECT_AT_ONCE = 32
+_SWEPT_AT_ONCE = 2048
+_SWEEP_SHARE = 0.1  # of the tolerance, for each of the two kinds of error in a sweep
+_BEST_ACCURACY = 1e-10
+
+
+class Question(Protocol[Answer]):  # type: ignore[misc]
+    """What is asked of the currents: impedances when transmitting, or induced currents when receiving."""
+
+    @property
+    def incident(self) -> Incident | None: ...
+
+    def prepare(self, mesh: Mesh) -> Mesh: ...
+
+    def pose(self, response: Response) -> tuple[Goals, Callable[[Floats], Answer]]:
+        """The goals, and a function from their errors to the answer."""
+
+
+class _NoFit(Exception):
+    """The band cannot be interpolated as one."""
+
+
+@dataclass
+class _Trial(Generic[Answer]):
+    goals: Goals
+    finish: Callable[[Floats], Answer]
+    found: Estimate
+    interpolation: Floats
+
+    @property
+    def error(self) -> Floats:
+        return self.found.total + self.interpolation
+
+
+class Adapter(Generic[Answer]):
+    """Gathers `answers`, band by band, in rising frequency."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        question: Question[Answer],
+        tolerance: float,
+        fast_sweep: bool,
+        progress: Callable[[float], object] | None,
+    ) -> None:
+        self._layout, self._question, self._tolerance = layout, question, tolerance
+        self._fast = fast_sweep and question.incident is None and layout.port_count > 0
+        self._progress = progress
+        self._total = self._done = self._stage = 0.0
+        self._accuracy = min(tolerance / 500, 1e-4)
+        self._frozen = False
+        self.answers: list[Answer] = []
+
+    def run(self, hertz: Floats, fixed: Callable[[float], tuple[Mesh | None, float]] | None = None) -> list[Answer]:
+        """`hertz` is sorted and distinct. `fixed` may give a frequency's mesh and accuracy, which then stay."""
+        layout = self._layout
+        self._total = len(hertz)
+        check_memory(layout.antenna, fewest_unknowns(layout, wavenumbers(hertz)[-1], self._tolerance), hertz[-1])
+        for band in self._bands(hertz):
+            mesh, self._accuracy = fixed(band[-1]) if fixed else (None, self._accuracy)
+            self._frozen = mesh is not None
+            if mesh is None:
+                mesh = self._question.prepare(first_mesh(layout, wavenumbers(band)[-1], self._tolerance))
+            check_memory(layout.antenna, mesh.unknowns, band[-1])
+            self._most_unknowns = max(_AFFORDABLE, 2 * mesh.unknowns)
+            if len(band) > 4 and not self._frozen:
+                # Most of what the band needs shows at two frequencies, where it is cheap to find.
+                mesh, _ = self._converge(mesh, band[[len(band) // 4, -1]], 0, scouting=True)
+            self._cover(mesh, band)
+        return self.answers
+
+    def _bands(self, hertz: Floats) -> list[Floats]:
+        too_wide = hertz[-1] > _WIDEST_BAND * hertz[0]
+        if self._fast and len(hertz) > 2 * MOST_NODES:
+            too_wide |= nodes_needed(self._layout, hertz, self._tolerance) > MOST_NODES
+        if not too_wide:
+            return [hertz]
+        middle = np.searchsorted(hertz, min(np.sqrt(hertz[0] * hertz[-1]) * 1.2, (hertz[0] + hertz[-1]) / 2))
+        return self._bands(hertz[:middle]) + self._bands(hertz[middle:])
+
+    def _cover(self, mesh: Mesh, hertz: Floats) -> Mesh:
+        nodes = nodes_needed(self._layout, hertz, self._tolerance) if self._fast and len(hertz) > 7 else len(hertz)
+        swept = nodes <= MOST_NODES and len(hertz) > 1.3 * nodes + 2
+        if len(hertz) <= (_SWEPT_AT_ONCE if swept else _DIRECT_AT_ONCE):
+            try:
+                mesh, trial = self._converge(mesh, hertz, nodes if swept else 0)
+                self.answers.append(trial.finish(trial.error))
+                self._done, self._stage = self._done + len(hertz), 0.0
+                self._pulse()
+                return mesh
+            except _NoFit:
+                pass
+        # The upper half is solved on its own refinements of this mesh, as is the lower.
+        for half in np.array_split(hertz, 2):
+            last = self._cover(mesh, half)
+        return last
+
+    def _pulse(self) -> None:
+        if self._progress:
+            self._progress(min((self._done + self._stage) / self._total, 1.0))
+
+    def _converge(
+        self, mesh: Mesh, hertz: Floats, nodes: int, *, scouting: bool = False
+    ) -> tuple[Mesh, _Trial[Answer]]:
+        history: list[float] = []
+        spare_rounds = _ROUNDS_FOR_RESISTANCE
+        while True:
+            operator = Operator(mesh, wavenumbers(hertz)[-1], self._accuracy, self._pulse)
+            sweep, trial = self._swept(operator, hertz, nodes) if nodes else (None, self._direct(operator, hertz))
+            found, allowed = trial.found, self._allowed(trial.goals)
+            self._stage = max(self._stage, len(hertz) * (1 - 0.6 ** (len(history) + 1)))
+            # What refinement cannot mend is not asked of it.
+            history.append(float(((trial.error - found.round_off) / allowed).max()))
+            met = history[-1] <= 1 - (_SWEEP_SHARE if sweep else 0) / 2
+            spare_rounds -= met
+            stalled = len(history) > 3 and history[-1] > 0.7 * history[-4]
+            done = met and (found.resistance_excess <= 1 or spare_rounds < 0)
+            if not (done or stalled or self._frozen or len(history) == _MOST_ROUNDS):
+                coarse_rule = float((found.quadrature / allowed).max())
+                sharpen = coarse_rule > 0.2 and self._accuracy > _BEST_ACCURACY
+                if sharpen:
+                    self._accuracy = max(self._accuracy * 0.05 / coarse_rule, _BEST_ACCURACY)
+                finer = refined(mesh, found.excess, found.shares, found.towards_end)
+                if finer is not None and finer.unknowns <= self._most_unknowns and fits(finer.unknowns):
+                    mesh = finer
+                    if scouting and history[-1] < 10:
+                        return mesh, trial
+                    continue
+                if sharpen:
+                    continue
+            return mesh, self._checked(sweep, trial) if sweep else trial
+
+    def _allowed(self, goals: Goals) -> Floats:
+        return self._tolerance * np.maximum(abs(goals.value), 1e-290)
+
+    def _direct(self, operator: Operator, hertz: Floats) -> _Trial[Answer]:
+        response = respond(operator, hertz, self._question.incident)
+        goals, finish = self._question.pose(response)
+        return _Trial(goals, finish, estimate(response, goals, self._tolerance), np.zeros(goals.value.shape))
+
+    def _swept(self, operator: Operator, hertz: Floats, nodes: int) -> tuple[Sweep, _Trial[Answer]]:
+        sweep = Sweep(operator, hertz, nodes)
+        return sweep, self._settled(sweep)
+
+    def _settled(self, sweep: Sweep) -> _Trial[Answer]:
+        """Enlarge the sweep's basis until it serves every frequency."""
+        for _ in range(6):
+            goals, finish = self._question.pose(sweep.response)
+            fit, basis = sweep.doubts(goals)
+            share = _SWEEP_SHARE * self._allowed(goals)
+            lacking = (basis / share).max(axis=1)
+            if lacking.max() <= 1:
+                if (fit > share).any():
+                    break
+                return _Trial(goals, finish, estimate(sweep.response, goals, self._tolerance), fit + basis)
+            peaks = np.flatnonzero(lacking >= np.maximum(np.maximum(np.roll(lacking, 1), np.roll(lacking, -1)), 1))
+            for index in peaks[np.argsort(-lacking[peaks])[:3]].tolist():
+                sweep.check(index, goals)
+            sweep.enlarge()
+        raise _NoFit
+
+    def _checked(self, sweep: Sweep, trial: _Trial[Answer]) -> _Trial[Answer]:
+        """Compare the sweep with a full solve at the frequency where it is least sure."""
+        for _ in range(3):
+            allowed = self._allowed(trial.goals)
+            index = 1 + int((trial.interpolation / allowed)[1:-1].max(axis=1).argmax())
+            missed = sweep.check(index, trial.goals) / allowed[index]
+            if missed.max() <= _SWEEP_SHARE / 2:
+                trial.interpolation += missed * allowed
+                return trial
+            sweep.enlarge()
+            trial = self._settled(sweep)
+        raise _NoFit

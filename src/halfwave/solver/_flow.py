@@ -1,0 +1,115 @@
+"""Solved currents on one mesh, at several frequencies, in the forms that fields and budgets need."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from halfwave.radiation._currents import LineCurrents
+from halfwave.solver._contacts import Floats, Indices
+from halfwave.solver._fill import Complexes
+from halfwave.solver._losses import LocalShapes, LocalTerms
+from halfwave.solver._mesh import Mesh, offsets
+from halfwave.solver._quadrature import gauss_tables
+from halfwave.solver._response import Response, real_product
+
+
+@dataclass
+class Flow:
+    mesh: Mesh
+    radius: Floats  # of each element
+    points: Indices  # Gauss points that carry each element's far field
+    accuracy: float
+    hertz: Floats
+    terms: LocalTerms
+    local: LocalShapes
+    amplitudes: Complexes  # (unknowns or vectors of the basis, frequencies)
+    basis: Floats | None
+
+    @classmethod
+    def driven(cls, response: Response, drives: Complexes) -> "Flow":
+        """The currents when the drives have these strengths, (frequencies, drives, 1)."""
+        operator = response.operator
+        amplitudes = (response.amplitudes @ drives)[..., 0].T
+        return cls(
+            operator.mesh, operator.radius, operator.points, operator.accuracy, response.hertz, response.terms,
+            operator.local, amplitudes, response.basis,
+        )  # fmt: skip
+
+    def _functions(self, rows: Indices) -> Floats:
+        """The functions' amplitudes at these frequencies, as (unknowns, real and imaginary by turns)."""
+        chosen = np.ascontiguousarray(self.amplitudes[:, rows])
+        return (chosen if self.basis is None else real_product(self.basis, chosen)).view(float)
+
+    def coefficients(self, rows: Indices) -> Complexes:
+        """Legendre coefficients, (frequencies, elements, degrees), padded with zeros."""
+        mesh = self.mesh
+        padded = np.zeros((len(rows), len(mesh), mesh.order.max() + 1), complex)
+        padded[:, mesh.column_element, mesh.column_degree] = (
+            mesh.current.expand(self._functions(rows)).view(complex).T
+        )
+        return padded
+
+    def lines(self, row: int) -> LineCurrents:
+        return LineCurrents(self.mesh.start, self.mesh.end, self.radius, self.coefficients(np.array([row]))[0])
+
+    @cached_property
+    def _samples(self) -> tuple[Floats, Floats, Indices, Indices, Floats]:
+        mesh, (nodes, gauss) = self.mesh, gauss_tables()
+        element = np.repeat(np.arange(len(mesh)), self.points)
+        rule, place = self.points[element], np.arange(len(element)) - offsets(self.points)[element]
+        half = (mesh.end - mesh.start)[element] / 2
+        positions = mesh.start[element] + (1 + nodes[rule, place, None]) * half
+        terms = mesh.order[element] + 1
+        point, starts = np.repeat(np.arange(len(element)), terms), offsets(terms)[:-1]
+        degree = np.arange(len(point)) - starts[point]
+        return (
+            positions,
+            half,
+            starts,
+            mesh.columns[element[point]] + degree,
+            gauss[rule[point], degree, place[point]],
+        )
+
+    def moments(self, rows: Indices) -> tuple[Floats, Complexes]:
+        """Points (points, 3) and their current moments (frequencies, points, 3), with the same far field."""
+        positions, half, starts, column, weight = self._samples
+        vectors = self._functions(rows) if self.basis is None else self.basis
+        values = np.add.reduceat(self.mesh.current.expand(vectors)[column] * weight[:, None], starts)
+        currents = values.view(complex) if self.basis is None else real_product(values, self.amplitudes[:, rows])
+        return positions, np.ascontiguousarray(currents.T)[..., None] * half
+
+    def along(self, rows: Indices, wire: int, s: Floats) -> Complexes:
+        """Amperes (frequencies, places) at `s` metres along a wire, towards its end."""
+        mesh, layout = self.mesh, self.mesh.layout
+        s0, s1, runs, t0, t1 = np.array(layout.wiring.tracks(wire)).T
+        track = np.searchsorted(s1, s).clip(0, len(s1) - 1)
+        run = runs[track].astype(int)
+        t = (t0[track] + (t1 - t0)[track] * (s - s0[track]) / (s1 - s0)[track]).clip(0, 1)
+        of_span = layout.span_fractions[mesh.span]
+        low, high = (of_span[:, :1] + mesh.fractions * (of_span[:, 1:] - of_span[:, :1])).T
+        element_run = layout.span_run[mesh.span]
+        # Elements are in order along each run, and complex numbers sort by their real part first.
+        element = np.searchsorted(element_run + 1j * low, run + 1j * t, "right") - 1
+        x = 2 * (t - low[element]) / (high - low)[element] - 1
+        legendre = np.polynomial.legendre.legvander(x, mesh.order.max())
+        return np.einsum("fpm,pm->fp", self.coefficients(rows)[:, element], legendre) * np.sign(t1 - t0)[track]
+
+    def dissipated(self, rows: Indices) -> tuple[Floats, Floats]:
+        """Watts lost in conductors with their insulation, and in loads."""
+        mesh, local, terms = self.mesh, self.local, self.terms
+        if not (terms.series.any() or terms.dielectric.any() or terms.lumped.any()):
+            return np.zeros(len(rows)), np.zeros(len(rows))
+        functions = self._functions(rows)
+        current, slope = (abs(part.expand(functions).view(complex).T) ** 2 for part in (mesh.current, mesh.slope))
+
+        def watts(table: Complexes, squares: Floats, norms: Floats) -> Floats:
+            return (table.real[rows][:, local.column_build] * squares) @ norms / 2
+
+        in_gaps = abs((local.gaps.T @ functions).view(complex).T) ** 2
+        return (
+            watts(terms.conductor, current, local.current_norms)
+            + watts(terms.dielectric, slope, local.slope_norms),
+            watts(terms.loading, current, local.current_norms)
+            + (terms.lumped.real[rows] * in_gaps).sum(axis=1) / 2,
+        )

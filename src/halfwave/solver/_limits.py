@@ -1,0 +1,85 @@
+"""Refuses, before anything large is allocated, what cannot be solved on this machine or by this model."""
+
+import math
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from halfwave.model._antenna import Antenna
+from halfwave.model._constants import SPEED_OF_LIGHT
+from halfwave.model._errors import HalfwaveError
+from halfwave.model._units import format_frequency
+
+_BYTES_PER_ENTRY = 24  # the matrix in double precision and its factors in single
+_OVERHEAD = 400e6
+_ALWAYS_FITS = 3000  # unknowns
+_FAT = 0.02  # wavelengths of radius
+_UNIT_HINT = "check the units of the frequency and of the lengths"
+
+
+def free_memory() -> float:
+    """Bytes that this process may still take, as far as the system tells."""
+    known = []
+    with suppress(AttributeError, ValueError, OSError):
+        known.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with suppress(OSError, ValueError, IndexError):
+        known.append(1024 * int(Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0]))
+    for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            known.append(int(Path(limit).read_text()))
+    with suppress(ImportError):
+        import resource
+
+        if (soft := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
+            known.append(soft)
+    return min(known, default=16e9)
+
+
+def fits(unknowns: float) -> bool:
+    return unknowns <= _ALWAYS_FITS or _BYTES_PER_ENTRY * unknowns**2 + _OVERHEAD <= free_memory()
+
+
+def check_memory(antenna: Antenna, unknowns: float, frequency: float) -> None:
+    if not fits(unknowns):
+        wavelengths = sum(wire.length for wire in antenna.wires) * frequency / SPEED_OF_LIGHT
+        hint = (
+            f"; its wire is {wavelengths:,.0f} wavelengths long: {_UNIT_HINT}"
+            if 30 * wavelengths > unknowns
+            else ""
+        )
+        raise HalfwaveError(
+            f"the matrix must fit in the {free_memory() / 1e9:.1f} GB of free memory, got {unknowns:,.0f} unknowns "
+            f"at {format_frequency(frequency)}, which need {(_BYTES_PER_ENTRY * unknowns**2 + _OVERHEAD) / 1e9:,.1f} GB{hint}"
+        )
+
+
+def size_doubts(antenna: Antenna, lowest: float, highest: float) -> list[str]:
+    """Remarks on the antenna's size in wavelengths; an absurd one is refused."""
+    fattest = max(range(len(antenna.wires)), key=lambda index: antenna.wires[index].radius)
+    label, radius = antenna._label(fattest), antenna.wires[fattest].radius * highest / SPEED_OF_LIGHT
+    if radius > 0.5:
+        raise HalfwaveError(
+            f"{label}: a wire's radius must be far below a wavelength, got {radius:.3g} wavelengths at "
+            f"{format_frequency(highest)}; {_UNIT_HINT}"
+        )
+    metres = math.fsum(wire.length for wire in antenna.wires)
+    length = metres * lowest / SPEED_OF_LIGHT
+    if length < 1e-12:
+        raise HalfwaveError(
+            f"an antenna must be at least 1e-12 wavelengths long, got {length:.3g} at {format_frequency(lowest)}; {_UNIT_HINT}"
+        )
+    doubts = []
+    if radius > _FAT:
+        doubts.append(
+            f"{label} has a radius of {radius:.3g} wavelengths at {format_frequency(highest)}; "
+            f"the thin-wire model loses accuracy above {_FAT}"
+        )
+    elif metres < 20 * antenna.wires[fattest].radius:
+        doubts.append(
+            f"{label} is very fat for an antenna of {metres:.3g} m; it is modelled as a tube with open ends"
+        )
+    if length < 1e-5 and lowest < 3e3:
+        doubts.append(
+            f"the antenna is only {length:.3g} wavelengths long at {format_frequency(lowest)}; {_UNIT_HINT}"
+        )
+    return doubts

@@ -1,0 +1,198 @@
+"""The receiving or scattering antenna: `receive`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from halfwave.model import _checks as check
+from halfwave.model._antenna import Antenna
+from halfwave.model._constants import ETA_0
+from halfwave.model._errors import HalfwaveError, UnsupportedError
+from halfwave.model._ground import PERFECT_GROUND
+from halfwave.model._impedance import Impedance, checked_impedance, impedance_at
+from halfwave.model._sources import CurrentElement, PlaneWave
+from halfwave.radiation._currents import PointCurrents
+from halfwave.radiation._incident import plane_wave_field
+from halfwave.radiation._pattern import Pattern
+from halfwave.solver._adapt import Adapter
+from halfwave.solver._blas import blas_threads
+from halfwave.solver._contacts import Floats, Indices
+from halfwave.solver._estimate import Goals
+from halfwave.solver._fill import Complexes
+from halfwave.solver._flow import Flow
+from halfwave.solver._mesh import DETAILS, Mesh
+from halfwave.solver._meshing import halved
+from halfwave.solver._network import Network
+from halfwave.solver._operator import Operator
+from halfwave.solver._quadrature import MOMENTS, gauss_tables
+from halfwave.solver._response import Response
+from halfwave.solver._result import Result
+from halfwave.solver._start import DEFAULT_TOLERANCE, announced, pose_problem, shortfall
+
+_FIELD_POINTS = 14  # an element, for the incident field
+
+
+@dataclass
+class _Band:
+    flow: Flow
+    open_circuit: Complexes  # (frequencies, feeds)
+    voltage: Complexes
+    current: Complexes
+    relative_error: Floats  # (frequencies,)
+
+
+class Reception(Result):
+    """The currents that a source outside the antenna induces. Its fields are the scattered ones alone.
+
+    Values at the feeds have the frequencies' axes first and then one for the feeds.
+    """
+
+    def __init__(
+        self,
+        antenna: Antenna,
+        source: PlaneWave | CurrentElement,
+        bands: Sequence[_Band],
+        rows: Indices,
+        tolerance: float,
+    ) -> None:
+        super().__init__(antenna, [band.flow for band in bands], rows, tolerance)
+        self.source = source
+        self._open_circuit, self._voltage, self._current = (
+            np.concatenate([getattr(band, name) for band in bands])
+            for name in ("open_circuit", "voltage", "current")
+        )
+
+    @property
+    def open_circuit_voltage(self) -> Complexes:
+        """With every feed open. It is positive where the field points towards the wire's end."""
+        return self._open_circuit[self._rows]
+
+    @property
+    def load_current(self) -> Complexes:
+        """Towards the wire's end: the open-circuit voltage over the antenna's impedance plus the load's."""
+        return self._current[self._rows]
+
+    @property
+    def load_power(self) -> Floats:
+        return (self._voltage * self._current.conj()).real[self._rows] / 2
+
+    def pattern(self, frequency: float | None = None) -> Pattern:
+        """The scattered far field."""
+        return self._pattern(self._row(frequency))
+
+    def cross_section(self, theta: ArrayLike, phi: ArrayLike, frequency: float | None = None) -> Any:
+        """The bistatic radar cross-section in m². The wave's own angles give the monostatic one."""
+        if not isinstance(self.source, PlaneWave):
+            raise HalfwaveError("a cross-section needs a PlaneWave as the source, got a CurrentElement")
+        density = (abs(self.source.e_theta) ** 2 + abs(self.source.e_phi) ** 2) / (2 * ETA_0)
+        return 4 * np.pi * self.pattern(frequency).intensity(theta, phi) / density
+
+    def __repr__(self) -> str:
+        return f"<Reception of {self.source} at {self._band()}>"
+
+
+def receive(
+    antenna: Antenna,
+    frequency: ArrayLike,
+    source: PlaneWave | CurrentElement,
+    *,
+    load: Impedance | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
+    progress: Callable[[float], object] | None = None,
+) -> Reception:
+    """Solve for the currents that `source` induces, with each feed replaced by `load` (by default, z0).
+
+    The antenna need have no feed. The other arguments are those of `solve`.
+    """
+    return announced(receive_quietly(antenna, frequency, source, load=load, tolerance=tolerance, progress=progress))
+
+
+def receive_quietly(
+    antenna: Antenna,
+    frequency: ArrayLike,
+    source: PlaneWave | CurrentElement,
+    *,
+    load: Impedance | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
+    progress: Callable[[float], object] | None = None,
+) -> Reception:
+    """`receive`, with doubts only kept."""
+    problem = pose_problem(antenna, frequency, tolerance)
+    check.instance("source", source, PlaneWave, CurrentElement)
+    if antenna.ground is not None and isinstance(source, CurrentElement) and source.position[2] <= 0:
+        raise UnsupportedError(f"a current element must be above the ground, got z = {source.position[2]:g}")
+    question = _Receive(Network(problem.layout), source, antenna.z0 if load is None else checked_impedance(load))
+    with blas_threads(many=False):
+        bands = Adapter(problem.layout, question, problem.tolerance, False, progress).run(problem.hertz)
+    reception = Reception(antenna, source, bands, problem.rows, problem.tolerance)
+    relative = np.concatenate([band.relative_error for band in bands])
+    reception.warnings = (*problem.doubts, *shortfall(problem, relative, "the induced currents"))
+    return reception
+
+
+class _Receive:
+    def __init__(self, network: Network, source: PlaneWave | CurrentElement, load: Impedance) -> None:
+        self._network, self._source, self._load = network, source, load
+
+    def prepare(self, mesh: Mesh) -> Mesh:
+        """Halve elements until none is much longer than its distance from a source that is a point."""
+        while isinstance(self._source, CurrentElement):
+            offset = self._source.position - mesh.start
+            along = np.clip(np.einsum("ij,ij->i", offset, mesh.tangent), 0, mesh.length)
+            distance = np.linalg.norm(offset - along[:, None] * mesh.tangent, axis=1)
+            if (distance <= np.array([build.radius for build in mesh.layout.wiring.builds])[mesh.build]).any():
+                raise HalfwaveError(
+                    f"a current element must lie outside the wires, got one at {self._source.position}"
+                )
+            if (mesh.length < 2 * distance).all():
+                break
+            mesh = halved(mesh, mesh.length >= 2 * distance)
+        return mesh
+
+    def incident(self, operator: Operator, frequency: float) -> Complexes:
+        mesh, (nodes, gauss) = operator.mesh, gauss_tables()
+        half = (mesh.end - mesh.start) / 2
+        points = mesh.start[:, None] + (1 + nodes[_FIELD_POINTS, :_FIELD_POINTS, None]) * half[:, None]
+        field = self._field(mesh, points.reshape(-1, 3), frequency).reshape(points.shape)
+        moments = np.einsum("epi,ei->ep", field, half) @ gauss[_FIELD_POINTS, :, :_FIELD_POINTS].T
+        return moments[np.arange(MOMENTS) <= mesh.order[:, None] + DETAILS]
+
+    def _field(self, mesh: Mesh, points: Floats, frequency: float) -> Complexes:
+        source, ground = self._source, mesh.layout.antenna.ground
+        if isinstance(source, PlaneWave):
+            return plane_wave_field(source, frequency, points, ground)
+        element = PointCurrents(np.array([source.position]), source.moment * np.array([source.direction]))
+        if ground is None:
+            from halfwave.radiation._near_field import near_field
+
+            return near_field(element, frequency, points).e
+        from halfwave.solver.ground._fields import field_over_ground
+
+        return field_over_ground(
+            element, frequency, points, PERFECT_GROUND if ground._mirrors_currents else ground
+        ).e
+
+    def pose(self, response: Response) -> tuple[Goals, Callable[[Floats], _Band]]:
+        network, hertz, admittance = self._network, response.hertz, response.admittance
+        gaps, feeds = network.gaps, len(network.feed_rows)
+        shorted = admittance[:, :gaps, gaps:]  # the currents in the gaps when all are shorted
+        loaded = network.inverse(hertz, admittance, 1, impedance_at(self._load, hertz)[:, None])
+        unknowns = -loaded[:, :, :gaps] @ shorted
+        # The goals: the induced current's reaction with the source, and the current of a volt at each feed.
+        drive = np.zeros((len(hertz), gaps + 1, 1 + feeds), complex)
+        drive[:, :gaps, :1], drive[:, gaps, 0] = unknowns[:, :gaps], 1
+        drive[:, :gaps, 1:] = loaded[:, :gaps][..., network.feed_rows]
+        assert response.incident is not None
+        delivered = np.einsum("fn,fn->f", response.incident.conj(), (response.amplitudes @ drive[..., :1])[..., 0])
+        value = np.column_stack([delivered, loaded[:, network.feed_rows, network.feed_rows]])
+
+        def finish(error: Floats) -> _Band:
+            opened = network.inverse(hertz, admittance, 0, 1)[:, network.feed_nodes, :gaps] @ shorted
+            voltage, current = -unknowns[:, network.feed_nodes, 0], unknowns[:, network.feed_rows, 0]
+            relative = (error / np.maximum(abs(value), 1e-290)).max(axis=1)
+            return _Band(Flow.driven(response, drive[..., :1]), opened[..., 0], voltage, current, relative)
+
+        return Goals(value, drive, drive, are_impedances=False), finish

@@ -1,0 +1,140 @@
+"""Many frequencies from a few solves.
+
+kZ is an entire function of k, whatever the antenna's resonances, so it is interpolated between Chebyshev nodes.
+The currents found at the nodes span a small real basis, and the system is solved in that basis at every
+frequency, with lumped loads and circuits exact. Resonances come out of that solve; no curve is fitted to them.
+"""
+
+import math
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+
+from halfwave.solver._contacts import Floats
+from halfwave.solver._estimate import Goals
+from halfwave.solver._factor import solve_symmetric
+from halfwave.solver._fill import Complexes
+from halfwave.solver._layout import Layout
+from halfwave.solver._losses import LocalTerms
+from halfwave.solver._operator import Operator
+from halfwave.solver._response import Response, gap_details, real_product, wavenumbers
+
+MOST_NODES = 26
+_CHEAP_SOLVE = 400  # unknowns below which every node is solved, rather than every other one
+# What the basis leaves unbalanced, over each function's own impedance, times this for a resonance to amplify it.
+_AMPLIFICATION = 1e3
+
+
+def nodes_needed(layout: Layout, hertz: Floats, tolerance: float) -> int:
+    """Enough to follow the phase across the antenna and its image over this band."""
+    low, high = wavenumbers(hertz[[0, -1]])
+    # A short wire very far away is a mere anchor for a line. If it matters after all, the fit's tail will say so.
+    middles = layout.span_start + layout.span_vector / 2
+    away = np.linalg.norm(middles - middles[layout.span_length.argmax()], axis=1)
+    counted = (away < 20 * layout.span_length.sum()) | (high * layout.span_length > 1)
+    ends = np.concatenate([layout.span_start[counted], (layout.span_start + layout.span_vector)[counted]])
+    sides = np.ptp(ends, axis=0)
+    if layout.antenna.ground is not None:
+        sides[2] = 2 * ends[:, 2].max()
+    swing = (high - low) / 2 * (math.hypot(*sides) + 4 / (high + low))
+    degree, term = 0, 1.0
+    while degree < 3 or (term > tolerance / 30 and degree < 10 * MOST_NODES):
+        degree += 1
+        term *= swing / (2 * degree)
+    return degree + 1
+
+
+class Sweep:
+    def __init__(self, operator: Operator, hertz: Floats, nodes: int) -> None:
+        self._operator, self._hertz = operator, hertz
+        layout = operator.mesh.layout
+        middle, half = (hertz[-1] + hertz[0]) / 2, (hertz[-1] - hertz[0]) / 2
+        x = -np.cos(np.pi * np.arange(nodes) / (nodes - 1))
+        self._node_ks, self._node_terms = wavenumbers(middle + half * x), LocalTerms(layout, middle + half * x)
+        self._ks, self._terms = wavenumbers(hertz), LocalTerms(layout, hertz)
+        self._to_series = np.linalg.inv(chebvander(x, nodes - 1)) * self._node_ks
+        self._polynomials = chebvander((hertz - middle) / half, nodes - 1) / self._ks[:, None]
+        self._gaps, self._ports = operator.local.gaps, layout.port_count
+        self._cutoff = operator.accuracy
+        solved = range(nodes) if operator.mesh.unknowns < _CHEAP_SOLVE else sorted({*range(0, nodes, 2), nodes - 1})
+        self._snapshots = [self._solve(self._node_ks[node], self._node_terms, node) for node in solved]
+        self._reduce()
+
+    def _solve(self, k: float, terms: LocalTerms, index: int) -> Complexes:
+        operator = self._operator
+        matrix = operator.matrix(float(k), terms, index)
+        self._own = 1 / abs(matrix.diagonal() * k)
+        operator.pulse()
+        return solve_symmetric(
+            matrix, self._gaps[:, : self._ports].astype(complex), operator.accuracy, operator.pulse
+        )
+
+    def _reduce(self) -> None:
+        # A real basis keeps the reduced system symmetric and passive, and a tiny resistance apart from X.
+        columns = np.ascontiguousarray(np.hstack(self._snapshots)).view(float)
+        columns = columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-300)
+        directions, sizes, _ = np.linalg.svd(columns, full_matrices=False)
+        basis = np.ascontiguousarray(directions[:, sizes > self._cutoff])
+        # Chebyshev coefficients of kZ times the basis, as (coefficient, row, vector).
+        coarse, details = (
+            real_product(self._to_series, field.reshape(len(field), -1)).reshape(field.shape)
+            for field in self._operator.react(self._node_ks, self._node_terms, basis)
+        )
+        self._coarse, self._details = (
+            field.transpose(0, 2, 1).reshape(-1, field.shape[1]) for field in (coarse, details)
+        )
+        self._reduced = real_product(basis.T, coarse)
+        size = basis.shape[1]
+        system = real_product(self._polynomials, self._reduced.reshape(-1, size * size)).reshape(-1, size, size)
+        self._reduced_gaps = gaps = basis.T @ self._gaps
+        if self._terms.lumped.any():
+            system += (gaps * self._terms.lumped[:, None]) @ gaps.T
+        sides = gaps[:, : self._ports]
+        amplitudes = np.linalg.solve(system, np.broadcast_to(sides, (len(system), *sides.shape)))
+        on_gaps = gap_details(self._operator)
+        self.response = Response(
+            self._operator, self._hertz, self._terms, sides.T @ amplitudes, amplitudes, basis,
+            lambda *given: self._unbalanced(self._details, on_gaps, *given),
+        )  # fmt: skip
+
+    def _unbalanced(
+        self, series: Complexes, on_gaps: Floats, which: slice, currents: Complexes, drives: Complexes
+    ) -> Complexes:
+        """(f, rows, n): the gaps' field less that of the currents, on the rows of `series` and `on_gaps`."""
+        count, _, vectors = currents.shape
+        by_vector = currents.transpose(0, 2, 1)
+        spread = self._polynomials[which, None, :, None] * by_vector[:, :, None]
+        voltages = -self._terms.lumped[which, None] * (by_vector @ self._reduced_gaps)
+        voltages[..., : self._ports] += drives.transpose(0, 2, 1)
+        left = voltages.reshape(count * vectors, -1) @ on_gaps.T - spread.reshape(count * vectors, -1) @ series
+        return left.reshape(count, vectors, -1).transpose(0, 2, 1)
+
+    def doubts(self, goals: Goals) -> tuple[Floats, Floats]:
+        """(frequencies, goals) each: the error from interpolating the matrix, and that from the small basis."""
+        amplitudes = self.response.amplitudes
+        driven, adjoint = amplitudes @ goals.drive, amplitudes @ goals.adjoint
+        last, before = (abs((adjoint * (term @ driven)).sum(axis=1)) for term in self._reduced[[-1, -2]])
+        fit = (last + 0.02 * before) / self._ks[:, None]
+        # What each drive leaves over bounds what any mixture of them does.
+        step, left = max(1, 500_000 // (len(self._gaps) * self._ports)), []
+        for which in (slice(start, start + step) for start in range(0, len(amplitudes), step)):
+            field = self._unbalanced(
+                self._coarse, self._gaps, which, amplitudes[which], np.eye(self._ports)[None] + 0j
+            )
+            left.append(np.sqrt(self._own @ (field.real**2 + field.imag**2)))
+        norms = np.concatenate(left)[:, None]
+        basis = (
+            _AMPLIFICATION * self._ks[:, None] * ((norms @ abs(goals.drive)) * (norms @ abs(goals.adjoint)))[:, 0]
+        )
+        return fit, basis
+
+    def check(self, index: int, goals: Goals) -> Floats:
+        """Solve one frequency in full, and return each goal's error there. `enlarge` takes up that solution."""
+        solution = self._solve(self._ks[index], self._terms, index)
+        self._snapshots.append(solution)
+        missed = self._gaps[:, : self._ports].T @ solution - self.response.admittance[index]
+        return abs((goals.adjoint[index] * (missed @ goals.drive[index])).sum(axis=0))
+
+    def enlarge(self) -> None:
+        self._cutoff = max(self._cutoff / 30, 1e-13)
+        self._reduce()

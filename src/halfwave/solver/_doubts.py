@@ -84,7 +84,7 @@ class _Graph:
         return track.run, track.fraction(s)
 
     def is_tip(self, run: int, t: float) -> bool:
-        node = self._nodes[run][t > 0.5]
+        node = self._nodes[run][round(t)]
         return min(t, 1 - t) < 1e-9 and self._wiring.degree[node] == 1 and not self._wiring.grounded[node]
 
     def _exits(self, run: int, t: float) -> list[tuple[float, int]]:

@@ -31,6 +31,7 @@ _EXPORTS = {
     "formats._load": ["load"],
     "formats._model": ["Case", "Model"],
     "formats._save": ["save"],
+    "formats._touchstone": ["to_network"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 _PACKAGES = ("design", "theory", "view")

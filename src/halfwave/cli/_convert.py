@@ -1,0 +1,74 @@
+"""`halfwave convert`: write a model, or its results, for another program."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from halfwave.cli import _console as console
+from halfwave.cli import _options as options
+from halfwave.cli._progress import prompt_interrupt, working
+from halfwave.model._errors import HalfwaveError
+
+if TYPE_CHECKING:
+    from halfwave.formats._model import Case
+
+Input = Annotated[str, typer.Argument(metavar="IN", help="A NEC or MMANA model file.")]
+Output = Annotated[
+    str, typer.Argument(metavar="OUT", help="A name that ends in .nec, .csv, or .s1p, .s2p and so on.")
+]
+CaseNumber = Annotated[int | None, typer.Option("--case", metavar="N", help="Take only this case of the file.")]
+
+
+def convert(
+    source: Input,
+    target: Output,
+    frequency: options.Frequency = None,
+    settings: options.Settings = None,
+    z0: options.Z0 = None,
+    ground: options.GroundName = None,
+    soil: options.SoilName = None,
+    case: CaseNumber = None,
+    tolerance: options.Tolerance = options.DEFAULT_TOLERANCE,
+    fast_sweep: options.FastSweep = True,
+) -> None:
+    """Write a model as a plain NEC-2 deck, or solve it and write Touchstone or CSV. IN is never overwritten."""
+    from halfwave.formats._atomic import check_writable, write_atomically
+    from halfwave.formats._save import output_format
+
+    check_writable(target, protect=[source])
+    kind = output_format(target)
+    model = options.Changes(settings, frequency, z0, ground, soil).load(source)
+    for warning in model.warnings:
+        console.warn(warning, source)
+    if case is not None and not 1 <= case <= len(model.cases):
+        raise HalfwaveError(f"--case must be from 1 to {len(model.cases)}, got {case}")
+    cases = model.cases if case is None else model.cases[case - 1 : case]
+    if kind == "deck":
+        from halfwave.formats.nec._writer import cases_text
+
+        text, warnings = cases_text(cases, comments=model.comments)
+    else:
+        text, warnings = _results(cases, target, tolerance, fast_sweep)
+    for warning in warnings:
+        console.warn(warning, target)
+    write_atomically(target, text, protect=[source])
+    console.note(f"wrote {target}")
+
+
+def _results(cases: Sequence["Case"], target: str, tolerance: float, fast_sweep: bool) -> tuple[str, Sequence[str]]:
+    from halfwave.formats._save import check_port_count, output_format, results_text
+    from halfwave.solver._solve import solve_quietly
+
+    if len(cases) > 1:
+        raise HalfwaveError(f"{target} holds one case, and the file has {len(cases)}; choose one with --case")
+    antenna = cases[0].antenna
+    if not antenna.feeds:
+        raise HalfwaveError(f"{target} holds the impedance at a feed, and the model has none")
+    if output_format(target) == "touchstone":
+        check_port_count(target, len(antenna.feeds))
+    with prompt_interrupt(), working(target) as progress:
+        solution = solve_quietly(
+            antenna, cases[0].frequencies, tolerance=tolerance, fast_sweep=fast_sweep, progress=progress
+        )
+        return results_text(solution, target), solution.warnings

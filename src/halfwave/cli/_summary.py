@@ -24,8 +24,8 @@ _TITLES = {
 }
 _METHODS = {"sommerfeld": "Sommerfeld", "reflection": "reflection-coefficient", "mininec": "MININEC-type"}
 _UNITS = {
-    "_v_per_m": "V/m", "_a_per_m": "A/m", "_dbi": "dBi", "_db": "dB", "_deg": "°", "_m2": "m²", "_m": "m", "_a": "A",
-    "_v": "V", "_w": "W",
+    "_v_per_m": "V/m", "_a_per_m": "A/m", "_dbi": "dBi", "_db": "dB", "_deg": "°", "_m2": "m²", "_m": "m",
+    "_a": "A", "_v": "V", "_w": "W",
 }  # fmt: skip
 _BEAM_COLUMNS = {
     "front_to_back_db": "F/B (dB)",

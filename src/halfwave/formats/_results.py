@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfwave.model._constants import SPEED_OF_LIGHT
-from halfwave.model._ports import Gap, Load
 from halfwave.model._sources import CurrentElement, PlaneWave
 from halfwave.model._wire import Wire
 
@@ -84,30 +83,16 @@ def source_labels(source: PlaneWave | CurrentElement) -> dict[str, float]:
 
 
 def reception_figures(source: PlaneWave | CurrentElement, reception: "Reception") -> Columns:
-    """The largest induced current, the power in lumped loads and, for a plane wave, the echo."""
+    """The largest induced current, the power in the loads and, for a plane wave, the echo."""
     antenna, hertz = reception.antenna, np.ravel(reception.frequency)
     currents = [abs(reception.current(wire, sample_places(wire, hertz.max()))).max(-1) for wire in antenna.wires]
     figures = {"peak_current_a": np.max(currents, axis=0)}
-    if antenna.feeds or any(isinstance(load, Load) for load in antenna.loads):
-        figures["load_power_w"] = np.sum(reception.load_power, axis=-1) + _lumped_power(reception)
+    if antenna.feeds or antenna.loads:
+        in_loads = reception._gather(reception._rows, lambda flow, rows: flow.dissipated(rows)[1])
+        figures["load_power_w"] = reception.load_power.sum(axis=-1) + in_loads
     if isinstance(source, PlaneWave):
         figures["backscatter_m2"] = np.array([reception.cross_section(source.theta, source.phi, f) for f in hertz])
     return figures
-
-
-def gap_current(result: "Solution | Reception", gap: Gap) -> NDArray[np.complex128]:
-    return np.ravel(result.current(gap.wire, gap.at))
-
-
-def _lumped_power(reception: "Reception") -> Any:
-    from halfwave.model._impedance import impedance_at
-
-    hertz = np.ravel(reception.frequency)
-    return sum(
-        abs(gap_current(reception, load.place)) ** 2 * impedance_at(load.impedance, hertz).real / 2
-        for load in reception.antenna.loads
-        if isinstance(load, Load)
-    )
 
 
 def stacked(parts: list[Columns]) -> Columns:

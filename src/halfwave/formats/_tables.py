@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from halfwave.formats._model import Case, CouplingRequest, CurrentRequest, NearFieldRequest, PatternRequest, Request
-from halfwave.formats._results import Columns, gap_current, sample_places, stacked
+from halfwave.formats._results import Columns, sample_places, stacked
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ports import Feed
 from halfwave.model._sources import CurrentElement, PlaneWave
@@ -43,7 +43,7 @@ def check_size(case: Case) -> None:
     rows = points * len(case.frequencies) * max(1, len(case.sources))
     if rows > MOST_ROWS:
         raise HalfwaveError(
-            f"the tables of a case may have {MOST_ROWS:,} rows, got {rows:,}; choose fewer frequencies with --frequency"
+            f"a case's tables may have {MOST_ROWS:,} rows, got {rows:,}; choose fewer frequencies with --frequency"
         )
 
 
@@ -66,7 +66,7 @@ def requested_columns(
         points = np.array([gap.wire.point_at(gap.at) for _, gap in request.places])
         names = {"segment": np.array([name for name, _ in request.places])}
         return _currents(
-            hertz, names, points, np.transpose([gap_current(result, gap) for _, gap in request.places])
+            hertz, names, points, np.transpose([result.current(gap.wire, gap.at) for _, gap in request.places])
         )
     if isinstance(request, PatternRequest):
         return stacked([{"frequency_hz": f} | _pattern(request, result, f, source) for f in hertz])

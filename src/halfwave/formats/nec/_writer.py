@@ -117,7 +117,7 @@ class _Structure:
             )
         if slenderness < _FAILING_RADII:
             self._warnings.append(
-                f"a gap or wire is only {slenderness:.2g} radii long, which is too short for NEC-2; distrust its result"
+                f"a gap or wire is only {slenderness:.2g} radii long, too short for NEC-2; distrust its result"
             )
         radii = ([bare_radius(rod.build) for rod in rods] for rods in self._rods.meeting.values() if rods)
         if any(max(sizes) > _RADIUS_STEP * min(sizes) for sizes in radii):

@@ -20,6 +20,9 @@ _COMMANDS: dict[str, tuple[str, str, str]] = {
     "convert": ("_convert", "convert", "Write a model as a NEC-2 deck, or its results as Touchstone or CSV."),
     "theory": ("_theory", "theory", "A textbook antenna by its closed forms, and beside the solver."),
     "link": ("_link", "link", "A link budget between two antennas."),
+    "plot": ("_plot", "plot", "Draw a figure: pattern, SWR, impedance, Smith chart, currents and more."),
+    "report": ("_report", "report", "Write a model's results as one HTML page that works offline."),
+    "serve": ("_serve", "serve", "Open a live workbench, with sliders, in the browser."),
 }
 
 _BROKEN_PIPE = 141  # as a shell reports SIGPIPE

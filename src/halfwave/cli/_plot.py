@@ -1,0 +1,180 @@
+"""`halfwave plot`: one figure of one or more files."""
+
+import re
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from halfwave.cli import _console as console
+from halfwave.cli import _options as options
+from halfwave.cli._progress import working
+from halfwave.model._errors import HalfwaveError, UnsupportedError
+
+if TYPE_CHECKING:
+    from halfwave.formats._model import Case
+
+
+class Kind(StrEnum):
+    PATTERN = "pattern"
+    AZIMUTH = "azimuth"
+    ELEVATION = "elevation"
+    PATTERN_3D = "pattern3d"
+    GEOMETRY = "geometry"
+    CURRENTS = "currents"
+    NEAR_FIELD = "near-field"
+    IMPEDANCE = "impedance"
+    SWR = "swr"
+    SMITH = "smith"
+
+
+_CUTS = (Kind.PATTERN, Kind.AZIMUTH, Kind.ELEVATION)
+_SWEEPS = (Kind.IMPEDANCE, Kind.SWR, Kind.SMITH)
+_OF_CURRENTS = (Kind.GEOMETRY, Kind.CURRENTS, Kind.NEAR_FIELD)
+_IS_TOUCHSTONE = re.compile(r"\.(s\d+p|ts)$", re.IGNORECASE).search
+
+
+def _option(name: str, metavar: str | None, description: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=description, show_default=False)
+
+
+def plot(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A model file, or for a sweep a Touchstone file.")],
+    kind: Annotated[Kind, typer.Argument(metavar="KIND", case_sensitive=False, help=", ".join(Kind) + ".")],
+    output: Annotated[str, typer.Option("--output", "-o", metavar="OUT", help="A .png, .svg or .pdf file.")],
+    others: Annotated[
+        list[str] | None, _option("--with", "FILE", "Overlay another model, or a Touchstone file. May be repeated.")
+    ] = None,
+    frequency: options.Frequency = None,
+    case: Annotated[int | None, _option("--case", "N", "Which of FILE's cases, from 1.")] = None,
+    feed: Annotated[int | None, _option("--feed", "N", "Sweeps: which of FILE's feeds, from 1.")] = None,
+    cartesian: Annotated[bool, _option("--cartesian", None, "Cuts: straight axes instead of polar.")] = False,
+    elevation: Annotated[
+        float | None, _option("--elevation", "DEG", "Of the azimuth cut, instead of the peak's.")
+    ] = None,
+    azimuth: Annotated[
+        float | None, _option("--azimuth", "DEG", "φ of the elevation cut, instead of the peak's.")
+    ] = None,
+    cutaway: Annotated[
+        bool, _option("--cutaway", None, "pattern3d: remove a quarter to show the section.")
+    ] = False,
+    field: Annotated[
+        str | None, _option("--field", "e|h", "near-field: electric (the default) or magnetic.")
+    ] = None,
+    plane: Annotated[
+        str | None, _option("--plane", "PLANE", "near-field: xy, xz or yz, or a place such as z=2m.")
+    ] = None,
+    power: Annotated[float | None, _option("--power", "WATTS", "near-field: scale to this input power.")] = None,
+    tolerance: options.Tolerance = options.DEFAULT_TOLERANCE,
+    z0: options.Z0 = None,
+    settings: options.Settings = None,
+    ground: options.GroundName = None,
+    soil: options.SoilName = None,
+) -> None:
+    """Draw a figure. "pattern" is the azimuth and elevation cuts side by side.
+
+    A sweep of a file with one frequency covers 5 % to each side. Other figures are at the middle of the file's
+    sweep, unless --frequency names one.
+    """
+    from halfwave.model._checks import between, whole
+    from halfwave.view import _sheets as sheets
+    from halfwave.view._axes import check_figure_path, save_figure
+
+    for name, value, kinds in (
+        ("--with", others or None, (*_CUTS, *_SWEEPS, Kind.CURRENTS)),
+        ("--feed", feed, _SWEEPS),
+        ("--cartesian", cartesian or None, _CUTS),
+        ("--elevation", elevation, (Kind.PATTERN, Kind.AZIMUTH)),
+        ("--azimuth", azimuth, (Kind.PATTERN, Kind.ELEVATION)),
+        ("--cutaway", cutaway or None, (Kind.PATTERN_3D,)),
+        ("--field", field, (Kind.NEAR_FIELD,)),
+        ("--plane", plane, (Kind.NEAR_FIELD,)),
+        ("--power", power, (Kind.NEAR_FIELD,)),
+    ):
+        if value is not None and kind not in kinds:
+            raise HalfwaveError(f"{name} goes with {', '.join(kinds)}, got {kind}")
+    files = [file, *(others or ())]
+    check_figure_path(output, files)
+    theta = None if elevation is None else 90 - between("--elevation", elevation, -90, 90)
+    place = _place(plane)
+
+    entries = []
+    for name in files:
+        own = (settings or [], case) if not entries else ([], None)
+        label = ", ".join([PurePath(name).name, *own[0]])
+        if not _IS_TOUCHSTONE(name):
+            chosen = options.adjusted(_case_of(name, *own), frequency=frequency, z0=z0, ground=ground, soil=soil)
+            with working(name) as progress:
+                entries.append((label, _solved(chosen, kind, tolerance, progress, name)))
+        elif kind in _SWEEPS:
+            entries.append((label, name))
+        else:
+            raise HalfwaveError(f"a Touchstone file such as {name} gives {', '.join(_SWEEPS)}, got {kind}")
+
+    if kind in _SWEEPS:
+        feeds = len(getattr(entries[0][1], "ports", range(99)))
+        port = 0 if feed is None else whole("--feed", feed, 1, feeds) - 1
+        figure = sheets.sweep_sheet(entries, kind, port=port, z0=z0)
+    elif kind in _CUTS:
+        planes = [Kind.AZIMUTH.value, Kind.ELEVATION.value] if kind == Kind.PATTERN else [kind.value]
+        figure = sheets.cut_sheet(entries, planes, polar=not cartesian, theta=theta, phi=azimuth)
+    elif kind == Kind.CURRENTS:
+        figure = sheets.current_sheet(entries)
+    elif kind == Kind.NEAR_FIELD:
+        figure = sheets.lone_sheet(*entries[0], kind, quantity=field or "e", power=power, **place)
+    else:
+        figure = sheets.lone_sheet(*entries[0], kind, **({"cutaway": True} if cutaway else {}))
+    save_figure(figure, output, files)
+    console.note(f"Wrote {output}")
+
+
+def _place(plane: str | None) -> dict[str, Any]:
+    from halfwave.model._units import parse_length
+
+    axis, equals, offset = (plane or "").lower().partition("=")
+    if not equals:
+        return {"plane": axis or None}
+    if axis.strip() not in ("x", "y", "z"):
+        raise HalfwaveError(f"--plane must be xy, xz, yz, or x=, y= or z= and a length, got {plane!r}")
+    return {"plane": "xyz".replace(axis.strip(), ""), "offset": parse_length(offset, name="--plane")}
+
+
+def _case_of(file: str, settings: list[str], number: int | None) -> "Case":
+    from halfwave.model._checks import whole
+
+    cases = options.load_model(file, settings).cases
+    if number is None and len(cases) > 1:
+        console.warn(f"it has {len(cases)} cases, and the first is drawn; --case chooses another", file)
+    return cases[0 if number is None else whole("--case", number, 1, len(cases)) - 1]
+
+
+def _solved(case: "Case", kind: Kind, tolerance: float, progress: Callable[[float], None], file: str) -> Any:
+    """What a figure of this kind is drawn from."""
+    from halfwave.solver._reception import receive_quietly
+    from halfwave.solver._solve import solve_quietly
+    from halfwave.view._summary import fed_antenna
+    from halfwave.view._sweeps import Plan, solve_smoothly
+
+    plan = Plan.around(case.frequencies)
+    effort: dict[str, Any] = {"tolerance": tolerance, "progress": progress}
+    result: Any
+    try:
+        if kind in _SWEEPS:
+            result = solve_smoothly(fed_antenna(case), plan.hertz, **effort)
+        elif len(case.sources) == 1 and kind in _OF_CURRENTS:
+            result = receive_quietly(case.antenna, plan.focus, case.sources[0], **effort)
+        elif case.sources and kind in _OF_CURRENTS:
+            raise UnsupportedError(f"a figure shows the currents of one incident wave, got {len(case.sources)}")
+        else:
+            result = solve_quietly(fed_antenna(case), plan.focus, **effort)
+    except HalfwaveError as error:
+        # The wires are most worth seeing when they cannot be solved.
+        if kind != Kind.GEOMETRY:
+            raise
+        console.warn(f"drawn without currents: {error}", file)
+        return case.antenna
+    for warning in result.warnings:
+        console.warn(warning, file)
+    return result

@@ -17,7 +17,7 @@ _SAME = 1 - 1e-11
 def _cone(radiator: Radiator, theta: float) -> tuple[Reals, Reals]:
     """Azimuths and strengths of the highest points at one theta, in degrees."""
     trace = Trace(radiator, lambda phi: towards(np.radians(theta), phi), 0, 360)
-    phi, strengths = trace.extremes(+1, 0.9)
+    phi, strengths = trace.highest()
     return (phi, strengths) if len(phi) else (np.zeros(1), trace.samples[:1])
 
 
@@ -30,7 +30,7 @@ def _first_twin(theta: Reals, phi: Reals, strengths: Reals) -> int:
 
 def main_beam(radiator: Radiator) -> tuple[float, float, float]:
     """Theta and phi of the peak in degrees, and its |r E|²."""
-    found = summits(radiator, 1e-13)
+    found = summits(radiator, spare=10, tolerance=1e-13)
     if not len(found.rows):
         raise HalfwaveError("a pattern needs a field to have a peak, got zero in every direction")
     theta, phi = np.degrees(angles_of(found.directions))

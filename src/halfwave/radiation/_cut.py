@@ -1,11 +1,13 @@
 """A cut through a pattern, with its beamwidths, lobes and nulls."""
 
+import warnings
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from halfwave.model._errors import HalfwaveWarning
 from halfwave.radiation._arrays import Reals, decibels
 from halfwave.radiation._spherical import angles_of, wrapped
 from halfwave.radiation._trace import Trace
@@ -28,6 +30,11 @@ class Cut:
     """
 
     def __init__(self, plane: str, trace: Trace, gain: Callable[[Any], Any], ahead: float, floor: float) -> None:
+        if not trace.resolved:
+            doubt = f"this {plane} cut has more lobes than its {len(trace.angles):,} samples can follow"
+            warnings.warn(
+                f"{doubt}, so its widths, lobes and nulls are in doubt", HalfwaveWarning, stacklevel=3
+            )
         self.plane = plane
         self._trace, self._gain, self._ahead, self._floor = trace, gain, ahead, floor
 
@@ -54,10 +61,10 @@ class Cut:
         """The gain at each of `angles`."""
         return decibels(self._gain(self._trace.samples))
 
-    def _extremes(self, sign: int, share: float = 0.0) -> tuple[Reals, Reals]:
-        if self._trace.samples.max() <= self._floor:  # the cut lies in a null, and holds only rounding error
-            return np.zeros(0), np.zeros(0)
-        return self._trace.extremes(sign, share)
+    @property
+    def _silent(self) -> bool:
+        """Whether the cut lies in a null, and holds only rounding error."""
+        return bool(self._trace.samples.max() <= self._floor)
 
     def _points(self, angles: Reals, strengths: Reals) -> tuple[CutPoint, ...]:
         return tuple(sorted(map(CutPoint, angles.tolist(), decibels(self._gain(strengths)).tolist())))
@@ -65,8 +72,8 @@ class Cut:
     @cached_property
     def _main(self) -> tuple[float, float] | None:
         """Angle and strength of the highest lobe; of equals, the nearest to the pattern's peak."""
-        angles, strengths = self._extremes(+1, 0.9)
-        if not len(angles):
+        angles, strengths = self._trace.highest()
+        if self._silent or not len(angles):
             return None
         away = np.abs((angles - self._ahead + 180) % 360 - 180)
         best = np.argmin(np.where(strengths >= (1 - 2e-6) * strengths.max(), away, np.inf))
@@ -81,12 +88,12 @@ class Cut:
     @cached_property
     def lobes(self) -> tuple[CutPoint, ...]:
         """Every maximum, in order of angle."""
-        return self._points(*self._extremes(+1))
+        return () if self._silent else self._points(*self._trace.extremes(+1))
 
     @cached_property
     def nulls(self) -> tuple[CutPoint, ...]:
         """Every minimum, however shallow, in order of angle."""
-        return self._points(*self._extremes(-1))
+        return () if self._silent else self._points(*self._trace.extremes(-1))
 
     def _between(self, low: float | None, high: float | None) -> tuple[float, float] | None:
         """The ground bounds a lobe that reaches it."""

@@ -40,13 +40,14 @@ class _Net:
     steps: Reals  # of theta and of phi
 
 
-def _net(radiator: Radiator) -> _Net:
+def _net(radiator: Radiator, spare: float) -> _Net:
+    """Four samples to a fringe of sources that are larger by `spare` radians."""
+    spare += 30 if radiator.stepped else 0
+
     def shape(extent: Extent) -> tuple[float, float, float, float]:
         """Samples and radians, from the axis and round it."""
         from_axis = np.pi / 2 if radiator.half_space and extent.upright else np.pi
         round_axis = np.pi if radiator.half_space and not extent.upright else 2 * np.pi
-        # A current element adds one harmonic, and a superdirective cluster about one more.
-        spare = 30 if radiator.stepped else 2
         density = 2 / np.pi
         rings, around = density * from_axis * (extent.size + spare), density * round_axis * (extent.breadth + spare)
         return rings, around, from_axis, round_axis
@@ -153,9 +154,9 @@ def _climb(
     return Summits(rows, directions, np.exp(best))
 
 
-def summits(radiator: Radiator, tolerance: float) -> Summits:
+def summits(radiator: Radiator, spare: float, tolerance: float) -> Summits:
     """The lobes that contend for the peak; the highest are within about `tolerance` of their tops."""
-    net = _net(radiator)
+    net = _net(radiator, spare)
     starts = []
     for rows in row_blocks(radiator.count, len(net.theta) * len(net.phi)):
         row, ring, place = _starts(_sample(radiator, net, rows))
@@ -166,6 +167,8 @@ def summits(radiator: Radiator, tolerance: float) -> Summits:
 
 def peak_strengths(radiator: Radiator) -> Reals:
     """The greatest |r E|² at each frequency."""
-    found, peaks = summits(radiator, 1e-6), np.zeros(radiator.count)
+    # A current element adds a harmonic, a superdirective cluster about one more, and a soil's reflection two.
+    spare = 4 if radiator.grazing < 1 else 2
+    found, peaks = summits(radiator, spare, 1e-6), np.zeros(radiator.count)
     np.maximum.at(peaks, found.rows, found.strengths)
     return peaks

@@ -9,7 +9,9 @@ from halfwave._compute import in_parallel, spans
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._ground import Ground
 from halfwave.radiation._arrays import Indices, Phasors, Reals
+from halfwave.radiation._currents import PointCurrents
 from halfwave.radiation._far_kernels import radiate, reflect_from_patches
+from halfwave.radiation._pairs import NANOSECONDS_A_PAIR, mutual_sum
 from halfwave.radiation._product_grid import Interpolant, ProductGrid, as_product_grid
 from halfwave.radiation._radiator import HORIZON, Extent, Radiator
 from halfwave.radiation._reflection import fresnel, relative_impedance
@@ -138,6 +140,20 @@ class PointRadiator(Radiator):
     def strength_towards(self, directions: Reals, rows: Indices) -> Reals:
         parts = self._sum(directions, rows).view(float)
         return np.einsum("ijk,ijk->ij", parts, parts)
+
+    def total_by_other_means(self, directions: float) -> Reals | None:
+        if self._magnetic is not None or (self._ground is not None and not self._ground._lossless):
+            return None
+        by_pairs = NANOSECONDS_A_PAIR * len(self._positions)  # a source, where the grid takes about one a direction
+        if by_pairs > min(directions, 4 * self.budget) or directions < 1e5:
+            return None
+        total = np.empty(self.count)
+        for row, k in enumerate(self._k):
+            own = PointCurrents(k * (self._offsets.T + np.array([0, 0, self._height])), self._electric[row])
+            others = (own, own.image()) if self.half_space else (own,)
+            mean = sum(mutual_sum(own.positions, own.electric, other.positions, other.electric) for other in others)
+            total[row] = (k * self._eta) ** 2 / (4 * np.pi) * mean
+        return total
 
     def _direct(self, theta: Reals, phi: Reals, *, bare: bool = False) -> Phasors:
         """(..., 2) for any angles, by summing towards each."""

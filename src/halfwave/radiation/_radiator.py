@@ -61,6 +61,10 @@ class Radiator(ABC):
         """Shape (R, D), at the frequencies `rows` (R,), towards unit vectors (R or 1, D, 3) above any ground."""
         return self.strength(*angles_of(directions))
 
+    def total_by_other_means(self, directions: float) -> Reals | None:
+        """∫ |r E|² dΩ at each frequency, if the source has a better way than a grid of so many directions."""
+        return None
+
     @property
     def core(self) -> "Radiator":
         """The same without sources so remote and so weak that they only ripple the pattern."""

@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from halfwave.radiation._arrays import Indices, Reals
-from halfwave.radiation._radiator import UPRIGHT, Extent, Radiator
+from halfwave.radiation._radiator import Extent, Radiator
 from halfwave.radiation._spherical import towards
 
 Rule = tuple[Reals, Reals]  # nodes, weights
@@ -115,12 +115,16 @@ def _directions_needed(extent: Extent, radiator: Radiator, digits: float) -> flo
     return rings * around if extent.upright else 2 * rings * (around + 2 * (rings - extent.size))
 
 
-def _blocks(radiator: Radiator, digits: float) -> tuple[Reals, Iterator[tuple[Reals, Reals]]]:
-    """A frame, and the blocks of a grid in it."""
-    half_space, extents = radiator.half_space, radiator.extents
+def _cheapest(radiator: Radiator, digits: float) -> tuple[float, Extent]:
+    extents = radiator.extents
     if radiator.stepped:
         extents = (Extent(extents[0].size + _STEPPED_SIZE, extents[0].breadth + _STEPPED_SIZE / 3),)
-    needed, extent = min(((_directions_needed(e, radiator, digits), e) for e in extents), key=lambda pair: pair[0])
+    return min(((_directions_needed(e, radiator, digits), e) for e in extents), key=lambda pair: pair[0])
+
+
+def _blocks(radiator: Radiator, extent: Extent, needed: float, digits: float) -> tuple[Reals, Iterator[Rule]]:
+    """A frame, and the blocks of a grid in it."""
+    half_space = radiator.half_space
     grazing = 4.0 ** math.floor(math.log(radiator.grazing, 4))
     if needed <= radiator.budget:
         # Rounded up, so that like antennas share a grid.
@@ -128,13 +132,12 @@ def _blocks(radiator: Radiator, digits: float) -> tuple[Reals, Iterator[tuple[Re
         options = size, breadth, half_space, half_space and not extent.upright, grazing, digits
         return extent.frame, iter(_small_grid(*options)) if needed < 5000 else _exact_grid(*options).blocks()
     # Too many fringes to resolve. Rings turned by the golden ratio sample them evenly, so that they average out.
-    extent = extents[0] if half_space else extent
+    extent = radiator.extents[0] if half_space and not extent.upright else extent
     full = bandwidth(2 * extent.breadth, digits) + 3
     thinning = math.sqrt(_directions_needed(extent, radiator, digits) / radiator.budget)
     around = max(min(full, 64), round(full / thinning))
     rings = _rings(radiator.budget / around / (1 if half_space else 2), half_space, grazing, digits)
-    frame = UPRIGHT if half_space else extent.frame
-    return frame, _Grid(rings, _circle(around), 2 * np.pi * GOLDEN / around).blocks()
+    return extent.frame, _Grid(rings, _circle(around), 2 * np.pi * GOLDEN / around).blocks()
 
 
 def row_blocks(count: int, directions: int) -> Iterator[Indices]:
@@ -145,8 +148,12 @@ def row_blocks(count: int, directions: int) -> Iterator[Indices]:
 
 def total_strength(radiator: Radiator, digits: float) -> Reals:
     """∫ |r E|² dΩ at each frequency, to about so many digits."""
+    needed, extent = _cheapest(radiator, digits)
+    total = radiator.total_by_other_means(needed)
+    if total is not None:
+        return total
     total = np.zeros(radiator.count)
-    frame, blocks = _blocks(radiator, digits)
+    frame, blocks = _blocks(radiator, extent, needed, digits)
     for directions, weights in blocks:
         turned = (directions @ frame)[None]
         for rows in row_blocks(radiator.count, len(weights)):

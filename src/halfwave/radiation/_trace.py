@@ -11,6 +11,7 @@ from halfwave.radiation._radiator import HORIZON, Radiator
 
 _FIRST_FREQUENCY = np.zeros(1, dtype=np.intp)
 _MOST_SAMPLES = 1_000_000
+_MOST_CONTENDERS = 5000
 _ZOOM = np.linspace(-1, 1, 17)
 # A trace whose amplitude varies by less than this share is a circle.
 _ROUND = 1e-6
@@ -23,8 +24,10 @@ class Trace:
         self._radiator, self.path, self.first, self.last = radiator, path, first, last
         self.closed = last - first == 360
         # Half a degree, or a whole fraction of it that puts 16 samples on the narrowest fringe.
-        division = math.ceil(16 * (min(extent.size for extent in radiator.extents) + 2) / 360)
+        fringes = (radiator.extents[0].size + 2) * (last - first) / 180
+        division = math.ceil(8 * fringes / (last - first))
         count = min(round(2 * (last - first)) * division, _MOST_SAMPLES)
+        self.resolved = count >= 3 * fringes
         self.angles = np.linspace(first, last, count + 1)
         self._step = (last - first) / count
 
@@ -51,10 +54,17 @@ class Trace:
         found = (heights > np.roll(heights, 1)) & (heights > np.roll(heights, -1))
         return np.sort((starts[found] + (lengths[found] - 1) // 2) % len(ring))
 
-    def extremes(self, sign: int, share: float = 0.0) -> tuple[Reals, Reals]:
-        """Angles and strengths of the maxima (+1) or minima (−1) sampled at over `share` of the highest."""
-        found = self._turning_points(sign)
-        found = found[self.samples[found] >= share * self.samples.max()]
+    def extremes(self, sign: int) -> tuple[Reals, Reals]:
+        """Angles and strengths of the maxima (+1) or the minima (−1)."""
+        return self._refined(self._turning_points(sign), sign)
+
+    def highest(self) -> tuple[Reals, Reals]:
+        """The same of the maxima that may be the greatest."""
+        found = self._turning_points(+1)
+        found = found[np.argsort(-self.samples[found])[:_MOST_CONTENDERS]]
+        return self._refined(found[self.samples[found] >= 0.9 * self.samples.max()], +1)
+
+    def _refined(self, found: Indices, sign: int) -> tuple[Reals, Reals]:
         angles, strengths, width = self.angles[found], self.samples[found], self._step
         if not len(found):
             return angles, strengths

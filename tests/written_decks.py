@@ -81,7 +81,7 @@ ANTENNAS = {
         fed(APEX_FED, 0.3, loads=[hw.Load(APEX_FED, impedance=hw.SeriesRLC(20, 1e-6, 2e-10))]),
         None,
     ),
-    "copper": (fed(dipole(material=hw.Material(1e5))), None),
+    "copper": (fed(dipole(material=hw.Material(2e6))), None),
     "iron": (fed(dipole(material=hw.Material(1e7, 150))), "magnetic wire"),
     "insulated": (fed(dipole(material="stainless", insulation=hw.Insulation(1e-3, 3.5))), "no insulation"),
     "fixed load": (loaded(10 + 200j), None),

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from halfwave.model._antenna import Antenna
-from halfwave.model._checks import Point
 from halfwave.model._errors import UnsupportedError
 from halfwave.model._ports import Gap
 from halfwave.solver._layout import Layout
@@ -62,10 +61,6 @@ class Rods:
 
     def port(self, gap: Gap) -> Rod:
         return self._ports[self.layout.gap(gap)]
-
-    def point(self, node: int) -> Point:
-        x, y, z = self.nodes[node].tolist()
-        return x, y, z
 
     def length(self, rod: Rod) -> float:
         return math.dist(self.nodes[rod.start], self.nodes[rod.end])
@@ -124,6 +119,22 @@ class Rods:
     def _is_plain(self, node: int) -> bool:
         return len(self.meeting[node]) == 2 and not self.grounded[node]
 
+    def _first_piece(self, rod: Rod, node: int, length: float) -> Rod:
+        """Cut a piece of this length off a long rod's end."""
+        if rod.shares or self.length(rod) < 2 * length:
+            return rod
+        here, there, cut = self.nodes[node], self.nodes[rod.far_node(node)], len(self.nodes)
+        self.nodes = np.vstack([self.nodes, here + (there - here) * length / self.length(rod)])
+        self.grounded.append(False)
+        if rod.start == node:
+            piece, rod.start = Rod(node, cut, rod.build), cut
+        else:
+            piece, rod.end = Rod(cut, node, rod.build), cut
+        self.rods.insert(self.rods.index(rod) + (piece.start == cut), piece)
+        self.meeting[node][self.meeting[node].index(rod)] = piece
+        self.meeting[cut] = [rod, piece]
+        return piece
+
     def _restore_length(self, port: Rod, width: float, middle: np.ndarray) -> None:
         """Stretch a chord to the gap's width and slide it towards the corner, until no wire is lost."""
         ends = [port.start, port.end]
@@ -132,6 +143,8 @@ class Rods:
         beside = [next(rod for rod in self.meeting[node] if rod is not port) for node in ends]
         if beside[0] is beside[1] or not self._port_rods.isdisjoint(beside):
             return
+        # Tilting a long wire even a little would change its coupling to the other all along.
+        beside = [self._first_piece(rod, node, width) for rod, node in zip(beside, ends, strict=True)]
         anchors = self.nodes[[rod.far_node(node) for rod, node in zip(beside, ends, strict=True)]]
         wanted, centre = sum(map(self.length, beside)), self.nodes[ends].mean(0)
         stretched = centre + (self.nodes[ends] - centre) * width / self.length(port)

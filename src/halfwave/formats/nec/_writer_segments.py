@@ -20,7 +20,9 @@ Reals = NDArray[np.float64]
 
 _SEGMENTS_A_WAVELENGTH = 40
 _FEWEST_SEGMENTS = 24  # of a whole antenna, however small
-_GROWTH = 0.4  # metres of segment length for each metre from a short segment: a ratio of 1.5 between neighbours
+# Metres of segment length for each metre from a short one: neighbours differ by a ratio of 1.6, or 2.2 at a tip.
+_GROWTH, _TIP_GROWTH = 0.5, 0.8
+_TIP_SHARE = 0.15  # of the longest segment; a short one at a free end halves NEC-2's error
 _SHORTEST_RADII = 3.0
 _JOINING = 2e-3  # of a segment's length; NEC joins ends at half of this
 
@@ -72,35 +74,36 @@ class Segments:
         if rod.shares:
             return np.array([0, length])
         beside = [self._gap_beside(rod, node) for node in (rod.start, rod.end)]
-        # Where a gap is a sound length for a segment and divides the rod, as in most decks, all are alike.
-        longest, width = self._longest, max(beside)
-        if longest / 2.5 < width < longest * 1.5 and abs(length / width - round(length / width)) < 1e-4:
-            longest = width
+        width = max(beside)
         if length < sum(beside) + width / 2:
             count = max(1, round(length / width)) + extra
             return np.linspace(0, length, count + 1)
-        along = self._graded(rod, beside[0], length - beside[1], longest, extra)
+        along = self._graded(rod, beside[0], length - beside[1], extra)
         return np.concatenate([[0.0] * bool(beside[0]), along, [length] * bool(beside[1])])
 
     def _gap_beside(self, rod: Rod, node: int) -> float:
         """The width of the gap that adjoins this end, or 0."""
         return min((self._lengths[other] for other in self._rods.meeting[node] if other.shares), default=0.0)
 
-    def _graded(self, rod: Rod, low: float, high: float, longest: float, extra: int) -> Reals:
-        length, floor = self._lengths[rod], _SHORTEST_RADII * rod.build.radius
+    def _graded(self, rod: Rod, low: float, high: float, extra: int) -> Reals:
+        """Joints from `low` to `high` metres along a rod, closer together near gaps, short rods and tips."""
+        length, longest, floor = self._lengths[rod], self._longest, _SHORTEST_RADII * rod.build.radius
         start, end = self._rods.nodes[[rod.start, rod.end]]
         unit = (end - start) / length
         # Each gap asks for short segments all round it, so that parallel wires are cut alike.
         foot = (self._centres - start) @ unit
         aside = np.linalg.norm(self._centres - start - np.outer(foot, unit), axis=1)
         near = _GROWTH * (np.hypot(foot - foot.clip(0, length), aside) - self._widths) + self._widths < longest
-        seeds = list(zip(foot[near].tolist(), aside[near].tolist(), self._widths[near].tolist(), strict=True))
+        seeds = [(*seed, _GROWTH) for seed in np.transpose([foot, aside, self._widths])[near].tolist()]
         for place, node in ((0.0, rod.start), (length, rod.end)):
-            shortest = min(self._lengths[other] for other in self._rods.meeting[node])
-            seeds += [(place, 0.0, 1.2 * shortest)] if 1.2 * shortest < min(longest, length) else []
+            shortest = 1.2 * min(self._lengths[other] for other in self._rods.meeting[node])
+            if shortest < min(longest, length):
+                seeds.append((place, 0.0, shortest, _GROWTH))
+            elif len(self._rods.meeting[node]) == 1 and not self._rods.grounded[node]:
+                seeds.append((place, 0.0, _TIP_SHARE * longest, _TIP_GROWTH))
 
         def size(s: float) -> float:
-            wishes = (w + _GROWTH * max(0, math.hypot(s - foot, aside) - w) for foot, aside, w in seeds)
+            wishes = (w + growth * max(0, math.hypot(s - foot, aside) - w) for foot, aside, w, growth in seeds)
             return max(floor, min(longest, min(wishes, default=longest)))
 
         places = [low]

@@ -40,6 +40,7 @@ _REFUSED = {
 }
 _TAKE_PERCENT = {"EX": (2,), "LD": (2, 3), "IS": (2, 3), "TL": (1, 3), "NT": (1, 3)}
 _WIDEST = 12
+_LARGEST_WHOLE = 1e12
 
 _IS_PLAIN = re.compile(r"[-+0-9.eE \t,]*").fullmatch
 _IS_CARD = re.compile(r"[A-Za-z][A-Za-z0-9](?![^\W\d])").match
@@ -74,6 +75,8 @@ class Card:
 
     def whole(self, index: int, what: str, lowest: float = -math.inf) -> int:
         value = self.values[index]
+        if abs(value) > _LARGEST_WHOLE:
+            raise HalfwaveError(f"{what} must be at most {_LARGEST_WHOLE:g}, got {value:g}")
         number = int(value)
         if number != value and abs((number := nearest(value)) - value) > 1e-6:
             raise HalfwaveError(f"{what} must be a whole number, got {value:g}")
@@ -200,7 +203,7 @@ class Deck:
                 )
                 text = filled or text
         values = _numbers(text) if plain else None
-        if values is None:
+        if values is None or (len(values) > layout.most and "\t" in text):
             values = self._expressions(card, fields.split_fields(text, layout, self._symbols.values), layout)
         if len(values) > layout.most and card.name in ("GW", "GH", "GA") and any(values[layout.most :]):
             if "," in text:

@@ -25,7 +25,9 @@ def taper(card: Card, start: Point, end: Point, count: int) -> Shape:
         if kind == 2:
             last = _shorter_than("the last segment's length", last, length)
             ratio = (length - first) / (length - last)
-            count = round(1 + math.log(last / first) / math.log(ratio) if ratio != 1 else length / first)
+            count = round(
+                1 + (math.log(last) - math.log(first)) / math.log(ratio) if ratio != 1 else length / first
+            )
             limits.within("the number of segments", count, limits.CORNERS)
         growth = _root(
             lambda g: first * (math.expm1(g * count) / math.expm1(g) if g else count) - length, 600 / count

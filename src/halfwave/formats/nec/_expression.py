@@ -27,11 +27,12 @@ def nearest(value: float) -> int:
 
 def sine(degrees: float) -> float:
     """Exact at multiples of 90°, so that a turned wire lands exactly on an axis."""
-    return (0.0, 1.0, 0.0, -1.0)[int(degrees // 90 % 4)] if degrees % 90 == 0 else math.sin(math.radians(degrees))
+    degrees %= 360  # also turns an overflow into NaN, which is refused where it is used
+    return (0.0, 1.0, 0.0, -1.0, 0.0)[int(degrees // 90)] if degrees % 90 == 0 else math.sin(math.radians(degrees))
 
 
 def cosine(degrees: float) -> float:
-    return sine(degrees + 90) if degrees % 90 == 0 else math.cos(math.radians(degrees))
+    return sine(degrees % 360 + 90) if degrees % 90 == 0 else math.cos(math.radians(degrees % 360))
 
 
 _FUNCTIONS: dict[str, Callable[..., float]] = {

@@ -60,8 +60,8 @@ def fill_empty_fields(text: str, layout: Layout) -> str | None:
 def split_fields(text: str, layout: Layout, symbols: Container[str]) -> list[str]:
     groups = _groups(text)
     words = sum(map(len, groups))
-    if len(groups) == layout.usual == layout.most and len(groups[-1]) == 1:
-        return ["0" if group == ["*"] else " ".join(group) for group in groups]
+    if len(groups) == layout.usual == layout.most:  # tabs or commas alone give every field
+        groups[:-1] = [[" ".join(group)] for group in groups[:-1]]
     # On a geometry card with just enough words, a last "mm" is a radius of one millimetre.
     units_join = words != layout.usual or layout.integers == 4
     fields: list[str] = []

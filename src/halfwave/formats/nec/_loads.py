@@ -97,7 +97,7 @@ def _finishes(
     edges = {0, strand.segments, *(edge for span, _ in cover for edge in span[1:])}
     if len(strand.radii) > 1:
         edges.update(range(strand.segments))
-    structure.effort.spend(2 * len(edges) * len(cover))
+    structure.effort.spend((8 + len(edges)) * len(cover))
     stretches = []
     for first, last in pairwise(sorted(edges)):
         material, insulation = Finish()

@@ -69,6 +69,8 @@ class _Assembly:
         if not strands:
             with cards[0]:
                 raise HalfwaveError("a structure needs at least one wire with segments, got none")
+        with strands[-1].card:
+            effort.spend(sum(strand.segments for strand in strands) // 5)
         self._runs = find_runs([card for card in cards if card.name not in GEOMETRY_CARDS])
         to_ground = self._end is None or self._end.values[0] > 0
         over_ground = any(has_ground(run.last("GN")) for run in self._runs) or (to_ground and bool(self._end))
@@ -78,17 +80,13 @@ class _Assembly:
 
     def cases(self) -> Iterator[Case]:
         for index, run in enumerate(self._runs):
-            if index:
-                with (
-                    run.outputs[0] if run.outputs else next(filter(None, run.settings.values()), self._end_cards)[0]
-                ):
-                    cards = sum(map(len, run.settings.values())) + len(run.outputs)
-                    self._structure.effort.spend(2 * len(self._structure.strands) + 20 * cards)
-            yield from self._cases_of(run)
-
-    @property
-    def _end_cards(self) -> list[Card]:
-        return [self._structure.strands[-1].card]
+            cards = [card for group in (*run.settings.values(), run.outputs) for card in group]
+            # What no single card is to blame for, such as the effort of a further run, goes to the latest.
+            with max(cards, key=lambda card: card.line, default=self._structure.strands[-1].card):
+                if index:
+                    self._structure.effort.spend(2 * len(self._structure.strands) + 20 * len(cards))
+                cases = list(self._cases_of(run))
+            yield from cases
 
     def _cases_of(self, run: Run) -> Iterator[Case]:
         structure = self._structure

@@ -112,7 +112,7 @@ def _currents(card: Card, structure: Structure, wiring: Wiring) -> list[Request]
     except HalfwaveError as error:
         card.note(f"no currents are listed: {error}")
         return []
-    structure.effort.spend(8 * (last - first + 1))
+    structure.effort.spend(30 + 10 * (last - first))
     spans = structure.spans(tag, first, last)
     gaps = (wiring.gap(Segment(span.strand, number)) for span in spans for number in range(span.first, span.last))
     return [CurrentRequest(tuple((f"{tag}:{number}", gap) for number, gap in enumerate(gaps, first)), card.line)]

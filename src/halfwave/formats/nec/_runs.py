@@ -55,6 +55,7 @@ class _Sorter:
         self._outputs: list[Card] = []
         self._currents: list[Card] = []
         self._previous = ""
+        self._resumed: set[Card] = set()  # cards that go on with their group after some other card
 
     def take(self, card: Card) -> None:
         group = _GROUPS.get(card.name) or _SINGLE.get(card.name)
@@ -91,13 +92,9 @@ class _Sorter:
                 card.note("a first field of -1 cancels all insulation, so the rest of this card has no effect")
             cards.clear()
             return
-        if cards and group in _GROUPS and self._previous != group:
-            cards[:] = [earlier for earlier in cards if earlier.values[:4] != card.values[:4]]
-            if cards:
-                card.note(
-                    f"this adds to the {cards[0].name} cards from line {cards[0].line}; "
-                    "NEC-2 would drop those, as another card stands between"
-                )
+        if group in _GROUPS:
+            if cards and self._previous != group:
+                self._resumed.add(card)
         elif cards and group in ("GN", "GD") and cards[-1].values != card.values:
             card.note(f"this replaces the card of line {cards[-1].line}, which is never used")
         cards.append(card)
@@ -105,12 +102,32 @@ class _Sorter:
     def _run(self) -> None:
         if self._changed or not self._runs:
             limits.within("the number of cases", len(self._runs) + 1, limits.CASES)
+            for group in self._changed.keys() & _GROUPS.keys() if self._resumed else ():
+                self._settings[group] = self._merged(self._settings[group])
             self._runs.append(Run(dict(self._settings)))
         outputs = self._runs[-1].outputs
         if self._currents and not (outputs and outputs[0] is self._currents[0]):
             outputs[:0] = self._currents
         outputs += self._outputs
         self._changed, self._outputs = {}, []
+
+    def _merged(self, cards: list[Card]) -> list[Card]:
+        """NEC-2 keeps only a group's last unbroken block. Earlier cards stay here, unless a later block restates them."""
+        kept: list[Card] = []
+        restated: set[tuple[float, ...]] = set()
+        block: list[Card] = []
+        for card in reversed(cards):
+            if tuple(card.values[:4]) not in restated:
+                if restated:
+                    card.note(
+                        "NEC-2 would drop this, as another card parts it from the next of its kind; it is used"
+                    )
+                kept.append(card)
+            block.append(card)
+            if card in self._resumed:
+                restated.update(tuple(later.values[:4]) for later in block)
+                block = []
+        return kept[::-1]
 
     def finish(self) -> list[Run]:
         if self._runs and self._changed:

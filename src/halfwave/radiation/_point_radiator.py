@@ -20,6 +20,8 @@ from halfwave.radiation._spherical import towards
 
 _LANES = 8  # points are padded to a multiple of this, so that the vector loop has no scalar tail
 _MOST_TERMS = 4e9  # in one grid at one frequency: a few seconds
+# Many sources can form a pencil beam, which a thinned grid would miss; they are allowed the cost of their pairs.
+_DIRECTIONS_A_SOURCE = 100
 _PATCH_COST = 10  # of a term over patchy ground, in plain terms
 _NO_SOIL = np.zeros(0, dtype=complex)
 _FIRST_FREQUENCY = np.zeros(1, dtype=np.intp)
@@ -68,7 +70,7 @@ class PointRadiator(Radiator):
         self._terms = padded * len(self._kinds)
         if ground is not None:
             self._lay(ground)
-        self.budget = min(Radiator.budget, max(100_000, int(_MOST_TERMS / self._terms)))
+        self.budget = min(Radiator.budget, max(_DIRECTIONS_A_SOURCE * padded, int(_MOST_TERMS / self._terms)))
 
     def _lay(self, ground: Ground) -> None:
         frequencies, second = self._k * (SPEED_OF_LIGHT / (2 * np.pi)), ground.second_medium
@@ -145,7 +147,7 @@ class PointRadiator(Radiator):
         if self._magnetic is not None or (self._ground is not None and not self._ground._lossless):
             return None
         by_pairs = NANOSECONDS_A_PAIR * len(self._positions)  # a source, where the grid takes about one a direction
-        if by_pairs > min(directions, 4 * self.budget) or directions < 1e5:
+        if directions < max(by_pairs, 1e5):
             return None
         total = np.empty(self.count)
         for row, k in enumerate(self._k):

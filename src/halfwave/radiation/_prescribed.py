@@ -259,7 +259,8 @@ class Currents:
     @cached_property
     def _elements(self) -> PointCurrents:
         """All the currents, for the far field."""
-        positions, moments = [], []
+        positions: list[Reals] = []
+        moments = []
         for part in self._parts:
             currents = part.currents
             if isinstance(currents, LineCurrents):

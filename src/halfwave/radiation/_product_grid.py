@@ -40,10 +40,10 @@ def as_product_grid(theta: Reals, phi: Reals) -> ProductGrid | None:
         slow, fast = flat[::-1] if transposed else flat
         period = int(np.argmax(slow != slow[0]))
         if period > 1 and len(slow) % period == 0:
-            slow, fast = slow.reshape(-1, period), fast.reshape(-1, period)
-            if (slow == slow[:, :1]).all() and (fast == fast[0]).all():
-                axes = (fast[0], slow[:, 0]) if transposed else (slow[:, 0], fast[0])
-                return ProductGrid(*axes, theta.shape, transposed)
+            outer, inner = slow[::period], fast[:period]
+            if (slow.reshape(-1, period) == outer[:, None]).all() and (fast.reshape(-1, period) == inner).all():
+                thetas, phis = (inner, outer) if transposed else (outer, inner)
+                return ProductGrid(thetas, phis, theta.shape, transposed)
     return None
 
 

@@ -53,7 +53,7 @@ def along_wire(name: str, wire: Wire, current: Any, wavelength: float) -> LineCu
         series = values[:, :_TERMS] @ analysis
         misfit = np.abs(series @ synthesis - values[:, _TERMS:]).max(axis=1)
         good = (misfit * np.sqrt(high - low) <= _TOLERANCE * largest) | (high - low < 1e-11)
-        room -= np.count_nonzero(~good)
+        room -= int(np.count_nonzero(~good))
         if room < 0:
             share = misfit.max() / largest
             if share > 1e-6:

@@ -5,6 +5,7 @@ lies along the sources' long axis: a boom or a long wire then needs many rings, 
 """
 
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -12,6 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from halfwave.model._errors import HalfwaveWarning
 from halfwave.radiation._arrays import Indices, Reals
 from halfwave.radiation._radiator import Extent, Radiator
 from halfwave.radiation._spherical import towards
@@ -74,7 +76,7 @@ def _rings(size: float, half_space: bool, grazing: float, digits: float) -> Rule
 
 
 def _circle(count: int) -> Rule:
-    return np.arange(count) * (2 * np.pi / count), np.full(count, 2 * np.pi / count)
+    return np.linspace(0, 2 * np.pi, count, endpoint=False), np.full(count, 2 * np.pi / count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +133,13 @@ def _blocks(radiator: Radiator, extent: Extent, needed: float, digits: float) ->
         size, breadth = math.ceil(4 * extent.size) / 4, math.ceil(4 * extent.breadth) / 4
         options = size, breadth, half_space, half_space and not extent.upright, grazing, digits
         return extent.frame, iter(_small_grid(*options)) if needed < 5000 else _exact_grid(*options).blocks()
-    # Too many fringes to resolve. Rings turned by the golden ratio sample them evenly, so that they average out.
+    warnings.warn(
+        f"the sources span {extent.size / np.pi:.4g} wavelengths and their pattern has too many lobes to integrate "
+        "exactly; the radiated power is estimated from a sample of directions",
+        HalfwaveWarning,
+        stacklevel=2,
+    )
+    # Rings turned by the golden ratio sample the fringes evenly, so that they average out.
     extent = radiator.extents[0] if half_space and not extent.upright else extent
     full = bandwidth(2 * extent.breadth, digits) + 3
     thinning = math.sqrt(_directions_needed(extent, radiator, digits) / radiator.budget)

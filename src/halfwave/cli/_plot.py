@@ -75,8 +75,8 @@ def plot(
 ) -> None:
     """Draw a figure. "pattern" is the azimuth and elevation cuts side by side.
 
-    A sweep of a file with one frequency covers 5 % to each side. Other figures are at the middle of the file's
-    sweep, unless --frequency names one.
+    A sweep of a file with one frequency covers 5 % to each side. Other figures are at the frequency of the
+    lowest SWR, unless --frequency names one.
     """
     from halfwave.model._checks import between, whole
     from halfwave.view import _sheets as sheets
@@ -155,7 +155,7 @@ def _solved(case: "Case", kind: Kind, tolerance: float, progress: Callable[[floa
     from halfwave.solver._reception import receive_quietly
     from halfwave.solver._solve import solve_quietly
     from halfwave.view._summary import fed_antenna
-    from halfwave.view._sweeps import Plan, solve_smoothly
+    from halfwave.view._sweeps import Plan, best_matched, solve_smoothly
 
     plan = Plan.around(case.frequencies)
     effort: dict[str, Any] = {"tolerance": tolerance, "progress": progress}
@@ -168,7 +168,8 @@ def _solved(case: "Case", kind: Kind, tolerance: float, progress: Callable[[floa
         elif case.sources and kind in _OF_CURRENTS:
             raise UnsupportedError(f"a figure shows the currents of one incident wave, got {len(case.sources)}")
         else:
-            result = solve_quietly(fed_antenna(case), plan.focus, **effort)
+            result = solve_quietly(fed_antenna(case), case.frequencies, **effort)
+            result = result.at(best_matched(result, case.frequencies))
     except HalfwaveError as error:
         # The wires are most worth seeing when they cannot be solved.
         if kind != Kind.GEOMETRY:

@@ -17,7 +17,7 @@ def report(
     frequency: options.Frequency = None,
     at: Annotated[
         str | None,
-        typer.Option("--at", metavar="F", help="The frequency of the pattern. By default the middle of the sweep."),
+        typer.Option("--at", metavar="F", help="The frequency of the pattern. By default that of the lowest SWR."),
     ] = None,
     tolerance: options.Tolerance = options.DEFAULT_TOLERANCE,
     z0: options.Z0 = None,

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -16,7 +17,7 @@ from halfwave.view._page import report_page
 from halfwave.view._results import Snapshot
 from halfwave.view._scenes import scenes_of
 from halfwave.view._summary import case_names, fed_antenna, summary_of
-from halfwave.view._sweeps import Plan, solve_smoothly
+from halfwave.view._sweeps import Plan, best_matched, solve_smoothly
 
 
 def write_report(
@@ -30,8 +31,8 @@ def write_report(
 ) -> None:
     """Write one HTML file that works offline, of every case of a model or of a solved sweep.
 
-    The pattern, currents and headline figures are at `frequency`, by default the middle of the sweep. A model is
-    solved to `tolerance`; where it has one frequency, over 5 % to each side.
+    The pattern, currents and headline figures are at `frequency`, by default that of the lowest SWR. A model
+    is solved to `tolerance`; where it has one frequency, over 5 % to each side.
     """
     check.instance("source", source, Model, Solution)
     frequency = None if frequency is None else check.positive("frequency", frequency)
@@ -42,7 +43,8 @@ def write_report(
     else:
         if np.min(source.frequency) == np.max(source.frequency):
             raise HalfwaveError("a report of a solution needs a sweep, got one frequency")
-        plan = Plan.exactly(source.frequency, frequency and Snapshot(source, frequency).frequency)
+        focus = Snapshot(source, frequency).frequency if frequency else best_matched(source, source.frequency)
+        plan = Plan.exactly(source.frequency, focus)
         cases, comments = [_case("", source, plan, [])], ""
     title = title or (PurePath(inputs[0]).name if inputs else "Antenna")
     write_atomically(path, report_page(str(title), {"comments": comments, "cases": cases}), protect=inputs)
@@ -74,6 +76,8 @@ def _solve_cases(
             tolerance=tolerance,
             progress=lambda part: progress((len(cases) + part) / len(fed)),
         )
+        if frequency is None:
+            plan = replace(plan, focus=best_matched(solution, case.frequencies))
         cases.append(_case(name, solution, plan, [*model.warnings, *left_out]))
         doubts += solution.warnings
     for doubt in dict.fromkeys(doubts):

@@ -115,11 +115,13 @@ def _pattern_headlines(pattern: Pattern, azimuth: Section, elevation: Section) -
 
 
 def _add_theory(summary: Data, antenna: Antenna, hertz: Any, solved: Pattern) -> None:
+    # Over a plane each frequency takes a quadrature. The impedance is smooth enough to be joined up from fewer.
+    knots = np.geomspace(hertz[0], hertz[-1], min(2 + round(100 * np.log(hertz[-1] / hertz[0])), 300))
     with doubts_kept():
-        dipoles = matching_dipole(antenna, hertz)
+        dipoles = matching_dipole(antenna, knots)
         if dipoles is None:
             return
-        sweep = Sweep(hertz, dipoles.impedance, antenna.z0)
+        sweep = Sweep(hertz, np.interp(hertz, knots, dipoles.impedance), antenna.z0)
     with doubts_kept() as doubts:
         dipole = matching_dipole(antenna, solved.frequency)
         assert dipole is not None

@@ -26,6 +26,7 @@ _SPREAD = 0.05  # each side of a lone frequency
 _POINTS = 51
 _FEWEST_POINTS = 11  # a file with fewer names spot frequencies, and a line through them would mislead
 _COARSE = 0.25  # a step in the reflection coefficient that a straight line cannot stand for
+_FAIR_MATCH = 0.4  # the reflection coefficient at an SWR of 2.3
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,16 @@ class Plan:
         if given.points >= _FEWEST_POINTS:
             return given
         count = min(max(_POINTS, round(200 * math.log(high / low))), 501)
-        return cls.exactly(np.linspace(low, high, count), given.focus)
+        filling = np.linspace(low, high, count)
+        apart = abs(filling[:, None] / given.hertz - 1).min(axis=1) > 1e-7
+        return cls(np.union1d(filling[apart], given.hertz), given.focus, count)
+
+
+def best_matched(solution: "Solution", among: Reals) -> float:
+    """Of these solved frequencies, the one with the lowest SWR at the first feed, which `halfwave run` details."""
+    hertz = np.ravel(solution.frequency)
+    rows = np.flatnonzero(np.isin(hertz, among))
+    return float(hertz[rows[np.argmin(np.ravel(solution.swr)[rows])]])
 
 
 def solve_smoothly(antenna: Antenna, hertz: Reals, **options: Any) -> "Solution":
@@ -98,7 +108,10 @@ class Sweep:
         ohms = self.impedance
         with np.errstate(invalid="ignore"):
             leaps = abs(np.diff(ohms)) > np.minimum(ohms.real[1:], ohms.real[:-1]) + self.z0
-        return (abs(np.diff(self.reflection)) > _COARSE) | (np.diff(ohms.imag < 0) & leaps)
+        # Only a step that comes near the middle of the Smith chart can hide a match or misplace a band's edge.
+        step, size = abs(np.diff(self.reflection)), abs(self.reflection)
+        near_match = np.minimum(size[1:], size[:-1]) - step / 2 < _FAIR_MATCH
+        return ((step > _COARSE) & near_match) | (np.diff(ohms.imag < 0) & leaps)
 
     def bands(self, swr: float) -> tuple["Band", ...]:
         from halfwave.design._bands import Locus

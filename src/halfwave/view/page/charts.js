@@ -116,18 +116,18 @@ function drawCut(plane, result, ghost) {
     result.theory && line(ring(result.theory.cuts[plane]), THEORY),
     dots(ring(cut.half_power), { color: "#fff", line: { color: BLUE, width: 1.5 }, size: 7 }),
   ], {
-    margin: { l: 42, r: 42, t: 24, b: 24, autoexpand: false },
+    margin: { l: 42, r: 42, t: 26, b: 26, autoexpand: false },
     polar: {
       sector: cut.half ? [0, 180] : [0, 360],
       radialaxis: {
         range: [floor, top], tickvals: [top - 30, top - 20, top - 10, top], angle: cut.half ? 0 : cut.quiet_angle,
         tickangle: cut.half ? 0 : cut.quiet_angle, tickfont: { size: 10, color: "#566170" },
-        gridcolor: GRID, showline: false, ticks: "",
+        gridcolor: GRID, showline: false, ticks: cut.half ? "outside" : "", tickcolor: "#98a2b0",
       },
       angularaxis: {
         tickvals: cut.ticks.map((angle) => (angle + 360) % 360),
         ticktext: cut.tick_labels.map((label) => label.replace("\n", "<br>")),
-        gridcolor: GRID, linecolor: "#98a2b0", ticks: "",
+        gridcolor: GRID, linecolor: "#98a2b0", tickcolor: "#98a2b0", ticks: "outside", ticklen: 4,
       },
     },
   });

@@ -51,7 +51,7 @@ function drawGeometry({ geometry }) {
     marks(geometry.loads, "square", INK),
   ], {
     xaxis: axis(0), yaxis: axis(1), zaxis: axis(2), aspectmode: "manual",
-    aspectratio: Object.fromEntries(spans.map((span, index) => ["xyz"[index], 1.2 * span / longest])),
+    aspectratio: Object.fromEntries(spans.map((span, index) => ["xyz"[index], 1.12 * span / longest])),
   });
 }
 
@@ -60,7 +60,8 @@ function drawPattern({ pattern }) {
   // The distance from the centre is the gain in dB above the scale's floor.
   const grid = (along) => gain.map((row, i) => row.map((dbi, j) =>
     (dbi - floor) / (top - floor) * along(theta[i] * radians, phi[j] * radians)));
-  const reach = 1.25, axis = { visible: false, range: [-1.4, 1.4], showspikes: false };
+  const reach = 1.2, axis = { visible: false, range: [-1.4, 1.4], showspikes: false };
+  const upright = ground ? { ...axis, range: [-0.8, 2] } : axis;
   const arms = { x: [0, reach, null, 0, 0, null, 0, 0], y: [0, 0, null, 0, reach, null, 0, 0], z: [0, 0, null, 0, 0, null, 0, reach] };
   return drawScene("pattern", [
     ground && sheet([-1, 1], [-1, 1]),
@@ -71,7 +72,7 @@ function drawPattern({ pattern }) {
       contours: { x: { highlight: false }, y: { highlight: false }, z: { highlight: false } },
     },
     { ...path(arms, { color: INK, width: 2 }), mode: "lines+text", text: ["", "x", "", "", "y", "", "", "z"], textfont: { size: 15 } },
-  ], { xaxis: axis, yaxis: axis, zaxis: axis, aspectmode: "manual", aspectratio: { x: 1.7, y: 1.7, z: 1.7 } });
+  ], { xaxis: axis, yaxis: axis, zaxis: upright, aspectmode: "manual", aspectratio: { x: 1.55, y: 1.55, z: 1.55 } });
 }
 
 function steerByKey(event) {

@@ -143,9 +143,11 @@ def test_power_over_sea_water_resolves_the_dip_at_the_horizon():
 def test_power_and_peak_over_patchy_ground(ground):
     currents = dipole(0.5, 0.6 * Z, np.array([0.6, 0, 0.8]))
     theta = np.arange(0.125, 90, 0.25)
-    intensity = pattern_of(currents, FREQUENCY, ground=ground).intensity(theta[:, None], np.arange(0, 360, 4))
+    pattern = pattern_of(currents, FREQUENCY, ground=ground)
+    intensity = pattern.intensity(theta[:, None], np.arange(0, 360, 4))
     power = 2 * np.pi * np.radians(0.25) * np.sin(np.radians(theta)) @ intensity.mean(axis=1)
     assert surveyed(currents, ground) == approx((power, intensity.max()), rel=3e-3)
+    assert pattern.peak.directivity == approx(4 * np.pi * intensity.max() / power, rel=3e-3)
 
 
 @pytest.mark.parametrize("ground", [None, SOIL])

@@ -71,6 +71,9 @@ class Description(ABC):
         self._check_range()
 
     def _check_sizes(self) -> None:
+        for name, value in self._arrays.items():  # so that no product below overflows
+            broadcast.require(value <= 1e30, f"{name} must be at most 1e+30", value)
+        broadcast.require(self.frequency >= 1e-12, "frequency must be at least 1e-12 Hz", self.frequency)
         for name in (self._size_name, "radius", "height"):
             if (metres := getattr(self, name)) is not None:
                 size = metres / self.wavelength

@@ -61,7 +61,7 @@ def test_orientation_over_the_plane(figures):
     assert flat["peak_theta_deg"] == pytest.approx(60)
     assert (flat["lobes_theta_deg"], flat["nulls_theta_deg"]) == (pytest.approx([60]), pytest.approx([0, 90]))
     loop = ("loop", "--loop-radius", "0.01mm", "--height", "0.1mm")
-    assert figures(*loop)["directivity"] == figures(*loop, "--horizontal")["directivity"] == pytest.approx(7.5)
+    assert figures(*loop)["directivity"] == figures(*loop, "--horizontal")["directivity"] == pytest.approx(15 / 4)
     assert figures(*loop, "--vertical")["directivity"] == pytest.approx(3)
 
 
@@ -80,7 +80,7 @@ def test_mismatch_resonance_and_fields(figures):
         ("dipole --point 1,0,0 --point 0,0,0", ["73.079 Ω", "42.5151 Ω", "78.08°", "2.15 dBi", "0.13058 λ²"]),
         ("dipole --length 1wl", ["infinite", "198.95 Ω"]),
         ("dipole --length 20.5wl --height 3 --horizontal", ["horizontal dipole", "in all"]),
-        ("loop --loop-radius 1cm --turns 4 --radius 22awg --material copper", ["4 turns", "nH", "skin depth"]),
+        ("loop --loop-radius 1cm --turns 4 --radius 22awg --material copper", ["4 turns", "nH", "0.251 λ: see"]),
         ("loop --loop-radius 1cm --vertical --height 2cm", ["half-power beamwidth    none"]),
     ],
 )

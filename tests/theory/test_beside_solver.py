@@ -15,8 +15,8 @@ F = 299_792_458.0
         (theory.ShortDipole(0.02, F, radius=1e-9, height=0.1, axis=(0, 1, 0)), 0.06),
         (theory.Dipole(0.5, F, radius=1e-9, height=0.4, axis=(1, 2, 2)), 0.06),
         (theory.Monopole(0.25, F, radius=1e-9, dielectric_resistance=20), 0.06),
-        (theory.SmallLoop(0.002, F, radius=1e-5, material="copper"), 0.01),
-        (theory.Loop(0.002, F, radius=1e-5, height=0.0025, axis=(0, 1, 0)), 0.01),
+        (theory.SmallLoop(0.0002, F, radius=4e-6, material="copper"), 0.01),
+        (theory.Loop(0.0002, F, radius=1e-6, height=0.00025, axis=(0, 1, 0)), 0.01),
     ],
     ids=lambda value: getattr(value, "title", ""),
 )

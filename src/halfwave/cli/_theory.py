@@ -100,7 +100,8 @@ def theory(
             **_shape(kind, wavelength, length, loop_radius, turns, horizontal),
         )
         points = [_point(text, wavelength) for text in point or ()]
-        record = {"schema": 1, "kind": kind} | figures_of(antenna, check.positive("--z0", z0), points)
+        record: dict[str, Any] = {"schema": 1, "kind": kind}
+        record |= figures_of(antenna, check.positive("--z0", z0), points)
         solution = None
         if compare:
             from halfwave.cli._theory_compare import comparison_of, print_comparison

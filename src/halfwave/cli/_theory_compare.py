@@ -19,7 +19,7 @@ Record = dict[str, Any]
 
 _PLACES = np.linspace(0, 1, 201)
 _LISTED = slice(None, None, 20)
-_CLOSE = 0.25  # of |Z|; a real half-wave dipole of ordinary wire is within this of the sinusoidal one
+_CLOSE = 0.2  # of |Z|; a real half-wave dipole of ordinary wire is within this of the sinusoidal one
 
 
 def comparison_of(antenna: TheoryAntenna, gap: float | None, tolerance: float) -> tuple[Record, Solution]:
@@ -54,7 +54,8 @@ def comparison_of(antenna: TheoryAntenna, gap: float | None, tolerance: float) -
 
 
 def _both(theory: Any, solver: Any) -> Record:
-    return {"theory": theory, "solver": solver, "difference": None if theory is None else solver - theory}
+    known = theory is not None and np.isfinite(theory).all()
+    return {"theory": theory, "solver": solver, "difference": solver - theory if known else None}
 
 
 def _impedances(antenna: TheoryAntenna, gap: float, solution: Solution) -> Record:

@@ -26,6 +26,7 @@ def figures_of(antenna: TheoryAntenna, z0: float, points: list[list[float]]) -> 
         "radian_sphere_m": regions.radian_sphere,
         "reactive_region_m": regions.reactive,
         "far_region_m": regions.far,
+        "current_note": _current_note(antenna),
         "fields": [_fields(antenna, point) for point in points],
     }
 
@@ -42,6 +43,16 @@ def _geometry(antenna: TheoryAntenna) -> Record:
         "height_m": antenna.height,
         "axis": antenna.axis,
     }
+
+
+def _current_note(antenna: TheoryAntenna) -> str | None:
+    waves = antenna._lossy_length / antenna.wavelength
+    if not isinstance(antenna, Loop | SmallLoop) or waves <= 0.1:
+        return None
+    return (
+        f"These figures are for a uniform current. One feed gives that to about 0.1 λ of wire, "
+        f"and here is {waves:.3g} λ: see --compare."
+    )
 
 
 def _feed(antenna: TheoryAntenna, z0: float) -> Record:
@@ -122,6 +133,8 @@ def print_figures(antenna: TheoryAntenna, record: Record) -> None:
     for rows in (_feed_rows(record), _beam_rows(antenna, record)):
         console.say()
         console.print_pairs(rows)
+    if record["current_note"]:
+        console.say(f"\n{record['current_note']}")
     if record["fields"]:
         console.say()
         header = ["x, y, z (m)", "region", "|E| (V/m)", "|H| (A/m)", "|E|/|H| (Ω)", "power flow (W/m²)"]

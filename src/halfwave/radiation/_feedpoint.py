@@ -64,6 +64,7 @@ class RatedAntenna:
 def passive(name: str, impedance: Any) -> Values:
     ohms = broadcast.numbers(name, impedance, complex)
     broadcast.require(ohms.real > 0, f"{name} must have a positive resistance", ohms)
+    broadcast.require((ohms.real >= 1e-100) & (abs(ohms) <= 1e100), f"{name} must be from 1e-100 to 1e100 Ω", ohms)
     return ohms
 
 

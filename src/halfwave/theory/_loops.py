@@ -16,7 +16,7 @@ from halfwave.theory._antenna import RANGE_SLACK, TheoryAntenna
 from halfwave.theory._placed import frame_about
 from halfwave.theory._sources import Point, Ring
 
-_PITCH_RADII = 6.0  # between the turns of a real coil; close enough to couple, far enough to be thin wires
+_PITCH_RADII = 8.0  # between the turns of a real coil; close enough to couple, far enough to be thin wires
 _MOST_REAL_TURNS = 100
 
 

@@ -195,18 +195,18 @@ def test_the_power_that_leaves_through_the_surface_is_the_soils_share():
     )
 
 
-def test_tangential_field_vanishes_on_a_wire_over_soil():
-    """The near fields' dyadic kernels and the matrix's potentials are derived apart, and must agree."""
-    antenna = sloping(AVERAGE)
-    wire = antenna.wires[0]
-    tangent = np.subtract(wire.end, wire.start) / wire.length
-    normal = np.cross(tangent, [0, 0, 1]) / np.hypot(*tangent[:2])
-    x, weights = np.polynomial.legendre.leggauss(60)
-    axis = wire.point_at(0.25 + 0.2 * x)
-    points = np.stack([axis + 1.001 * wire.radius * side * normal for side in (1, -1)])
-    solution = solve_quietly(antenna, FREQUENCY, tolerance=1e-5)
-    along = solution.near_field(points).e.mean(axis=0) @ tangent
-    assert abs(weights * (1 - x**2) ** 2 @ along) < 1e-4  # V/m, with 1 V at the feed
+@pytest.mark.parametrize("soil", ["average", "sea-water"])
+def test_mutual_impedance_is_the_near_field_of_one_wire_along_the_other(soil):
+    """The fields' dyadics and the matrix's potentials are derived apart. Wires this short hardly scatter."""
+    wires = hw.Wire((0, 0, 0.05), (0.2, 0.1, 0.2), 1e-4), hw.Wire((3, 1, 0.3), (3.1, 0.8, 0.1), 1e-4)
+    feeds, ground = [hw.Feed(wire, current=1) for wire in wires], hw.Ground(soil)
+    both = hw.solve(hw.Antenna(wires, feeds, ground=ground), FREQUENCY, tolerance=1e-4)
+    first, second = (
+        hw.solve(hw.Antenna([wires[i]], [feeds[i]], ground=ground), FREQUENCY, tolerance=1e-4) for i in (0, 1)
+    )
+    at = (np.arange(400) + 0.5) / 400
+    along = first.near_field(wires[1].point_at(at)).e @ np.subtract(wires[1].end, wires[1].start)
+    assert both.z_matrix[0, 1] == pytest.approx(-np.mean(along * second.current(wires[1], at)), rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """Warnings for a ground model that is used outside its range."""
 
+import math
+
 from halfwave.model._antenna import Antenna
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._wire import Wire
@@ -26,9 +28,9 @@ def ground_doubts(
             "its resistance is missing from the impedance and the gain; add it as a load, or use raised radials"
         )
     if ground.method != "sommerfeld":
-        # A perfect image serves an upright wire. So does a screen's, which is what the screen is for.
-        upright_is_safe = ground.method == "mininec" or ground.screen is not None
-        heights = [_lowest_point(wire, level_only=upright_is_safe) for wire in antenna.wires]
+        # A perfect image serves an upright wire, and so does a screen that lies beneath it.
+        reach = math.inf if ground.method == "mininec" else ground.screen.length if ground.screen else 0.0
+        heights = [_lowest_point(wire, upright_beyond=reach) for wire in antenna.wires]
         lowest = min(heights)
         if lowest < _LOWEST_FOR_RAYS * wavelength:
             model = "a MININEC-type ground is" if ground.method == "mininec" else "reflection coefficients are"
@@ -43,7 +45,7 @@ def ground_doubts(
             "keeps the bare soil's loss; draw the radials as wires, or use method='reflection' (GN 0)"
         )
     for index, wire in enumerate(antenna.wires):
-        clearance = _lowest_point(wire, level_only=True)
+        clearance = _lowest_point(wire, upright_beyond=math.inf)
         if index not in grounded_wires and clearance < _LOWEST_RADII * wire.radius:
             doubts.append(
                 f"{antenna._label(index)} lies {clearance / wire.radius:.2g} radii above the soil; "
@@ -53,12 +55,13 @@ def ground_doubts(
     return doubts
 
 
-def _lowest_point(wire: Wire, *, level_only: bool) -> float:
-    """The least height of the wire, or of those of its pieces that are more level than upright."""
-    lowest = float("inf")
+def _lowest_point(wire: Wire, *, upright_beyond: float) -> float:
+    """The least height of the wire's pieces; upright ones count only from so many metres off the z axis."""
+    lowest = math.inf
     points, distances = wire.points, wire._distances
     for i in range(len(points) - 1):
         here, there = points[i][2], points[i + 1][2]
-        if not level_only or abs(there - here) <= _STEEPEST_LEVEL_WIRE * (distances[i + 1] - distances[i]):
+        level = abs(there - here) <= _STEEPEST_LEVEL_WIRE * (distances[i + 1] - distances[i])
+        if level or math.hypot(*points[i][:2]) >= upright_beyond:
             lowest = min(lowest, here, there)
     return lowest

@@ -109,12 +109,18 @@ def _modes_needed(places: Reals, count: int, radians: float, digits: float) -> i
 
 
 @inlined
+def _gauss_points(modes: int, degree: int) -> int:
+    """Enough for a polynomial of `degree` times the kernel. Terms of the kernel from this one on would alias."""
+    return (modes + min(degree, modes - 1) + 1) // 2
+
+
+@inlined
 def _rule(
     places: Reals, count: int, modes: int, degree: int, radians: float, digits: float, gauss: Reals, out: Reals
 ) -> int:
     """Put into `out` the nodes and weights for a polynomial of `degree` times a kernel of so many `modes`."""
     if modes <= MOST_MODES:
-        points = (modes + min(degree + 1, modes - 1) + 1) // 2
+        points = _gauss_points(modes, degree)
         for i in range(points):
             out[0, i], out[1, i] = gauss[points, 0, i], gauss[points, 1, i]
         return points
@@ -194,7 +200,9 @@ def _sample(
             modes[side] = _modes_needed(places[side], counts[side], radians[side], digits)
             if lengths[side] == 0:
                 modes[side] = 1
-            pairs[pair, 2 + side] = min(modes[side], degree[pairs[pair, side], 1] + 1)
+            panel = pairs[pair, side]
+            resolved = modes[side] if modes[side] > MOST_MODES else _gauss_points(modes[side], degree[panel, 0])
+            pairs[pair, 2 + side] = min(resolved, degree[panel, 1] + 1)
         # Step -1 makes the outer rule. The inner one follows the outer node only where it has to be graded.
         node, sizes[0], x, seen = -1, 0, 0.0, offset
         while node < sizes[0]:

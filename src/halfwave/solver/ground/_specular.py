@@ -6,14 +6,19 @@ from halfwave.model._ground import RadialScreen
 from halfwave.radiation._reflection import fresnel, screened_impedance
 from halfwave.solver.ground._sommerfeld import Complexes, Reals
 
-# Below this height sum, in radians, the image's near field keeps its weight at normal incidence. Scaled by angle
-# it diverges where a wire meets the ground, and the approximation has long since failed.
-_NEAR_FIELD_FADES = 0.3
+# Within so many radians of the image, its field keeps the weight of normal incidence; so does the near part of its
+# field below such a height sum. Scaled by angle they diverge where a wire meets the ground.
+_FADES_BELOW = 0.3
 
 
 def image_weight(permittivity: complex, screen: RadialScreen | None) -> complex:
     """The reflection at normal incidence on the origin, where a screen is solid."""
     return 1 + 0j if screen is not None else complex(fresnel(permittivity**-0.5, 1.0)[0])
+
+
+def _fade(radians: Reals) -> Reals:
+    power = np.square(np.square(radians / _FADES_BELOW))
+    return power / (1 + power)
 
 
 def specular_kernel(
@@ -40,11 +45,12 @@ def specular_kernel(
         impedance = np.where(from_hub <= screen.length, screened, impedance)
     vertical, horizontal = fresnel(impedance, h / distance)
     inverse = 1 / (k * distance)
-    height = (k * h / _NEAR_FIELD_FADES) ** 4
-    near = height / (1 + height) * inverse * (inverse + 1j)
+    far, near = _fade(k * distance), _fade(k * h) * inverse * (inverse + 1j)
     parallel = test[2] * source[2] - test[0] * source[0] - test[1] * source[1]
     radial = (test[0] * dx + test[1] * dy + test[2] * h) * (source[2] * h - source[0] * dx - source[1] * dy)
     across = (test[1] * dx - test[0] * dy) * (source[1] * dx - source[0] * dy) / rho**2
-    whole = (1 - near) * parallel - (1 - 3 * near) * radial / distance**2
-    scaled = (vertical - image_weight(permittivity, screen)) * whole + (horizontal + vertical) * (1 - near) * across
+    whole = (far - near) * parallel - (far - 3 * near) * radial / distance**2
+    scaled = (vertical - image_weight(permittivity, screen)) * whole + (horizontal + vertical) * (
+        far - near
+    ) * across
     return scaled * np.exp(-1j * k * distance) / distance

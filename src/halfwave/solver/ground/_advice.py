@@ -37,7 +37,7 @@ def ground_doubts(
             doubts.append(
                 f"{antenna._label(heights.index(lowest))} comes within {max(lowest, 0) / wavelength:.2g} "
                 f"wavelength of the ground, and {model} good only above {_LOWEST_FOR_RAYS:g}; "
-                "use the Sommerfeld ground (method='sommerfeld', GN 2)"
+                "use the Sommerfeld ground (--ground sommerfeld, GN 2, or method='sommerfeld')"
             )
     if ground.screen is not None and ground.method == "sommerfeld":
         doubts.append(

@@ -15,7 +15,7 @@ from halfwave.solver.ground._table import Integers
 
 _MOST_POINTS = 32
 _WIDEST_PIECE = 3.5  # of a graded rule, in its stretched coordinate
-_MOST_NODES = 4096  # of one graded rule; 30 decades of grading at three places take under half of this
+_MOST_NODES = 16384  # of one graded rule
 Vector = tuple[float, float, float]
 
 
@@ -34,8 +34,9 @@ class Demands(NamedTuple):
 
 def demands_of(permittivity: complex, k: float, accuracy: float) -> Demands:
     index = cmath.sqrt(permittivity)
-    # Beyond the index of water, the lateral wave is too weak to be worth resolving.
-    return Demands(-math.log(accuracy), k, k * min(index.real, 10.0), index.real / max(-index.imag, 1e-9))
+    quality = index.real / max(-index.imag, 1e-9)
+    # The lateral wave weakens as the index grows; in a lossy soil it hardly turns, and grading resolves it.
+    return Demands(-math.log(accuracy), k, k * min(index.real, 10.0 if quality < 3 else 100.0), quality)
 
 
 class Samples(NamedTuple):
@@ -140,7 +141,8 @@ def _rule(
         if high <= low:
             continue
         begin, finish = math.asinh((low - centre) / off), math.asinh((high - centre) / off)
-        pieces = int((finish - begin) / _WIDEST_PIECE) + 1
+        turning = radians * math.hypot(off, max(high - centre, centre - low))  # the most radians per unit
+        pieces = int((finish - begin) * max(1 / _WIDEST_PIECE, turning / _MOST_POINTS)) + 1
         half = 0.5 * (finish - begin) / pieces + 1e-300
         for piece in range(pieces):
             middle = begin + (2 * piece + 1) * half

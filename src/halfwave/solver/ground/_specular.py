@@ -37,7 +37,7 @@ def specular_kernel(
     (here, there), (test, source) = points, tangents
     dx, dy = here[0] - there[0], here[1] - there[1]
     distance = np.hypot(rho, h)
-    impedance = permittivity**-0.5
+    impedance: complex | Complexes = permittivity**-0.5
     if screen is not None:
         share = here[2] / np.maximum(h, 1e-100)
         from_hub = np.hypot(here[0] - share * dx, here[1] - share * dy)

@@ -46,7 +46,8 @@ def plain_deck(text):
         card = " ".join([name, *rest.replace(",", " ").split(), ""])
         if name not in PLAIN_CARDS or not re.fullmatch(r"[-+.\deE ]*", card[2:]) or DIALECT.match(card):
             return None
-        cards.append(card)
+        # NEC-4's second field on GE only steers its geometry check, and crashes nec2c.
+        cards.append(" ".join(card.split()[:2]) if name == "GE" else card)
     needed = {"EX", "FR"} & {card[:2] for card in cards}
     kept = []
     for card in cards:

@@ -28,7 +28,7 @@ DECKS = {
     "a network": f"{PAIR} | NT 1 51 2 51 .002 .01 .001 -.008 .003 .004",
     "a network with both ports on one segment": f"{FED} | NT 1 51 1 51 .01 0 .002 0 .003 0",
     "a source on a mirrored wire": "GW 1 101 2 1 0 2 11 0 1e-4 | GX 1 010 | GE 0 | EX 0 1 51 0 1 | EX 0 2 51 0 0 1",
-    "a wire on another's segment end": f"{DIPOLE} | GW 2 20 0 3.14059 0 2 3.14059 0 1e-4 | GE 0 | EX 0 1 51 0 1",
+    "a wire on another's segment end": f"{DIPOLE} | GW 2 20 0 1.49307 0 2 1.49307 0 1e-4 | GE 0 | EX 0 1 51 0 1",
     "a gap on an arc": "GA 1 90 5.2 0 115 1e-4 | GE 0 | EX 0 1 30 0 1",
     "a gap on a helix": "GH 1 120 4 8 .5 .5 .5 .5 1e-4 | GE 0 | EX 0 1 50 0 1",
     "a gap on a tapered wire": "GW 1 100 0 -5.2 0 0 5.2 0 0 | GC 0 0 1.01 1e-4 1e-4 | GE 0 | EX 0 1 55 0 1",

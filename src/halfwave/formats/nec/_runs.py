@@ -112,7 +112,7 @@ class _Sorter:
         self._changed, self._outputs = {}, []
 
     def _merged(self, cards: list[Card]) -> list[Card]:
-        """NEC-2 keeps only a group's last unbroken block. Earlier cards stay here, unless a later block restates them."""
+        """NEC-2 keeps only a group's last unbroken block. Here earlier cards stay, unless they are restated."""
         kept: list[Card] = []
         restated: set[tuple[float, ...]] = set()
         block: list[Card] = []

@@ -90,6 +90,9 @@ class Structure:
         tag = card.whole(1, "the tag")
         total = self._numbering(tag)[-1]
         first, last = self._number(card, 2, total), self._number(card, 3, total)
+        if tag and first == 0 < last < total:
+            card.note("as in NEC, a first segment of 0 means all segments of the tag, whatever the last")
+            last = total
         first, last = max(first, 1), last or first or total
         if first > total:
             raise _no_such_segment(tag, total, first)

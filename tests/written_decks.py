@@ -53,12 +53,6 @@ def crossed_line():
     )
 
 
-def unjoined_cross():
-    # NEC would join these at a shared segment end, and the far arm would then take current.
-    wire, other = hw.Wire((0, -6, 0), (0, 6, 0), RADIUS), hw.Wire((-2, 2, 0), (4, 2, 0), RADIUS)
-    return hw.Antenna([wire, other], [hw.Feed(wire, 11 / 48, width=0.5)], join="points")
-
-
 MAST = hw.Wire((0, 0, 0), (0, 0, 4.9), RADIUS)
 RADIALS = [hw.Wire((0, 0, 0), (5, 0, 0), RADIUS).rotated(90 * n) for n in range(4)]
 APEX_FED = hw.Wire.polyline([(0, -3.5, 6.5), (0, 0, 10), (0, 3.5, 6.5)], RADIUS)

@@ -1,7 +1,9 @@
 """The `halfwave` command: parse, call, print. Internal: run the command, or import from `halfwave`."""
 
+import gc
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
@@ -26,6 +28,7 @@ _COMMANDS: dict[str, tuple[str, str, str]] = {
 }
 
 _BROKEN_PIPE = 141  # as a shell reports SIGPIPE
+_SECONDS_WITHOUT_COLLECTION = 1.5
 
 
 def _print_version(asked: bool) -> None:
@@ -71,31 +74,54 @@ def _dispatch(arguments: Sequence[str] | None) -> None:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit: with 0, with 2 if input was refused, or with 130 after Ctrl-C."""
     console.prepare_streams()
-    status = 0
+    if arguments is not None:
+        sys.exit(_status(arguments))
+    _put_off_collection()
+    status = _status(None)
+    if status == console.INTERRUPTED:
+        _leave_if_factorising()
+    gc.freeze()  # spares the exit a last search
+    sys.exit(status)
+
+
+def _put_off_collection() -> None:
+    """Importing Numba and SciPy makes many objects and no garbage; searching them takes a third of a short run."""
+    gc.disable()
+    timer = threading.Timer(_SECONDS_WITHOUT_COLLECTION, gc.enable)
+    timer.daemon = True
+    timer.start()
+
+
+def _status(arguments: Sequence[str] | None) -> int | str | None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", HalfwaveWarning)
             warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
             _dispatch(arguments)
-    except HalfwaveError as error:
-        console.complain(str(error))
-        status = console.REFUSED
-    except MemoryError:
-        console.complain(console.OUT_OF_MEMORY)
-        status = console.REFUSED
+    except SystemExit as stop:
+        return stop.code
     except KeyboardInterrupt:
-        status = console.INTERRUPTED
+        return console.INTERRUPTED
     except BrokenPipeError:
         _discard_output()
-        status = _BROKEN_PIPE
+        return _BROKEN_PIPE
+    except HalfwaveError as error:
+        console.complain(str(error))
+    except MemoryError:
+        console.complain(console.OUT_OF_MEMORY)
     except OSError as error:
         console.complain(f"{error.filename}: {error.strerror}" if error.filename else str(error.strerror or error))
-        status = console.REFUSED
         try:
             sys.stdout.flush()
         except OSError:
             _discard_output()
-    sys.exit(status)
+    return console.REFUSED
+
+
+def _leave_if_factorising() -> None:
+    """An abandoned factorisation runs on in its thread, and the BLAS library would wait for it at exit."""
+    if any(thread.name.endswith("(factorise)") for thread in threading.enumerate()):
+        os._exit(console.INTERRUPTED)
 
 
 def _discard_output() -> None:

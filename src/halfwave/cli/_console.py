@@ -18,7 +18,7 @@ INTERRUPTED = 130
 OUT_OF_MEMORY = "there is not enough memory for this"
 
 _PLAIN_SPELLINGS = {
-    "Ω": "ohm", "±": "+/-", "°": " deg", "−": "-", "–": "-", "—": "-", "×": "x", "·": "*", "µ": "u", "μ": "u",
+    "Ω": "ohm", "±": "+/-", "°": "deg", "−": "-", "–": "-", "—": "-", "×": "x", "·": "*", "µ": "u", "μ": "u",
     "²": "^2", "³": "^3", "λ": "wl", "θ": "theta", "φ": "phi", "π": "pi", "ε": "eps", "σ": "sigma", "η": "eta",
     "ω": "omega", "Γ": "Gamma", "√": "sqrt", "∞": "inf", "≈": "~", "≤": "<=", "≥": ">=", "→": "->", "…": "...",
 }  # fmt: skip
@@ -27,7 +27,9 @@ _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]"
 
 def _spell_plainly(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
-    return "".join(_PLAIN_SPELLINGS.get(letter, "?") for letter in error.object[error.start : error.end]), error.end
+    plain = "".join(_PLAIN_SPELLINGS.get(letter, "?") for letter in error.object[error.start : error.end])
+    after_number = error.object[error.start - 1 : error.start].isdigit() and plain[0].isalpha()
+    return " " * after_number + plain, error.end
 
 
 codecs.register_error("halfwave", _spell_plainly)

@@ -15,9 +15,7 @@ if TYPE_CHECKING:
 DEFAULT_TOLERANCE = 0.005
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="A NEC or MMANA model file.", show_default=False)]
-Files = Annotated[
-    list[str], typer.Argument(metavar="FILE...", help="NEC or MMANA model files.", show_default=False)
-]
+Files = Annotated[list[str], typer.Argument(metavar="FILE", help="NEC or MMANA model files.", show_default=False)]
 Frequency = Annotated[
     str | None,
     typer.Option(

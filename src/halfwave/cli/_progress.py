@@ -62,7 +62,7 @@ def working(label: str) -> Iterator[Callable[[float], None]]:
     from halfwave._compute import on_compile
 
     def announce() -> None:
-        console.note("Compiling the solver for this computer. This takes up to a minute, the first time only.")
+        console.note("halfwave is compiling for this computer: under a minute, and kept for later runs.")
 
     with ExitStack() as stack, on_compile(announce):
         yield _Meter(label, stack)

@@ -14,12 +14,14 @@ from halfwave.model._errors import HalfwaveError
 from halfwave.model._ports import Feed
 from halfwave.model._sources import CurrentElement, PlaneWave
 from halfwave.radiation._arrays import decibels
+from halfwave.radiation._polarisation import Polarisation
 
 if TYPE_CHECKING:
     from halfwave.solver._reception import Reception
     from halfwave.solver._solution import Solution
 
 MOST_ROWS = 2_000_000
+_ROUND_OFF = 1e-10
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,7 @@ def wire_currents(result: "Solution | Reception") -> Columns:
 def _currents(hertz: Any, names: Columns, points: Any, amperes: Any) -> Columns:
     return stacked(
         [
-            {"frequency_hz": f} | names | _coordinates(points) | _phasor("current", "a", row)
+            {"frequency_hz": f} | names | _coordinates(points) | _phasor("current", "a", _cleaned(row))
             for f, row in zip(hertz, amperes, strict=True)
         ]
     )
@@ -102,17 +104,23 @@ def _phasor(name: str, unit: str, values: Any) -> Columns:
     return {f"{name}_{unit}": np.abs(values), f"{name}_deg": np.angle(values, deg=True)}
 
 
+def _cleaned(values: Any, axis: int | None = None) -> Any:
+    """Zero where only round-off is left beside the largest value, so that no phase is shown for it."""
+    return np.where(abs(values) < _ROUND_OFF * np.nan_to_num(abs(values)).max(axis, keepdims=True), 0, values)
+
+
 def _pattern(request: PatternRequest, result: Any, hertz: float, source: object) -> Columns:
     phi, theta = (grid.ravel() for grid in np.meshgrid(request.phi.values, request.theta.values, indexing="ij"))
     pattern = result.pattern(hertz)
-    wave = pattern.polarisation(theta, phi)
+    wave = Polarisation(*_cleaned(np.array(pattern.field(theta, phi))))
     columns = {"theta_deg": theta, "phi_deg": phi}
     if source is None:
         scale = 2 * np.pi / (pattern.eta * pattern.input_power)
         parts = {"gain_theta_dbi": scale * abs(wave.e_theta) ** 2, "gain_phi_dbi": scale * abs(wave.e_phi) ** 2}
         columns |= {name: decibels(gain) for name, gain in ({"gain_dbi": sum(parts.values())} | parts).items()}
     elif isinstance(source, PlaneWave):
-        columns["cross_section_m2"] = result.cross_section(theta, phi, hertz)
+        echo = abs(wave.e_theta) ** 2 + abs(wave.e_phi) ** 2
+        columns["cross_section_m2"] = 4 * np.pi * echo / (abs(source.e_theta) ** 2 + abs(source.e_phi) ** 2)
     columns |= {"axial_ratio_db": wave.axial_ratio_db, "tilt_deg": wave.tilt, "sense": wave.sense}
     return columns | _phasor("e_theta", "v", wave.e_theta) | _phasor("e_phi", "v", wave.e_phi)
 
@@ -125,7 +133,7 @@ def _near_field(request: NearFieldRequest, result: Any, hertz: float) -> Columns
     if request.system == "cylindrical":
         turn = np.arctan2(points[:, 1], points[:, 0])
         axes, x, y = ("rho", "phi", "z"), x * np.cos(turn) + y * np.sin(turn), y * np.cos(turn) - x * np.sin(turn)
-    for axis, component in zip(axes, (x, y, z), strict=True):
+    for axis, component in zip(axes, _cleaned(np.array([x, y, z]), axis=0), strict=True):
         columns |= _phasor(f"{letter}_{axis}", unit, component)
     return columns
 

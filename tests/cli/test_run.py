@@ -6,10 +6,11 @@ import pytest
 
 DECKS = Path(__file__).parents[1] / "decks" / "accuracy"
 WIRE = "GW 1 21 0 -{0} 10 0 {0} 10 0.001"
+DIPOLE = WIRE.format(5.1)
 MAA = "Dipole\n*\n14.1\n***Wires***\n1\n0,-5.1,0,0,5.1,0,0.001,-1\n*\n1,1\nw1c,0,1\n*\n0,1\n*\n400,40,2\n*\n2,10\n"
 
 
-def deck(*cards, name="a.nec", wires=(WIRE.format(5.1),), feed="EX 0 1 11 0 1 0", sweep="FR 0 1 0 0 14.1"):
+def deck(*cards, name="a.nec", wires=(DIPOLE,), feed="EX 0 1 11 0 1 0", sweep="FR 0 1 0 0 14.1"):
     Path(name).write_text("\n".join(["CE", *wires, "GE 0", feed, sweep, *cards, "EN"]))
     return name
 
@@ -128,7 +129,7 @@ def test_an_mmana_file_says_which_soil_until_one_is_chosen(halfwave):
 
 
 def test_ports_stand_in_the_files_order(halfwave):
-    wires = [WIRE.format(5.1), "GW 2 21 4 -5 10 4 5 10 0.001"]
+    wires = [DIPOLE, "GW 2 21 4 -5 10 4 5 10 0.001"]
     file = deck(wires=wires, feed="EX 0 2 11 0 1 0\nEX 0 1 11 0 0 1")
     assert [port["name"] for port in case_of(halfwave, file)["ports"]] == ["2:11", "1:11"]
     assert re.findall(r"\d:11", halfwave("run", file).out) == ["2:11", "1:11"]
@@ -205,6 +206,6 @@ def test_a_deck_with_no_feed_is_refused(halfwave):
 
 
 def test_a_doubt_is_given_once_on_standard_error_and_in_the_json(halfwave):
-    outcome = halfwave("run", deck("XQ", "FR 0 1 0 0 15", "XQ", wires=[WIRE.format(5.1)] * 2), "--json")
+    outcome = halfwave("run", deck("XQ", "FR 0 1 0 0 15", "XQ", wires=[DIPOLE] * 2), "--json")
     (overlap,) = [warning for warning in outcome.records[0]["warnings"] if "overlap" in warning]
     assert outcome.err.count(overlap) == 1

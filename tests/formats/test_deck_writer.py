@@ -4,12 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from written_decks import ANTENNAS, HERTZ, MAST, RADIUS, dipole, fed, loaded, random_antenna
 
 import halfwave as hw
 from halfwave.formats._load import load_text
 from halfwave.formats.nec._writer import cases_text, deck_text
+from halfwave.formats.nec._writer_segments import Segments
 from halfwave.solver._solve import solve_quietly
-from written_decks import ANTENNAS, HERTZ, MAST, RADIUS, dipole, fed, loaded, random_antenna
 
 
 def impedances(antenna, hertz=HERTZ):
@@ -59,17 +60,12 @@ def test_sweeps_hold_at_every_frequency(antenna, hertz):
     assert found == pytest.approx(impedances(antenna, hertz), rel=0.01)
 
 
-@pytest.mark.parametrize("y", np.linspace(1.5, 2.5, 21))
-def test_wires_that_cross_without_joining_share_no_segment_end(y, monkeypatch):
-    from halfwave.formats.nec._writer_segments import Segments
-
-    # With even segments, some of these crossings fall on a joint of both wires.
+def test_wires_that_cross_without_joining_share_no_segment_end(monkeypatch):
+    # Twelve even segments put a joint of each wire on the crossing.
     monkeypatch.setattr(Segments, "_graded", lambda _, rod, low, high, extra: np.linspace(low, high, 13 + extra))
-    wires = [hw.Wire((0, -6, 0), (0, 6, 0), RADIUS), hw.Wire((-2, y, 0), (4, y, 0), RADIUS)]
-    points = [
-        point for wire in back(hw.Antenna(wires, join="points"))[0].antenna.wires for point in set(wire.points)
-    ]
-    assert points.count((0, pytest.approx(y), 0)) < 2
+    wires = [hw.Wire((0, -6, 0), (0, 6, 0), RADIUS), hw.Wire((-2, 2, 0), (4, 2, 0), RADIUS)]
+    copy = back(hw.Antenna(wires, join="points"))[0].antenna
+    assert [wire.points for wire in copy.wires] == [wire.points for wire in wires]
 
 
 SCREEN, CLIFF = hw.RadialScreen(16, 5, 1e-3), hw.SecondMedium("sea-water", 30, drop=4)

@@ -4,11 +4,11 @@ import shutil
 
 import numpy as np
 import pytest
+from written_decks import ANTENNAS, HERTZ, dipole, fed, loaded, nec2c, nec2c_impedances, nec2c_rows
 
 import halfwave as hw
 from halfwave.formats.nec._writer import cases_text, deck_text
 from halfwave.solver._solve import solve_quietly
-from written_decks import ANTENNAS, HERTZ, dipole, fed, loaded, nec2c, nec2c_impedances, nec2c_rows
 
 pytestmark = pytest.mark.skipif(shutil.which("nec2c") is None, reason="nec2c is not installed")
 

@@ -180,10 +180,10 @@ def test_gaps_on_every_pulse_do_not_overlap():
     from halfwave.solver._layout import Layout
 
     wires = [MAST, "0, 0, 5, 0, 3, 5, 0.001, 2", "0, 0, 5, 2, 0, 5, 0.001, -3", "0, 3, 5, 0, 3, 4.9, 0.002, -1"]
-    with pytest.raises(hw.HalfwaveError, match="pulses 1 to 24, got pulse 25"):
-        read(wires, ["25, 0, 1"], around="1, 0")
-    layout = Layout(read(wires, [f"{n}, 0, 1" for n in range(1, 25)], around="1, 0").antenna)
-    assert layout.gap_count == 24
+    with pytest.raises(hw.HalfwaveError, match="pulses 1 to 25, got pulse 26"):
+        read(wires, ["26, 0, 1"], around="1, 0")
+    layout = Layout(read(wires, [f"{n}, 0, 1" for n in range(1, 26)], around="1, 0").antenna)
+    assert layout.gap_count == 25
     assert np.count_nonzero(layout.gap_fields, axis=0).max() == 1
 
 

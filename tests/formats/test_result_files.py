@@ -29,10 +29,10 @@ def test_touchstone_reads_back_as_the_impedance_matrix(tmp_path, count):
 
 def test_a_one_way_circuit_keeps_its_direction():
     one, two, wire = hw.Terminal("in"), hw.Terminal("out"), hw.Wire((0, 0, 0), (0, 0, 1), 1e-3)
-    isolator = hw.TwoPort(one, two, matrix=[[0, 0], [0.5, 0]], kind="s")
+    isolator = hw.TwoPort(one, two, matrix=[[0, 0], [0.25, 0]], kind="s")
     feeds = [hw.Feed(one), hw.Feed(two), hw.Feed(wire)]
     network = hw.to_network(hw.solve(hw.Antenna([wire], feeds, circuits=[isolator]), 1e8))
-    assert (network.s[0, 1, 0], network.s[0, 0, 1]) == pytest.approx((0.5, 0))
+    assert (network.s[0, 1, 0], network.s[0, 0, 1]) == pytest.approx((0.25, 0))
 
 
 def test_names_stay_text(tmp_path):

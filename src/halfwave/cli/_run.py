@@ -61,12 +61,12 @@ def run(
     if not json:  # with --json, a bad option is reported in each file's line
         changes.check()
     folder = _Folder(csv, files) if csv else None
-    refused = False
-    for index, file in enumerate(files):
+    refused = printed = False
+    for file in files:
         try:
             doubts: list[str] = []
             outcomes = _solve(file, changes, wishes, doubts)
-            written = list(folder.write(index, outcomes)) if folder else []
+            written = list(folder.write(file, outcomes)) if folder else []
         except (HalfwaveError, MemoryError) as error:
             refused, message = True, str(error) if isinstance(error, HalfwaveError) else console.OUT_OF_MEMORY
             console.complain(message, file)
@@ -80,8 +80,9 @@ def run(
         else:
             from halfwave.cli._summary import print_outcomes
 
-            if index:
+            if printed:
                 console.say()
+            printed = True
             print_outcomes(file, outcomes, tables=shown, hint=not wishes.requests)
         for path in written:
             console.note(f"wrote {path}")
@@ -140,12 +141,12 @@ class _Folder:
             raise HalfwaveError(f"cannot make the folder {self.path}: {error.strerror}") from None
         self._taken: Counter[str] = Counter()
 
-    def write(self, index: int, outcomes: list["Outcome"]) -> Iterator[Path]:
+    def write(self, file: str, outcomes: list["Outcome"]) -> Iterator[Path]:
         from halfwave.formats._atomic import write_atomically
         from halfwave.formats._csv import csv_text
         from halfwave.formats._results import solution_columns
 
-        stem = Path(self.inputs[index]).stem
+        stem = Path(file).stem
         for number, outcome in enumerate(outcomes, 1):
             tables = [("ports", solution_columns(outcome.record))] if outcome.solution else []
             tables += [("reception", outcome.reception)] if outcome.reception else []

@@ -99,7 +99,7 @@ def _wave_card(waves: list[PlaneWave], warnings: list[str]) -> str | None:
         tilt, major = tilt + 180, -major
     if abs(major - 1) > 1e-9:
         warnings.append("a plane wave of NEC-2 has 1 V/m and no phase; scale its currents and fields")
-    kind = {"linear": 1, "right": 2, "left": 3}[ellipse.sense]
+    kind = {"linear": 1, "left": 2, "right": 3}[ellipse.sense]  # an arriving wave has the other hand
     return card("EX", kind, rows, columns, 0, first.theta, first.phi, tilt, *steps, abs(ellipse.ellipticity))
 
 

@@ -91,6 +91,11 @@ class Antenna:
             raise HalfwaveError(f"the wire must be one of the antenna's, got one from {wire.start} to {wire.end}")
         return self.wires.index(wire)
 
+    @property
+    def _reflection_jumps(self) -> bool:
+        """Whether the ground has an edge, so that a ray's reflection changes abruptly along a wire."""
+        return self.ground is not None and bool(self.ground.screen or self.ground.second_medium)
+
     def _label(self, index: int) -> str:
         return self.wires[index].name or f"wire {index + 1}"
 

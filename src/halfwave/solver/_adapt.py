@@ -34,8 +34,6 @@ class Question(Protocol[Answer]):  # type: ignore[misc]
     @property
     def incident(self) -> Incident | None: ...
 
-    def prepare(self, mesh: Mesh) -> Mesh: ...
-
     def pose(self, response: Response) -> tuple[Goals, Callable[[Floats], Answer]]:
         """The goals, and a function from their errors to the answer."""
 
@@ -79,12 +77,12 @@ class Adapter(Generic[Answer]):
         """`hertz` is sorted and distinct. `fixed` may give a frequency's mesh and accuracy, which then stay."""
         layout = self._layout
         self._total = len(hertz)
-        check_memory(layout.antenna, fewest_unknowns(layout, wavenumbers(hertz)[-1], self._tolerance), hertz[-1])
+        check_memory(layout.antenna, fewest_unknowns(layout, wavenumbers(hertz)[-1]), hertz[-1])
         for band in self._bands(hertz):
             mesh, self._accuracy = fixed(band[-1]) if fixed else (None, self._accuracy)
             self._frozen = mesh is not None
             if mesh is None:
-                mesh = self._question.prepare(first_mesh(layout, wavenumbers(band)[-1], self._tolerance))
+                mesh = first_mesh(layout, wavenumbers(band)[-1], self._tolerance)
             check_memory(layout.antenna, mesh.unknowns, band[-1])
             self._most_unknowns = max(_AFFORDABLE, 2 * mesh.unknowns)
             if len(band) > 4 and not self._frozen:
@@ -144,7 +142,7 @@ class Adapter(Generic[Answer]):
                 sharpen = coarse_rule > 0.2 and self._accuracy > _BEST_ACCURACY
                 if sharpen:
                     self._accuracy = max(self._accuracy * 0.05 / coarse_rule, _BEST_ACCURACY)
-                finer = refined(mesh, found.excess, found.shares, found.towards_end)
+                finer = refined(mesh, found.excess)
                 if finer is not None and finer.unknowns <= self._most_unknowns and fits(finer.unknowns):
                     mesh = finer
                     if scouting and history[-1] < 10:

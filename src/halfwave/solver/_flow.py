@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.radiation._currents import LineCurrents
 from halfwave.solver._contacts import Floats, Indices
 from halfwave.solver._fill import Complexes
 from halfwave.solver._losses import LocalShapes, LocalTerms
 from halfwave.solver._mesh import Mesh, offsets
-from halfwave.solver._quadrature import gauss_tables
+from halfwave.solver._quadrature import MOST_POINTS, gauss_tables
 from halfwave.solver._response import Response, real_product
 
 
@@ -56,8 +57,12 @@ class Flow:
     @cached_property
     def _samples(self) -> tuple[Floats, Floats, Indices, Indices, Floats]:
         mesh, (nodes, gauss) = self.mesh, gauss_tables()
-        element = np.repeat(np.arange(len(mesh)), self.points)
-        rule, place = self.points[element], np.arange(len(element)) - offsets(self.points)[element]
+        counts = self.points
+        if mesh.layout.antenna._reflection_jumps:
+            spacing = max(SPEED_OF_LIGHT / self.hertz[-1] / 200, mesh.length.sum() / 2000)
+            counts = np.ceil(mesh.length / spacing).astype(np.int64).clip(counts, MOST_POINTS)
+        element = np.repeat(np.arange(len(mesh)), counts)
+        rule, place = counts[element], np.arange(len(element)) - offsets(counts)[element]
         half = (mesh.end - mesh.start)[element] / 2
         positions = mesh.start[element] + (1 + nodes[rule, place, None]) * half
         terms = mesh.order[element] + 1

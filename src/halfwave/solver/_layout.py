@@ -2,18 +2,25 @@
 
 from bisect import bisect_left, insort
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from halfwave.model._antenna import Antenna
+from halfwave.model._checks import Point
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ports import DEFAULT_GAP_RADII, Gap, Load
+from halfwave.solver._contacts import Floats, close_pairs
 from halfwave.solver._doubts import Doubt, geometry_doubts
 from halfwave.solver._wiring import Wiring
 
 Stretch = tuple[int, float, float]  # a run, and from which fraction of it to which, in the gap's direction
 
 _SNAP = 2e-3  # of a gap's width: an edge this near a node moves onto it, rather than leave a sliver
+_APPROACH = 0.04  # of a run's length: anything nearer to its middle disturbs its charge there
+_MOST_GAPS_FELT = 32
+_MOST_APPROACHES = 12  # on one run
 
 
 def find_doubts(antenna: Antenna) -> list[Doubt]:
@@ -24,7 +31,8 @@ def find_doubts(antenna: Antenna) -> list[Doubt]:
 class Layout:
     """Spans and gaps. The first `port_count` gaps carry feeds or circuits; the rest carry only loads."""
 
-    def __init__(self, antenna: Antenna) -> None:
+    def __init__(self, antenna: Antenna, source: Point | None = None) -> None:
+        """`source` is a point nearby whose field the mesh must follow."""
         self.antenna = antenna
         self.wiring = Wiring(antenna)
         self._cuts: dict[int, list[float]] = {}
@@ -39,6 +47,8 @@ class Layout:
         self.port_count = len(self._gaps)
         self.loads = [(self.gap(load.place), load.impedance) for load in antenna.loads if isinstance(load, Load)]
         self.gap_count = len(self._gaps)
+        self._scales: dict[tuple[int, float], float] = {}
+        self._cut_at_approaches(source)
         self._make_spans()
 
     def _add_port(self, gap: Gap) -> None:
@@ -130,6 +140,75 @@ class Layout:
         insort(cuts, t)
         return t
 
+    def _cut_at_approaches(self, source: Point | None) -> None:
+        """Cut runs where a tip, corner, gap, crossing or the source comes close, so that they can be graded."""
+        wiring = self.wiring
+        start, end = wiring.nodes[wiring.run_nodes].transpose(1, 0, 2)
+        length, radius = wiring.run_length, np.array([build.radius for build in wiring.builds])[wiring.run_build]
+
+        def nearest(point: ArrayLike) -> tuple[Floats, Floats]:
+            t = np.clip(np.einsum("ij,ij->i", point - start, end - start) / length**2, 0, 1)
+            return t, np.linalg.norm(start + t[:, None] * (end - start) - point, axis=1)
+
+        if source is not None:
+            t, distance = nearest(np.array(source))
+            if (distance <= radius).any():
+                raise HalfwaveError(f"a current element must lie outside the wires, got one at {source}")
+            for run in np.flatnonzero(distance < length / 4).tolist():
+                self._mark(run, t[run], distance[run], distance[run])
+        long = _APPROACH * length > 2 * radius
+        if len(length) < 2 or not long.any():
+            return
+        near = close_pairs(start, end, long * _APPROACH * length)
+        if not len(near.first):
+            return
+        # The first two approaches are the first run's ends nearing the second; the last is axis to axis.
+        run = np.concatenate([np.repeat(near.second, 3), np.repeat(near.first, 3)])
+        t = np.concatenate([near.on_second[:, [0, 1, 4]].ravel(), near.on_first[:, 2:].ravel()])
+        distance = np.concatenate([near.distance[:, [0, 1, 4]].ravel(), near.distance[:, 2:].ravel()])
+        # The charge at a gap's edges is felt on a neighbour too.
+        for own, *edges in [stretch for gap in self._gaps[:_MOST_GAPS_FELT] for stretch in gap]:
+            for edge in edges:
+                along, away = nearest(start[own] + edge * (end[own] - start[own]))
+                others = np.flatnonzero((away < _APPROACH * length) & (np.arange(len(length)) != own))
+                run, t, distance = (
+                    np.append(run, others),
+                    np.append(t, along[others]),
+                    np.append(distance, away[others]),
+                )
+        distance = np.maximum(distance, radius[run]) / length[run]
+        found = np.flatnonzero((distance < _APPROACH) & (np.minimum(t, 1 - t) > 4 * distance))
+        for index in found[np.argsort(distance[found])].tolist():
+            if len(self._cuts.get(run[index], ())) < _MOST_APPROACHES:
+                metres = distance[index] * length[run[index]]
+                self._mark(int(run[index]), t[index], 4 * metres, 10 * metres)
+
+    def _mark(self, run: int, t: float, slack: float, scale: float) -> None:
+        place = run, self._cut(run, float(t), slack)
+        self._scales[place] = min(scale, self._scales.get(place, scale))
+
+    @cached_property
+    def span_radius(self) -> Floats:
+        return np.array([build.radius for build in self.wiring.builds])[self.span_build]
+
+    @cached_property
+    def sharpness(self) -> Floats:
+        """(spans, 2): how much the charge is disturbed within a few radii of each end, by a bend, step or branch.
+
+        Turning through θ raises the potential just beyond a bend by Δ = −2 ln cos(θ/2) of the charge's own scale,
+        and the energy that this frees goes as Δ². The factors are fitted to converged solutions.
+        """
+        nodes, count = self.span_nodes.ravel(), len(self.degree)
+        away = (self.span_vector / self.span_length[:, None])[:, None] * ((1,), (-1,))
+        pull = sum(np.bincount(nodes, axis, count) ** 2 for axis in away.reshape(-1, 3).T)
+        bend = np.log(np.maximum(1 - pull / 4, 0.02)) ** 2
+        sizes = np.log(np.repeat(self.span_radius, 2))
+        step = 1.4 * abs(sizes - (np.bincount(nodes, sizes, count) / np.maximum(self.degree, 1))[nodes])
+        sharpness = np.where(self.degree > 2, 0.8, 0.45 * bend * (self.degree == 2))[nodes] + step
+        # At the ground a wire bends into its image.
+        landing = 0.45 * np.log(np.maximum(away[..., 2].ravel() ** 2, 0.02)) ** 2
+        return np.where(self.grounded[nodes], landing, sharpness).reshape(-1, 2)
+
     def _make_spans(self) -> None:
         wiring = self.wiring
         counts = np.ones(len(wiring.run_nodes), int)
@@ -155,6 +234,12 @@ class Layout:
         self.grounded = np.zeros(node_count, bool)
         self.grounded[: len(wiring.grounded)] = wiring.grounded
         self.span_tips = ((self.degree == 1) & ~self.grounded)[self.span_nodes]
+
+        self.node_scale = np.full(node_count, 1e30)  # metres: the size of what lies close to a node
+        for (run, t), scale in self._scales.items():
+            place = self._cuts[run].index(t)
+            node = self.span_nodes[firsts[run] + place - 1, 1] if place else self.span_nodes[firsts[run], 0]
+            self.node_scale[node] = min(scale, self.node_scale[node])
 
         # The applied field of one volt across each gap, in V/m along each span.
         self.gap_fields = np.zeros((self.gap_count, len(self.span_run)))

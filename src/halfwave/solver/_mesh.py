@@ -5,6 +5,7 @@ nodes, and (P_j − P_{j−2})/(2j − 1) for j from 2 to the element's order, w
 """
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,15 @@ from halfwave.solver._layout import Layout
 
 HIGHEST_ORDER = 9
 DETAILS = 3  # the orders above its own on which an element's residual is tested
+WAVE = 2  # the cause that a main element serves; 0 and 1 are the start and the end of its span
+
+
+class Plan(NamedTuple):
+    """For each span: how many main elements, their order, and the levels of grading towards each end."""
+
+    count: Indices
+    order: Indices
+    depth: Indices
 
 
 def offsets(counts: Indices) -> Indices:
@@ -27,7 +37,10 @@ def offsets(counts: Indices) -> Indices:
 class Mesh:
     """Elements in order along each span: its number, the fractions of it that they cover, and their orders."""
 
-    def __init__(self, layout: Layout, span: Indices, fractions: Floats, order: Indices) -> None:
+    def __init__(
+        self, layout: Layout, plan: Plan, span: Indices, fractions: Floats, order: Indices, cause: Indices
+    ) -> None:
+        self.plan, self.cause = plan, cause
         self.layout, self.span, self.fractions, self.order = layout, span, fractions, order
         along = layout.span_vector[span]
         self.start = layout.span_start[span] + fractions[:, :1] * along
@@ -110,7 +123,12 @@ class Mesh:
     def refitted(self, layout: Layout) -> "Mesh | None":
         """The same elements on an antenna of other dimensions, if its spans are connected alike."""
         same = np.array_equal(layout.span_nodes, self.layout.span_nodes)
-        return Mesh(layout, self.span, self.fractions, self.order) if same else None
+        return Mesh(layout, self.plan, self.span, self.fractions, self.order, self.cause) if same else None
+
+    def lowered(self, order: Indices) -> tuple["Mesh", Indices]:
+        """The same elements with lower orders, and which of this mesh's functions remain."""
+        kept = np.flatnonzero(self.term_degree[:, 0, 1] <= order[self.part_element[:, 0]])
+        return Mesh(self.layout, self.plan, self.span, self.fractions, order, self.cause), kept
 
 
 class Terms:

@@ -1,23 +1,30 @@
-"""The first mesh, and how a mesh is refined where the error estimate asks."""
+"""Plans a mesh span by span, and changes the plan where the error estimate asks.
+
+A span has equal main elements that follow the wave. Towards each end it may be graded: a run of elements that
+shrink geometrically and fall in order. So a span's error has three causes: its start, its end, and the wave.
+"""
 
 import math
-from itertools import pairwise
+from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from halfwave.solver._contacts import Floats, Indices
 from halfwave.solver._layout import Layout
-from halfwave.solver._mesh import HIGHEST_ORDER, Mesh
-
-Element = tuple[float, float, int]  # from and to which fraction of its span, and its order
+from halfwave.solver._mesh import HIGHEST_ORDER, WAVE, Mesh, Plan
 
 _LONGEST = 3.5  # radians of phase along one element
+_SHORT = 0.7  # radians, below which current along a span is nearly linear
 _ORDERS = np.arange(1, HIGHEST_ORDER)
 _DOUBLE_FACTORIALS = np.cumprod(2.0 * _ORDERS + 1)
-_FIRST_GRADING = 25.0  # the most by which an element of the first mesh exceeds its neighbour
-_SPLIT = 0.15  # the share of an element that is cut off towards a singular end
-_SMALLEST = 1e-4  # radii
+_DEEPEST = HIGHEST_ORDER - 2
+_SMALLEST = 3e-6  # radii: the rule round the ring resolves no less
+# Of each element to the next, by depth. Those for a tip were found by minimising a dipole's error.
+_TIP_RATIOS = (0.0, 0.015, 0.032, 0.048, 0.075, 0.095, 0.11, 0.12)
+_CORNER_RATIO = 0.1
+GAIN_PER_LEVEL = 5.5  # by which one more level of grading cuts the error
+_NEIGHBOUR = 25.0  # the most by which an element of the first mesh exceeds the next
+_SMALL_PLAN = 600  # unknowns, below which a generous first mesh costs less than a second round
 
 
 def _wave_order(phase: Floats, allowed: Floats | float) -> Indices:
@@ -26,122 +33,121 @@ def _wave_order(phase: Floats, allowed: Floats | float) -> Indices:
     return 1 + (lost > np.reshape(allowed, (-1, 1))).sum(axis=1)
 
 
-def _plain_elements(layout: Layout, k: float, tolerance: float) -> tuple[Floats, Indices]:
-    """How many equal elements the wave asks of each span, and of what order."""
-    counts = np.ceil(k * layout.span_length / _LONGEST)
-    # The bars of a grid stand for a surface: linear current serves there until the estimate says otherwise.
-    bar = (layout.degree[layout.span_nodes] > 2).all(axis=1) & (k * layout.span_length < 0.7)
-    return counts, _wave_order(k * layout.span_length / counts, np.where(bar, 7 * tolerance, tolerance / 4))
-
-
-def fewest_unknowns(layout: Layout, k: float, tolerance: float) -> float:
-    counts, orders = _plain_elements(layout, k, tolerance)
-    return float(counts @ orders)
+def fewest_unknowns(layout: Layout, k: float) -> float:
+    """A lower bound that needs no mesh."""
+    return float(np.maximum(1, k * layout.span_length).sum())
 
 
 def first_mesh(layout: Layout, k: float, tolerance: float) -> Mesh:
-    """Long elements that follow the wave, shrinking towards tips and towards much shorter neighbours."""
-    counts, orders = _plain_elements(layout, k, tolerance)
-    size = layout.span_length / counts
-    shortest = np.full(len(layout.degree), np.inf)
-    np.minimum.at(shortest, layout.span_nodes, size[:, None])
-    extent = np.ptp(layout.wiring.nodes, axis=0).max()
-    # A tip's last element, of this size, shifts the wire's effective length by about a hundredth of the tolerance.
-    tip = 0.06 * tolerance * min(2 * math.pi / k, 8 * extent)
-    finest = np.where(
-        layout.span_tips, np.minimum(tip, size[:, None] / 8), _FIRST_GRADING * shortest[layout.span_nodes]
+    """Long elements that follow the wave, shrinking towards tips and towards smaller things nearby."""
+    counts = np.ceil(k * layout.span_length / _LONGEST).astype(np.int64)
+    size, tips = layout.span_length / counts, layout.span_tips
+    allowed = np.full(len(counts), tolerance)
+    finest = layout.node_scale.copy()
+    np.minimum.at(finest, layout.span_nodes, _NEIGHBOUR * size[:, None])
+    depth = np.log10(size[:, None] / finest[layout.span_nodes]).round().clip(0, _DEEPEST).astype(np.int64)
+
+    if 4 * (counts.sum() + tips.sum()) < _SMALL_PLAN:
+        allowed /= GAIN_PER_LEVEL if tips.sum() > 2 else 1
+    else:
+        # A second round is dear, and most of the error arises near the ports: be generous there.
+        ported = layout.gap_fields[: layout.port_count].any(axis=0)
+        middles = layout.span_start + layout.span_vector / 2
+        distance = np.full(len(counts), np.inf)
+        for port in middles[ported]:
+            distance = np.minimum(distance, np.linalg.norm(middles - port, axis=1))
+        allowed /= np.where(k * distance < 10, GAIN_PER_LEVEL, 1)
+        depth[ported] = np.maximum(depth[ported], 1)
+    tip_depth = (2 + np.log(0.005 / allowed) / math.log(GAIN_PER_LEVEL)).round().clip(1, _DEEPEST).astype(np.int64)
+    depth = np.where(tips, tip_depth[:, None], depth)
+    orders = _wave_order(k * size, allowed / 4)
+    # Charge shuns the crowded ends of a grid's bar, which takes a cubic current however short the bar is.
+    bars = (layout.degree[layout.span_nodes] > 2).all(axis=1) & (k * size < _SHORT)
+    return _built(layout, Plan(counts, np.where(bars, 3, orders), depth))
+
+
+def refined(mesh: Mesh, excess: Floats) -> Mesh | None:
+    """A mesh on which the error of each cause, (spans, 3), is smaller by its `excess`; None if there is none."""
+    layout, plan = mesh.layout, mesh.plan
+    order = _main_orders(layout, plan.order, plan.depth)
+    wave, ends = excess[:, WAVE], excess[:, :WAVE]
+    raised = order + (wave > 1) + (wave > 12) + (wave > 150)
+    # Without grading, the error at an end falls as 1/order², which is cheaper while little is asked.
+    by_order = np.maximum(np.ceil(order[:, None] * np.sqrt(ends)), order[:, None] + 2)
+    ungraded = (ends > 1) & (plan.depth == 0) & (by_order <= np.minimum(order[:, None] + 3, 6))
+    ungraded &= (layout.sharpness < 0.02) | (layout.span_length < 150 * layout.span_radius)[:, None]
+    raised = np.maximum(raised, np.where(ungraded, by_order, 0).max(axis=1).astype(np.int64))
+    levels = np.ceil(np.log(np.maximum(ends, 1)) / math.log(GAIN_PER_LEVEL)).clip(0, 3).astype(np.int64)
+    depth = plan.depth + np.where(ungraded, 0, levels)
+    halve = raised > HIGHEST_ORDER
+    changed = Plan(
+        plan.count * (1 + halve),
+        np.where(raised > order, raised, plan.order).clip(1, HIGHEST_ORDER),
+        depth.clip(0, _DEEPEST),
     )
-    finest = np.where(layout.span_tips | (3 * finest < size[:, None]), finest, size[:, None])
-    levels = np.ceil(np.log(size[:, None] / finest) / math.log(_FIRST_GRADING) - 0.3).clip(0).astype(int)
-    levels[layout.span_tips] = levels[layout.span_tips].clip(1)
-
-    changed: dict[int, list[Element]] = {}
-    for span in np.flatnonzero((counts > 1) | levels.any(axis=1)).tolist():
-        order, edges = int(orders[span]), np.linspace(0, 1, int(counts[span]) + 1).tolist()
-        elements = [(low, high, order) for low, high in pairwise(edges)]
-        for end in range(2):
-            if depth := int(levels[span, end]):
-                ratio = min((finest[span, end] / size[span]) ** (1 / depth), 0.25)
-                base = 0 if layout.span_tips[span, end] else 1
-                grades = [max(order, min(depth + 2, 4))] + [min(base + depth - level, 4) for level in range(depth)]
-                place = len(elements) - 1 if end else 0
-                elements[place : place + 1] = _graded(elements[place], end, ratio, grades)
-        changed[span] = elements
-    whole = np.tile([0.0, 1.0], (len(counts), 1))
-    return _replaced(layout, np.arange(len(counts)), whole, orders, changed)
+    return None if all(map(np.array_equal, plan, changed)) else _built(layout, changed)
 
 
-def _graded(element: Element, end: int, ratio: float, orders: list[int]) -> list[Element]:
-    """The element in pieces that shrink by `ratio` towards one end, with these orders from the largest down."""
-    tip, other = element[end], element[1 - end]
-    edges = [other] + [tip + (other - tip) * ratio**level for level in range(1, len(orders))] + [tip]
-    return sorted((min(pair), max(pair), order) for pair, order in zip(pairwise(edges), orders, strict=True))
+def _main_orders(layout: Layout, order: Indices, depth: Indices) -> Indices:
+    """A main element stands one order above the largest graded one, and one more if both its ends are graded."""
+    above = np.where(depth > 0, depth + 2 - layout.span_tips, 0)
+    return np.maximum(order, above.max(axis=1) + (depth > 1).all(axis=1)).clip(1, HIGHEST_ORDER)
 
 
-def _replaced(
-    layout: Layout, span: Indices, fractions: Floats, order: Indices, changed: dict[int, list[Element]]
-) -> Mesh:
-    counts = np.ones(len(span), np.int64)
-    counts[list(changed)] = [len(elements) for elements in changed.values()]
-    parent = np.repeat(np.arange(len(span)), counts)
-    fractions, order = fractions[parent], order[parent]
-    if changed:
-        new = np.array([element for _, elements in sorted(changed.items()) for element in elements])
-        touched = np.zeros(len(span), bool)
-        touched[list(changed)] = True
-        fractions[touched[parent]], order[touched[parent]] = new[:, :2], new[:, 2]
-    return Mesh(layout, span[parent], fractions, order)
+def _built(layout: Layout, plan: Plan) -> Mesh:
+    floor = np.maximum(_SMALLEST * layout.span_radius * plan.count / layout.span_length, 1e-10 * plan.count)
+    decades = np.where(plan.depth.any(axis=1), np.floor(-np.log10(floor)).clip(0, 10), 0).astype(np.int64)
+    keys = np.column_stack(
+        [plan.count, _main_orders(layout, plan.order, plan.depth), plan.depth, layout.span_tips, decades]
+    )
+    spans = [_elements(*key) for key in keys.tolist()]
+    table = np.concatenate(spans)
+    span = np.repeat(np.arange(len(spans)), [len(elements) for elements in spans])
+    return Mesh(layout, plan, span, table[:, :2], table[:, 2].astype(np.int64), table[:, 3].astype(np.int64))
 
 
-def halved(mesh: Mesh, chosen: NDArray[np.bool_]) -> Mesh:
-    changed = {e: _halves(*mesh.fractions[e], max(mesh.order[e], 3)) for e in np.flatnonzero(chosen).tolist()}
-    return _replaced(mesh.layout, mesh.span, mesh.fractions, mesh.order, changed)
+@lru_cache(maxsize=1024)
+def _elements(
+    count: int, order: int, start_depth: int, end_depth: int, start_tip: int, end_tip: int, decades: int
+) -> Floats:
+    """Rows of (from, to, order, cause); no element is more than `decades` smaller than a main one."""
+    graded = []
+    for depth, tip in ((start_depth, start_tip), (end_depth, end_tip)):
+        ratio = _TIP_RATIOS[depth] if tip else _CORNER_RATIO
+        share = 0.6 if count == 1 and start_tip and end_tip else 1.0
+        sizes = [share * ratio**level for level in range(1, depth + 1)]
+        graded.append(
+            [(size / count, depth + 1 - tip - n) for n, size in enumerate(sizes) if size >= 10.0**-decades]
+        )
+    first, last = graded
+    edges = [
+        0,
+        *(size for size, _ in first[::-1]),
+        *(np.arange(1, count) / count),
+        *(1 - size for size, _ in last),
+        1,
+    ]
+    orders = [own for _, own in first[::-1]] + [order] * count + [own for _, own in last]
+    return np.column_stack([edges[:-1], edges[1:], orders, [0] * len(first) + [WAVE] * count + [1] * len(last)])
 
 
-def _halves(low: float, high: float, order: int) -> list[Element]:
-    return [(low, (low + high) / 2, order), ((low + high) / 2, high, order)]
+def causes(mesh: Mesh, sizes: Floats, towards_end: Floats) -> Floats:
+    """From errors by detail, (rows, elements, DETAILS), to errors by cause, (rows, spans × 3).
 
-
-def refined(mesh: Mesh, excess: Floats, shares: Floats, towards_end: Floats) -> Mesh | None:
-    """A mesh on which each element's error is smaller by its `excess`; None if nothing can be refined.
-
-    `shares` (elements, 3) is how the error divides among the three details. If they fall off fast the current
-    is smooth, and a higher order mends it. If not, there is a singularity, and `towards_end` is the part of it
-    that lies at the element's end rather than its start.
+    On a main element, details that fall off fast tell of the wave. Others tell of a singularity, and
+    `towards_end` (rows, elements) is the part of that which lies at the end rather than the start.
     """
-    changed: dict[int, list[Element]] = {}
-    builds = mesh.layout.wiring.builds
-    for e in np.flatnonzero(excess > 1).tolist():
-        low, high = mesh.fractions[e].tolist()
-        order, (first, second, third), wanted = int(mesh.order[e]), shares[e].tolist(), 1 / excess[e]
-        smooth = third < 0.02 * (first + second)
-        if second + third <= wanted:
-            raised = 1
-        elif 1.5 * third + 0.1 * second <= wanted:
-            raised = 2
-        else:
-            raised = 3 if smooth else 0
-        ends = [end for end in range(2) if mesh.at_span_end[e, end]]
-        if len(ends) == 2:
-            ends = [end for end in ends if abs(1 - end - towards_end[e]) * (second + third) > 0.3 * wanted]
-        floor = max(_SMALLEST * builds[mesh.build[e]].radius, 1e-10 * mesh.layout.span_length[mesh.span[e]])
-        room = int(math.log(max(mesh.length[e] / floor, 1)) / -math.log(_SPLIT))
-        singular = ends and (len(ends) == 2 or abs(1 - ends[0] - towards_end[e]) > 0.15)
-        if not raised and singular and room:
-            depth = min(math.ceil(math.log(excess[e] * (second + third) * 2) / -math.log(_SPLIT)), 3, room)
-            grades = [
-                min(max(2 + int(math.log(excess[e] * _SPLIT**level) / math.log(6) + 0.6), 1), 6)
-                for level in range(max(depth, 1) + 1)
-            ]
-            grades[0] = min(max(grades[0], order + (first > 3 * second + wanted)), HIGHEST_ORDER)
-            grades[-1] = min(grades[-1], max(order, 2))
-            elements = [(low, high, order)]
-            for end in ends:
-                place = len(elements) - 1 if end else 0
-                elements[place : place + 1] = _graded(elements[place], end, _SPLIT, grades)
-            changed[e] = elements
-        elif order + (raised or 3) <= (HIGHEST_ORDER if raised else 6):
-            changed[e] = [(low, high, order + (raised or 3))]
-        elif room:
-            changed[e] = _halves(low, high, min(order, 6))
-    return _replaced(mesh.layout, mesh.span, mesh.fractions, mesh.order, changed) if changed else None
+    total, slow = sizes.sum(axis=2), sizes[..., 1] + sizes[..., 2]
+    main = mesh.cause == WAVE
+    # Which of a main element's ends face an end of the span rather than another main element.
+    facing = mesh.at_span_end | ~np.column_stack([np.roll(main, 1), np.roll(main, -1)])
+    smooth = sizes[..., 2] < 0.02 * (sizes[..., 0] + sizes[..., 1])
+    singular = np.where(smooth & (sizes[..., 1] < sizes[..., 0]), 0, np.minimum(total, 2 * slow))
+    on_ends = np.stack([singular * (1 - towards_end), singular * towards_end], axis=2) * (facing & main[:, None])
+    parts = np.concatenate([total[..., None] * (mesh.cause[:, None] == range(3)), on_ends], axis=2)
+    parts = np.add.reduceat(parts, np.flatnonzero(mesh.at_span_end[:, 0]), axis=1)
+    # An end whose own graded elements are content is not what ails the main one.
+    moved = np.where(mesh.plan.depth > 1, np.minimum(parts[..., 3:], 4 * parts[..., :WAVE]), parts[..., 3:])
+    parts[..., :WAVE] += moved
+    parts[..., WAVE] = np.maximum(parts[..., WAVE] - moved.sum(axis=2), 0)
+    return parts[..., :3].reshape(len(sizes), -1)

@@ -18,7 +18,7 @@ from halfwave.solver._losses import LocalShapes, LocalTerms, equivalent_radius
 from halfwave.solver._mesh import DETAILS, Mesh, offsets
 from halfwave.solver._quadrature import MOMENTS, gauss_tables, ring_tables
 
-_OHMS = ETA_0 / (4 * math.pi)
+OHMS = ETA_0 / (4 * math.pi)
 _MOST_GAUSS_POINTS = 14
 _DOUBLE_FACTORIALS = np.cumprod(2.0 * np.arange(_MOST_GAUSS_POINTS) + 1)
 _KERNEL_VALUES_AT_ONCE = 60_000  # stays in a core's cache
@@ -106,14 +106,14 @@ class Operator:
                 mesh.order,
                 mesh.order + DETAILS,
                 highest_k,
-                max(accuracy, 1e-7),
+                min(max(10 * accuracy, 1e-6), 1e-4),
             )
         # Only a wire that ends on soil has a net charge which its image does not cancel.
         self._charge_constant = float(self._soil is not None and mesh.layout.grounded.any())
 
     def _factors(self, k: float, flip: float) -> tuple[complex, complex]:
         weights = (1, 1) if flip > 0 or self._soil is None else self._soil.image_weights(k)
-        return complex(flip * weights[0] * 1j * k * _OHMS), complex(flip * weights[1] * _OHMS / (1j * k))
+        return complex(flip * weights[0] * 1j * k * OHMS), complex(flip * weights[1] * OHMS / (1j * k))
 
     def _soil_rows(self, k: float) -> Iterator[tuple[int, int, Complexes]]:
         """The soil's reaction, a range of test elements at a time."""
@@ -244,8 +244,8 @@ class Operator:
     def detail_impedances(self, ks: Floats, terms: LocalTerms) -> Complexes:
         """Each detail's reaction with itself, (k, elements, DETAILS), from the static kernel."""
         j, length, element = self.detail_degree, self.mesh.length[:, None], np.arange(len(self.mesh))[:, None]
-        charge = _OHMS * self.own[element, j - 1]
-        current = _OHMS * (length / 2) ** 2 * (self.own[element, j] + self.own[element, j - 2]) / (2 * j - 1) ** 2
+        charge = OHMS * self.own[element, j - 1]
+        current = OHMS * (length / 2) ** 2 * (self.own[element, j] + self.own[element, j - 2]) / (2 * j - 1) ** 2
         k = ks[:, None, None]
         impedance = 1j * (k * current - charge / k)
         if terms.series.any():
@@ -259,7 +259,7 @@ class Operator:
 
     def energies(self) -> tuple[Floats, Floats]:
         """Ohms of each element's mean current with itself, over k, and of its mean charge, times k."""
-        return _OHMS * self.own[:, 0] * self.shapes[:, 6] ** 2, _OHMS * self.own[:, 0]
+        return OHMS * self.own[:, 0] * self.shapes[:, 6] ** 2, OHMS * self.own[:, 0]
 
 
 def _points_needed(mesh: Mesh, k: float, accuracy: float) -> Indices:

@@ -37,8 +37,8 @@ def ring_tables(points: int) -> tuple[Floats, Floats]:
         weights[count, :count] = 1 / count
     nodes, gauss = gauss_tables()
     u = (nodes[points, :points] + 1) / 2
-    weights[0] = gauss[points, 0, :points] * u
-    chords[0] = 4 * np.sin(np.pi * u**2 / 2) ** 2
+    weights[0] = gauss[points, 0, :points] * 1.5 * u**2
+    chords[0] = 4 * np.sin(np.pi * u**3 / 2) ** 2
     # The mean of ln(chord) round a ring is zero, and a thin wire's inductance rests on that: make it exact.
     chords[0, 0] *= np.exp(-(weights[0] @ np.log(chords[0])) / weights[0, 0])
     return chords, weights

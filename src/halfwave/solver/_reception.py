@@ -24,10 +24,9 @@ from halfwave.solver._estimate import Goals
 from halfwave.solver._fill import Complexes
 from halfwave.solver._flow import Flow
 from halfwave.solver._mesh import DETAILS, Mesh
-from halfwave.solver._meshing import halved
 from halfwave.solver._network import Network
 from halfwave.solver._operator import Operator
-from halfwave.solver._quadrature import MOMENTS, gauss_tables
+from halfwave.solver._quadrature import MOMENTS, MOST_POINTS, gauss_tables
 from halfwave.solver._response import Response
 from halfwave.solver._result import Result
 from halfwave.solver._start import DEFAULT_TOLERANCE, announced, pose_problem, shortfall
@@ -120,8 +119,10 @@ def receive_quietly(
     progress: Callable[[float], object] | None = None,
 ) -> Reception:
     """`receive`, with doubts only kept."""
-    problem = pose_problem(antenna, frequency, tolerance)
     check.instance("source", source, PlaneWave, CurrentElement)
+    problem = pose_problem(
+        antenna, frequency, tolerance, source.position if isinstance(source, CurrentElement) else None
+    )
     if antenna.ground is not None and isinstance(source, CurrentElement) and source.position[2] <= 0:
         raise UnsupportedError(f"a current element must be above the ground, got z = {source.position[2]:g}")
     question = _Receive(Network(problem.layout), source, antenna.z0 if load is None else checked_impedance(load))
@@ -137,27 +138,15 @@ class _Receive:
     def __init__(self, network: Network, source: PlaneWave | CurrentElement, load: Impedance) -> None:
         self._network, self._source, self._load = network, source, load
 
-    def prepare(self, mesh: Mesh) -> Mesh:
-        """Halve elements until none is much longer than its distance from a source that is a point."""
-        while isinstance(self._source, CurrentElement):
-            offset = self._source.position - mesh.start
-            along = np.clip(np.einsum("ij,ij->i", offset, mesh.tangent), 0, mesh.length)
-            distance = np.linalg.norm(offset - along[:, None] * mesh.tangent, axis=1)
-            if (distance <= np.array([build.radius for build in mesh.layout.wiring.builds])[mesh.build]).any():
-                raise HalfwaveError(
-                    f"a current element must lie outside the wires, got one at {self._source.position}"
-                )
-            if (mesh.length < 2 * distance).all():
-                break
-            mesh = halved(mesh, mesh.length >= 2 * distance)
-        return mesh
-
     def incident(self, operator: Operator, frequency: float) -> Complexes:
         mesh, (nodes, gauss) = operator.mesh, gauss_tables()
-        half = (mesh.end - mesh.start) / 2
-        points = mesh.start[:, None] + (1 + nodes[_FIELD_POINTS, :_FIELD_POINTS, None]) * half[:, None]
+        half, count = (
+            (mesh.end - mesh.start) / 2,
+            MOST_POINTS if mesh.layout.antenna._reflection_jumps else _FIELD_POINTS,
+        )
+        points = mesh.start[:, None] + (1 + nodes[count, :count, None]) * half[:, None]
         field = self._field(mesh, points.reshape(-1, 3), frequency).reshape(points.shape)
-        moments = np.einsum("epi,ei->ep", field, half) @ gauss[_FIELD_POINTS, :, :_FIELD_POINTS].T
+        moments = np.einsum("epi,ei->ep", field, half) @ gauss[count, :, :count].T
         return moments[np.arange(MOMENTS) <= mesh.order[:, None] + DETAILS]
 
     def _field(self, mesh: Mesh, points: Floats, frequency: float) -> Complexes:

@@ -39,11 +39,7 @@ class Response:
     # the field that they leave unbalanced on the details, (f, details, n).
     unbalanced: Callable[[slice, Complexes, Complexes], Complexes]
     incident: Complexes | None = None  # (frequencies, unknowns)
-
-    def expanded(self, amplitudes: Complexes) -> Complexes:
-        """(f, ·, n) as (unknowns, f × n)."""
-        columns = amplitudes.transpose(1, 0, 2).reshape(amplitudes.shape[1], -1)
-        return np.ascontiguousarray(columns) if self.basis is None else real_product(self.basis, columns)
+    leftover: Floats | None = None  # (frequencies, drives): an iteration left δY_ab up to leftover[a] leftover[b]
 
 
 def gap_details(operator: Operator) -> Floats:

@@ -89,9 +89,6 @@ class _Transmit:
             raise HalfwaveError("a feed must lead to a gap in a wire, got only terminals")
         self.network = network
 
-    def prepare(self, mesh: Mesh) -> Mesh:
-        return mesh
-
     def pose(self, response: Response) -> tuple[Goals, Callable[[Floats], Band]]:
         network, gaps = self.network, self.network.gaps
         inverse = network.inverse(response.hertz, response.admittance, network.by_voltage, ~network.by_voltage)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
+from halfwave.model._checks import Point
 from halfwave.model._errors import HalfwaveWarning
 from halfwave.model._units import format_frequency
 from halfwave.solver._contacts import Floats, Indices
@@ -32,7 +33,7 @@ class Problem:
     doubts: list[str]
 
 
-def pose_problem(antenna: Antenna, frequency: ArrayLike, tolerance: float) -> Problem:
+def pose_problem(antenna: Antenna, frequency: ArrayLike, tolerance: float, source: Point | None = None) -> Problem:
     check.instance("antenna", antenna, Antenna)
     given = check.frequencies(frequency)
     tolerance = check.between("tolerance", tolerance, 1e-8, 0.5)
@@ -41,7 +42,7 @@ def pose_problem(antenna: Antenna, frequency: ArrayLike, tolerance: float) -> Pr
     # Every piece that is not in line with the next is an unknown, and joining a great many takes time.
     if (pieces := sum(len(wire.points) - 1 for wire in antenna.wires)) > 50_000:
         check_memory(antenna, pieces, hertz[-1])
-    layout = Layout(antenna)
+    layout = Layout(antenna, source)
     remarks = geometry_doubts(layout.wiring)
     doubts += [doubt.message for doubt in remarks[:_DOUBTS_TOLD]]
     if len(remarks) > _DOUBTS_TOLD:

@@ -122,11 +122,7 @@ class Sweep:
                 self._coarse, self._gaps, which, amplitudes[which], np.eye(self._ports)[None] + 0j
             )
             left.append(np.sqrt(self._own @ (field.real**2 + field.imag**2)))
-        norms = np.concatenate(left)[:, None]
-        basis = (
-            _AMPLIFICATION * self._ks[:, None] * ((norms @ abs(goals.drive)) * (norms @ abs(goals.adjoint)))[:, 0]
-        )
-        return fit, basis
+        return fit, _AMPLIFICATION * self._ks[:, None] * goals.bound(np.concatenate(left))
 
     def check(self, index: int, goals: Goals) -> Floats:
         """Solve one frequency in full, and return each goal's error there. `enlarge` takes up that solution."""

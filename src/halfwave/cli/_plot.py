@@ -118,6 +118,8 @@ def plot(
         port = 0 if feed is None else whole("--feed", feed, 1, feeds) - 1
         figure = sheets.sweep_sheet(entries, kind, port=port, z0=z0)
     elif kind in _CUTS:
+        if theta is not None and theta > 90 and any(result.antenna.ground for _, result in entries):
+            raise HalfwaveError(f"--elevation must be at least 0 over a ground, got {elevation:g}")
         planes = [Kind.AZIMUTH.value, Kind.ELEVATION.value] if kind == Kind.PATTERN else [kind.value]
         figure = sheets.cut_sheet(entries, planes, polar=not cartesian, theta=theta, phi=azimuth)
     elif kind == Kind.CURRENTS:

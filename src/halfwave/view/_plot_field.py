@@ -13,7 +13,7 @@ from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 from halfwave.model._units import format_frequency
 from halfwave.radiation._arrays import Reals
 from halfwave.view._axes import axes_for
-from halfwave.view._results import Result, Snapshot, joined
+from halfwave.view._results import Result, Snapshot, joined, nearby
 
 _PLANES = {"xz": (0, 2, 1), "yz": (1, 2, 0), "xy": (0, 1, 2)}  # across, up, and through the page
 _QUANTITIES = {"e": ("E", "V/m"), "h": ("H", "A/m")}
@@ -28,6 +28,18 @@ def _window(points: Reals, wavelength: float, on_ground: bool) -> Reals:
     if on_ground:
         limits[1, 0] = 0
     return limits
+
+
+def _fullest_slice(wires: Reals, through: int) -> tuple[float, float]:
+    """Of the planes across an axis, the one that holds most wire: that share, and its place. Or else the middle."""
+    steps, level = np.diff(wires, axis=0), wires[:-1, through]
+    lengths = np.nan_to_num(np.linalg.norm(steps, axis=1))
+    lying = abs(steps[:, through]) < 1e-6 * lengths
+    places, which = np.unique(level[lying].round(9), return_inverse=True)
+    shares = np.bincount(which, lengths[lying] / lengths.sum(), minlength=1).round(6)
+    if shares.max() < 0.1:
+        return 0.0, (np.nanmin(wires[:, through]) + np.nanmax(wires[:, through])) / 2
+    return shares.max(), places[shares.argmax()]
 
 
 def _checked_extent(extent: Sequence[float]) -> Reals:
@@ -52,22 +64,21 @@ def plot_near_field(
 ) -> Axes:
     """The magnitude of the "e" or "h" field, a peak value, over the `plane` "xy", "xz" or "yz".
 
-    The plane lies at `offset` metres along the third axis; by default it is the one that shows most of the wires,
-    through their middle. `extent` is (left, right, bottom, top) in metres. `power` scales to an input in watts.
+    The plane lies at `offset` metres along the third axis; by default it is the one that holds most wire.
+    `extent` is (left, right, bottom, top) in metres. `power` scales to an input in watts.
     """
     snapshot = Snapshot(result, frequency)
     if str(quantity).lower() not in _QUANTITIES:
         raise HalfwaveError(f"quantity must be 'e' or 'h', got {quantity!r}")
     letter, unit = _QUANTITIES[quantity.lower()]
-    wires = joined([strand.points for strand in snapshot.strands()])
-    corners = wires[np.isfinite(wires[:, 0])]
-    spans = np.ptp(corners, axis=0)
-    if plane is None:
-        plane = min(_PLANES, key=lambda name: round(spans[_PLANES[name][2]] / spans.max(), 6))
-    if plane not in _PLANES:
+    if plane is not None and plane not in _PLANES:
         raise HalfwaveError(f"plane must be 'xy', 'xz' or 'yz', got {plane!r}")
+    strands = nearby(snapshot.strands(), snapshot.fittings())[0]
+    wires = joined([strand.points for strand in strands])
+    corners = wires[np.isfinite(wires[:, 0])]
+    plane = plane or max(_PLANES, key=lambda name: _fullest_slice(wires, _PLANES[name][2])[0])
     across, up, through = _PLANES[plane]
-    offset = corners[:, through].min() + spans[through] / 2 if offset is None else check.finite("offset", offset)
+    offset = _fullest_slice(wires, through)[1] if offset is None else check.finite("offset", offset)
     on_ground = snapshot.over_ground and up == 2
     limits = (
         _window(corners[:, [across, up]], snapshot.wavelength, on_ground)
@@ -83,7 +94,7 @@ def plot_near_field(
     points = np.full((_PIXELS, _PIXELS, 3), offset)
     points[..., across], points[..., up] = np.meshgrid(x, y)
     with warnings.catch_warnings():
-        # Such points are left blank, under the wire that is drawn there.
+        # Such points are hidden under the wire that is drawn there.
         warnings.filterwarnings("ignore", r".*\b(inside a|on the) (wire|source)", HalfwaveWarning)
         fields = snapshot.fields(points)
     size = scale * (fields.e_magnitude if letter == "E" else fields.h_magnitude)
@@ -96,7 +107,7 @@ def plot_near_field(
 
     ax = axes_for(ax, size=(6.0, 5.0))
     image = ax.imshow(
-        np.maximum(size, bottom / 2),
+        np.maximum(np.nan_to_num(size, nan=top), bottom / 2),
         origin="lower",
         extent=limits.ravel(),
         norm=LogNorm(bottom, top),

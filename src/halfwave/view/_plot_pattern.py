@@ -128,8 +128,8 @@ def _polar_frame(ax: Any, overlay: Overlay, part: Section, floor: float, top: fl
     ax.set_thetagrids(spokes % 360, labels)
     ax.set_thetalim(0, np.pi if half else 2 * np.pi)
     ax.set_rlim(floor, top)
-    rings = top - np.diff(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, top - floor))[0] * np.arange(6)
-    rings = rings[rings > floor]
+    rings = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(floor, top)
+    rings = rings[(rings > floor) & (rings <= top)]
     ax.set_rgrids(rings, [words.fixed(ring, 1).removesuffix(".0") for ring in rings])
     ax.set_rlabel_position(overlay.shared.setdefault("quiet", part.quiet_angle()))
     ax.tick_params(axis="y", labelsize="small", labelcolor=FAINT)
@@ -169,7 +169,8 @@ def plot_pattern_3d(
     colours[:, :3] *= _shading(faces, towards(*np.radians([50, peak.phi - 30])))[:, None]
 
     # The axes and the horizon are slivers of the same collection: Matplotlib hides nothing behind another one.
-    strokes = [np.linspace(0, 1.3, 60)[:, None] * axis for axis in np.eye(3)]
+    tips = np.diag(np.maximum(surface.max(axis=(0, 1)) + 0.3, 1.15 * pattern.half_space * np.array([1, 1, 0])))
+    strokes = [np.linspace(0, 1, 60)[:, None] * tip for tip in tips]
     if pattern.half_space:
         strokes.append(1.05 * towards(np.full(121, np.pi / 2), np.linspace(0, 2 * np.pi, 121)))
     slivers = np.concatenate([_quadrilaterals(np.stack([stroke, stroke], axis=1)) for stroke in strokes])
@@ -179,13 +180,13 @@ def plot_pattern_3d(
     )
     mesh.set(rasterized=True, clip_on=False)
     view.add_collection3d(mesh)
-    for name, axis in zip("xyz", np.eye(3), strict=True):
-        view.text(*1.4 * axis, name, ha="center", va="center")
+    for name, tip in zip("xyz", tips, strict=True):
+        view.text(*tip + 0.08 * (tip > 0), name, ha="center", va="center")
 
     heights = (-0.6, 1.4) if pattern.half_space else (-0.9, 1.1)
     view.set(xlim=(-1, 1), ylim=(-1, 1), zlim=heights, proj_type="ortho")
     view.set_box_aspect((1, 1, 1), zoom=1.25)
-    view.view_init(elev=24, azim=peak.phi - 55)
+    view.view_init(elev=24, azim=peak.phi - (55 if cutaway else 65))
     view.set_axis_off()
     scale = ScalarMappable(Normalize(peak.gain_dbi - range_db, peak.gain_dbi), "viridis")
     view.figure.colorbar(scale, ax=view, shrink=0.6, label=f"Gain, dBi (peak {words.fixed(peak.gain_dbi, 2)})")

@@ -71,7 +71,7 @@ def plot_impedance(
 def _swr_axis(ax: Axes, overlay: Overlay, swr: Reals, limit: float) -> None:
     known = swr[np.isfinite(swr)]
     wanted = min(known.max(), max(5 * known.min(), 10)) if len(known) else 1
-    top = overlay.shared["top"] = max(overlay.shared.get("top", 1), 1.1 * wanted, 1.25 * limit)
+    top = overlay.shared["top"] = max(overlay.shared.get("top", 1), 1.05 * wanted**1.04, 1.25 * limit)
     ax.set_yscale("log")
     ax.set_ylim(1, top)
     steps = [1, 1.2, 1.5, 2, 2.5, 3, 4] if top < 5 else [1, 1.5, 2, 3, 5, 7, 10, 20, 30, 50, 100]

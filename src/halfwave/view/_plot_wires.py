@@ -26,6 +26,7 @@ from halfwave.view._results import (
     end_to_end,
     fittings_of,
     joined,
+    nearby,
 )
 from halfwave.view._scenes import CURRENT_COLOURS
 
@@ -46,7 +47,9 @@ def plot_geometry(result: Antenna | Result, ax: Axes | None = None, *, frequency
     else:
         snapshot = Snapshot(result, frequency)
         strands, fittings, over_ground = snapshot.strands(), snapshot.fittings(), snapshot.over_ground
+    strands, fittings, note = nearby(strands, fittings)
     view = axes_for(ax, "3d", (6.4, 5.0))
+    view.text2D(0, 0, note, transform=view.transAxes, fontsize="small", color=FAINT)
     overlay = overlay_on(view)
     limits = bounds(strands, over_ground)
     before = overlay.shared.get("limits", limits)
@@ -76,7 +79,7 @@ def _colour_by_current(view: Any, wires: Line3DCollection, strands: list[Strand]
     colours = LinearSegmentedColormap.from_list("current", CURRENT_COLOURS)
     wires.set(edgecolor=None, array=amperes / size, cmap=colours, norm=Normalize(0, amperes.max() / size or 1))
     label = f"Current at {format_frequency(frequency)}, {unit} peak"
-    view.figure.colorbar(wires, ax=view, shrink=0.55, pad=0.1, label=label)
+    view.figure.colorbar(wires, ax=view, shrink=0.55, pad=0.13, label=label)
 
 
 def _draw_fittings(view: Any, fittings: Fittings, *, labelled: bool) -> None:

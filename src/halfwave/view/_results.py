@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 Result = Union["Solution", "Reception", TheoryAntenna]
 
+_REMOTE = 20  # times the radius that holds nine tenths of the wire
 _SAMPLES_IN_ALL = 2000
 _MOST_SAMPLES_A_WIRE = 2001
 
@@ -167,6 +168,37 @@ def fittings_of(antenna: Antenna) -> Fittings:
 
 def _gaps(places: set[Any]) -> set[Gap]:
     return {place for place in places if isinstance(place, Gap)}
+
+
+def nearby(strands: list[Strand], fittings: Fittings) -> tuple[list[Strand], Fittings, str]:
+    """All but the scraps of wire that decks put far away to carry a source or a stub, and a note if there are any.
+
+    Drawn to scale with them, the antenna would be a dot.
+    """
+    centre = max(strands, key=lambda strand: strand.length).points.mean(axis=0)
+    reach = np.array([np.linalg.norm(strand.points - centre, axis=1).max() for strand in strands])
+    order = np.argsort(reach)
+    gathered = np.cumsum([strands[index].length for index in order])
+    limit = _REMOTE * reach[order[np.searchsorted(gathered, 0.9 * gathered[-1])]]
+    near = [strand for strand, distance in zip(strands, reach, strict=True) if distance <= limit]
+    if len(near) == len(strands):
+        return strands, fittings, ""
+
+    def close(point: Reals) -> bool:
+        return bool(np.linalg.norm(point - centre) <= limit)
+
+    def feeding(ends: tuple[Reals, Reals]) -> list[tuple[str, Reals]]:
+        """A distant feed, moved to the near end of its line."""
+        there, here = sorted(ends, key=close)
+        return [
+            (name, here) for name, at in fittings.feeds if close(here) and not close(at) and (at == there).all()
+        ]
+
+    feeds, loads = ([mark for mark in marks if close(mark[1])] for marks in (fittings.feeds, fittings.loads))
+    feeds += [mark for ends in fittings.lines for mark in feeding(ends)]
+    lines = [ends for ends in fittings.lines if all(map(close, ends))]
+    count = len(strands) - len(near)
+    return near, Fittings(feeds, loads, lines), f"{count} distant wire{'s' * (count > 1)} not shown"
 
 
 def bounds(strands: list[Strand], over_ground: bool) -> Reals:

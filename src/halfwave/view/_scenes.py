@@ -8,7 +8,7 @@ from halfwave.radiation._arrays import Reals
 from halfwave.radiation._pattern import Pattern
 from halfwave.view._beside import doubts_kept, matching_dipole
 from halfwave.view._cuts import sphere_grid
-from halfwave.view._results import Snapshot, bounds, end_to_end, joined
+from halfwave.view._results import Snapshot, bounds, end_to_end, joined, nearby
 
 if TYPE_CHECKING:
     from halfwave.solver._solution import Solution
@@ -30,7 +30,7 @@ def _pattern(pattern: Pattern) -> dict[str, Any]:
 
 def scenes_of(solution: "Solution", frequency: float, *, with_theory: bool = False) -> dict[str, Any]:
     snapshot = Snapshot(solution, frequency)
-    strands, fittings = snapshot.strands(), snapshot.fittings()
+    strands, fittings, note = nearby(snapshot.strands(), snapshot.fittings())
     milliamperes = 1e3 * joined([np.abs(np.asarray(strand.current)) for strand in strands])
     most, theory = np.nanmax(milliamperes), None
     if with_theory:
@@ -46,6 +46,7 @@ def scenes_of(solution: "Solution", frequency: float, *, with_theory: bool = Fal
         "colours": list(zip(np.linspace(0, 1, len(CURRENT_COLOURS)), CURRENT_COLOURS, strict=True)),
         "limits": bounds(strands, snapshot.over_ground),
         "ground": snapshot.over_ground,
+        "note": note,
         "feeds": [{"name": name, "at": at} for name, at in fittings.feeds],
         "loads": [{"name": name, "at": at} for name, at in fittings.loads],
         "lines": _coordinates([np.array(ends) for ends in fittings.lines]),

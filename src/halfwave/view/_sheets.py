@@ -82,13 +82,14 @@ def current_sheet(entries: Entries) -> Figure:
 
 def lone_sheet(name: str, result: Any, kind: str, **options: Any) -> Figure:
     """The figures that cannot be overlaid."""
-    figure, _ = _sheet([(name, result)], (6.8, 5.4), dated=kind == "pattern3d")
     if kind == "near-field":
-        plot_near_field(result, figure.add_subplot(), **options)
-    else:
-        (plot_geometry if kind == "geometry" else plot_pattern_3d)(
-            result, figure.add_subplot(projection="3d"), **options
-        )
+        figure = Figure(figsize=(6.8, 5.4), layout="constrained")
+        ax = plot_near_field(result, figure.add_subplot(), **options)
+        ax.set_title(f"{as_text(name)}, {ax.get_title()}")
+        return figure
+    figure, _ = _sheet([(name, result)], (6.8, 5.4), dated=kind == "pattern3d")
+    draw = plot_geometry if kind == "geometry" else plot_pattern_3d
+    draw(result, figure.add_subplot(projection="3d"), **options)
     return figure
 
 

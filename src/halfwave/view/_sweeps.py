@@ -26,6 +26,7 @@ _SPREAD = 0.05  # each side of a lone frequency
 _POINTS = 51
 _FEWEST_POINTS = 11  # a file with fewer names spot frequencies, and a line through them would mislead
 _COARSE = 0.25  # a step in the reflection coefficient that a straight line cannot stand for
+_CORNER = 0.08  # and one that shows
 _FAIR_MATCH = 0.4  # the reflection coefficient at an SWR of 2.3
 
 
@@ -66,16 +67,20 @@ def best_matched(solution: "Solution", among: Reals) -> float:
     return float(hertz[rows[np.argmin(np.ravel(solution.swr)[rows])]])
 
 
-def solve_smoothly(antenna: Antenna, hertz: Reals, **options: Any) -> "Solution":
-    """Solve a sweep quietly, with more points wherever it steps over a sharp resonance."""
+def solve_smoothly(antenna: Antenna, hertz: Reals, *, hurried: bool = False, **options: Any) -> "Solution":
+    """Solve a sweep quietly, with more points wherever it steps over a sharp resonance.
+
+    Unless `hurried`, also wherever its curves would show corners.
+    """
     from halfwave.solver._solve import solve_quietly
 
     solution = solve_quietly(antenna, hertz, **options)
-    for _ in range(3):
-        coarse = np.any(
-            [Sweep(hertz, port.impedance, antenna.z0).coarse_steps() for port in solution.ports], axis=0
-        )
-        if not 0 < coarse.sum() <= 100:
+    for attempt in range(3):
+        sweeps = [Sweep(hertz, port.impedance, antenna.z0) for port in solution.ports]
+        coarse = np.any([sweep.coarse_steps() for sweep in sweeps], axis=0)
+        if not (hurried or attempt):
+            coarse |= abs(np.diff(sweeps[0].reflection)) > _CORNER
+        if not 0 < coarse.sum() <= 500:
             break
         hertz = np.union1d(hertz, np.linspace(hertz[:-1][coarse], hertz[1:][coarse], 13)[1:-1])
         solution = solve_quietly(antenna, hertz, **options)

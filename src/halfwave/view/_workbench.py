@@ -170,7 +170,7 @@ class Workbench:
                 raise HalfwaveError(f"the ground must be one of {', '.join(_GROUNDS)}, got {order.ground!r}")
             antenna = antenna.replace(ground=_GROUNDS[order.ground][1])
         progress(0)
-        solution = solve_smoothly(antenna, plan.hertz, progress=progress)
+        solution = solve_smoothly(antenna, plan.hertz, hurried=True, progress=progress)
         progress(1)
         self._last = order, solution, plan
         return solution, plan

@@ -120,7 +120,8 @@ function drawCut(plane, result, ghost) {
     polar: {
       sector: cut.half ? [0, 180] : [0, 360],
       radialaxis: {
-        range: [floor, top], tickvals: [top - 30, top - 20, top - 10, top], angle: cut.half ? 0 : cut.quiet_angle,
+        range: [floor, top], tickvals: [30, 20, 10, 0].map((down) => 10 * Math.floor(top / 10) - down),
+        angle: cut.half ? 0 : cut.quiet_angle,
         tickangle: cut.half ? 0 : cut.quiet_angle, tickfont: { size: 10, color: "#566170" },
         gridcolor: GRID, showline: false, ticks: cut.half ? "outside" : "", tickcolor: "#98a2b0",
       },

@@ -26,6 +26,7 @@ const sheet = ([left, right], [front, back]) => ({
 
 function drawGeometry({ geometry }) {
   const { x, y, z, milliamperes, limits } = geometry;
+  byId("geometry-note").textContent = geometry.note && `${geometry.note}. `;
   const marks = (places, symbol, color) => places.length > 0 && {
     type: "scatter3d", mode: "markers", marker: { symbol, color, size: 4.5 },
     x: places.map(({ at }) => at[0]), y: places.map(({ at }) => at[1]), z: places.map(({ at }) => at[2]),

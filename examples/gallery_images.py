@@ -1,0 +1,15 @@
+"""Run each script in gallery/ and store its picture, reduced to 256 colours, in docs/images/."""
+
+import runpy
+from contextlib import chdir
+from pathlib import Path
+
+from PIL import Image
+
+EXAMPLES = Path(__file__).resolve().parent
+
+with chdir(EXAMPLES.parent / "docs" / "images"):
+    for script in sorted((EXAMPLES / "gallery").glob("*.py")):
+        runpy.run_path(str(script))
+        name = f"{script.stem}.png"
+        Image.open(name).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(name, optimize=True)

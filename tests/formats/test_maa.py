@@ -300,7 +300,7 @@ def test_no_frequency_and_a_reference_reactance_are_noted():
         (maa(sources=["w1c, 0, 1", "12, 0, 1"]), "line 10, source 2: a pulse takes one source"),
         (maa(sources=["v1c, 0, 1"]), "line 9, source 1: the pulse must be"),
         (maa(loads=["w1c, 3, 1, 1"]), "line 12, load 1: the type of a load"),
-        (maa(segmentation="400, 40, 1.0"), "line 13, segmentation: SC must be at least"),
+        (maa(segmentation="400, 40, 1.0"), "line 13, segmentation: SC must be from"),
         (maa(around="0, 0, 7"), "line 15, .*material must be from 0 to 6"),
         (maa([MAST], around="1, -1"), r"wire 1 \(line 6\): buried wires"),
         (maa(stack=", 1000, 1000, 1, 1, 0"), "line 5, .*after stacking"),

@@ -7,7 +7,6 @@ between them, and because they give each gap its width.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import accumulate, pairwise
 
 EVEN, BOTH_ENDS, START_ONLY, END_ONLY = 0, -1, -2, -3
@@ -32,40 +31,55 @@ class Rule:
 
 
 @dataclass(frozen=True)
-class Division:
-    """Segments along `length` metres: a ramp of joints from each end, and `middle` equal segments between them."""
+class Ramp:
+    """`flat` segments of the `shortest` length from an end, then `steps` that each grow by the factor `growth`."""
 
-    length: float
-    middle: int
-    head: tuple[float, ...] = (0.0,)
-    tail: tuple[float, ...] = (0.0,)
+    shortest: float = 0.0
+    flat: int = 0
+    steps: int = 0
+    growth: float = 2.0
 
     @property
     def count(self) -> int:
-        return len(self.head) + self.middle + len(self.tail) - 2
+        return self.flat + self.steps
+
+    def reach(self, count: int) -> float:
+        """The metres that the first `count` segments cover."""
+        grown = (self.growth ** max(count - self.flat, 0) - 1) / (self.growth - 1)
+        return self.shortest * (min(count, self.flat) + grown)
+
+
+@dataclass(frozen=True)
+class Division:
+    """Segments along `length` metres: a ramp from each end, and `middle` equal segments between them."""
+
+    length: float
+    middle: int
+    head: Ramp = Ramp()
+    tail: Ramp = Ramp()
+
+    @property
+    def count(self) -> int:
+        return self.head.count + self.middle + self.tail.count
 
     def joint(self, index: int) -> float:
         """Metres from the start to a joint; joint 0 is the start and joint `count` the end."""
-        if index < len(self.head):
-            return self.head[index]
-        if self.count - index < len(self.tail):
-            return self.length - self.tail[self.count - index]
-        share = (index - len(self.head) + 1) / self.middle
-        return self.head[-1] + share * (self.length - self.head[-1] - self.tail[-1])
+        if index <= self.head.count:
+            return self.head.reach(index)
+        if self.count - index <= self.tail.count:
+            return self.length - self.tail.reach(self.count - index)
+        low, high = self.joint(self.head.count), self.joint(self.head.count + self.middle)
+        return low + (high - low) * (index - self.head.count) / self.middle
 
     def segment(self, index: int) -> float:
         index %= self.count
         return self.joint(index + 1) - self.joint(index)
 
 
-@lru_cache(maxsize=256)
-def _ramp(rule: Rule, dm2: float) -> tuple[float, ...]:
-    """The joints of the growing segments that are shorter than wavelength/`dm2`, in metres from the end."""
-    sizes, divisor = [rule.wavelength / rule.dm1] * (rule.shortest_count - 1), rule.dm1
-    while divisor > dm2:
-        sizes.append(rule.wavelength / divisor)
-        divisor /= rule.growth
-    return tuple(accumulate(sizes, initial=0.0))
+def _ramp(rule: Rule, dm2: float) -> Ramp:
+    """The growing segments that are shorter than wavelength/`dm2`."""
+    steps = math.ceil(math.log(rule.dm1 / dm2, rule.growth) - 1e-9)
+    return Ramp(rule.wavelength / rule.dm1, rule.shortest_count - 1, steps, rule.growth)
 
 
 def _equal_count(length: float, size: float, multiple: int) -> int:
@@ -83,7 +97,7 @@ def divide(length: float, style: int, rule: Rule) -> Division:
     dm2 = rule.dm2
     while dm2 < rule.dm1:
         ramp = _ramp(rule, dm2)
-        room = length - ramp[-1] * (1 if one_end else 2)
+        room = length - ramp.reach(ramp.count) * (1 if one_end else 2)
         count = math.floor(room / (rule.wavelength / dm2))
         if one_end and count >= 1:
             count += room / count > rule.longest * _STRETCH

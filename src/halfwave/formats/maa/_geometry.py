@@ -41,7 +41,7 @@ def read_rule(row: Row, wavelength: float) -> Rule:
             wavelength,
             check.between("DM1", dm1, 1, _MOST_SEGMENTS),
             check.between("DM2", dm2, 1, _MOST_SEGMENTS),
-            check.at_least("SC", growth, 1.01),
+            check.between("SC", growth, 1.001, 100),
             max(1, check.whole("EC", shortest[0], 0, 1000)) if shortest else 1,
         )
 

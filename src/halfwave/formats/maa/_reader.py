@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from halfwave.formats import _limits as limits
 from halfwave.formats._model import Case, Model
 from halfwave.formats.maa import _geometry as geometry
 from halfwave.formats.maa._pulses import Pulses, Tube, joined
@@ -100,7 +101,8 @@ def _block(rows: Rows, kind: str, copies: int) -> tuple[list[Row], bool]:
     row = rows.take(f"number of {kind}s")
     with row.blamed():
         count, *flag = row.numbers("a count and a flag", 1, 2)
-        count = check.whole(f"the number of {kind}s", count, 0, _MOST_PLACES // copies)
+        count = check.whole(f"the number of {kind}s", count, 0, _MOST_PLACES)
+        limits.within(f"the number of {kind}s after stacking", count * copies, _MOST_PLACES)
     return [rows.take(f"{kind} {index + 1}") for index in range(count)], flag != [0]
 
 

@@ -9,17 +9,17 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
 
+from halfwave.formats import _limits as limits
+from halfwave.formats._text import split_lines
 from halfwave.model._errors import HalfwaveError
 
-_LINE_END = re.compile(r"\r*\n|\r")
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?")
 _FREQUENCY = re.compile(r"[+-]?[\d.,]{1,30}(?:[eE][+-]?\d+)?[,;\s]*")
 _WIRES_HEADER = re.compile(r"\*+\s*(?:wires|провода|ﾜｲﾔ|ワイヤ)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"(?<![\w.])\d+,\d")
 _SEPARATOR = re.compile(r"[,;\s]+")
-_LONGEST_ROW = 4000  # characters
+_OPENING_LINES = 24
 
 
 @dataclass(frozen=True)
@@ -66,12 +66,8 @@ class Row:
         return text if len(text) <= 100 else text[:100] + "…"
 
 
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    text = text.removeprefix("\ufeff").partition("\x1a")[0]
-    start = 0
-    for number, found in enumerate(_LINE_END.finditer(text + "\n"), 1):
-        yield number, text[start : found.start()].strip()
-        start = found.end()
+def _opening(lines: list[str]) -> list[str]:
+    return [line.strip()[: limits.CARD_CHARACTERS] for line in lines[:_OPENING_LINES]]
 
 
 def _title_length(lines: list[str]) -> int:
@@ -84,7 +80,7 @@ def _title_length(lines: list[str]) -> int:
 
 def looks_like_maa(text: str) -> bool:
     """Whether the text opens as an MMANA file does: a title, a lone frequency, then a count of wires."""
-    lines = [line[:_LONGEST_ROW] for _, line in islice(_lines(text[:20_000]), 24)]
+    lines = _opening(split_lines(text[:20_000]))
     data = [line for line in lines[_title_length(lines) :] if line and not line.startswith("*")]
     if len(data) > 2 and _FREQUENCY.fullmatch(data[0]) and data[1][0].isdigit():
         return True
@@ -95,11 +91,11 @@ class Rows:
     """The rows of a file in order, with its `title` and closing `comment` set aside."""
 
     def __init__(self, text: str) -> None:
-        opening = [line[:_LONGEST_ROW] for _, line in islice(_lines(text), 24)]
-        length = _title_length(opening)
-        self.title = "\n".join(opening[:length]).strip()
+        lines = split_lines(text)
+        length = _title_length(_opening(lines))
+        self.title = "\n".join(lines[:length]).strip()
         self.comment = ""
-        self._lines = islice(_lines(text), length, None)
+        self._lines = enumerate(map(str.strip, lines[length:]), length + 1)
         self._last = length
         self._waiting = self._advance()
 
@@ -119,7 +115,6 @@ class Rows:
         if self._waiting is None:
             raise HalfwaveError(f"line {self._last}: the file ends here, before its {kind}")
         self._last, text = self._waiting
-        if len(text) > _LONGEST_ROW:
-            raise HalfwaveError(f"line {self._last}: a row may have {_LONGEST_ROW} characters, got {len(text)}")
+        limits.within(f"line {self._last}: the characters of a row", len(text), limits.CARD_CHARACTERS)
         self._waiting = self._advance()
         return Row(self._last, kind, text)

@@ -94,7 +94,7 @@ def _wave_card(waves: list[PlaneWave], warnings: list[str]) -> str | None:
     tilt = 0.0 if abs(ellipse.ellipticity) > 1 - 1e-9 else float(ellipse.tilt)
     major = first.e_theta * math.cos(math.radians(tilt)) + first.e_phi * math.sin(math.radians(tilt))
     if abs(ellipse.ellipticity) > 1 - 1e-9:  # any tilt describes a circle; take the one that has the wave's phase
-        tilt, major = math.degrees(-cmath.phase(major)) * np.sign(ellipse.ellipticity), abs(major)
+        tilt, major = math.degrees(cmath.phase(major)) * np.sign(ellipse.ellipticity), abs(major)
     elif major.real < 0:
         tilt, major = tilt + 180, -major
     if abs(major - 1) > 1e-9:

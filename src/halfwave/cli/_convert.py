@@ -56,7 +56,7 @@ def convert(
     console.note(f"wrote {target}")
 
 
-def _results(cases: Sequence["Case"], target: str, tolerance: float, fast_sweep: bool) -> tuple[str, Sequence[str]]:
+def _results(cases: Sequence["Case"], target: str, tolerance: float, fast_sweep: bool) -> tuple[str, list[str]]:
     from halfwave.formats._save import check_port_count, output_format, results_text
     from halfwave.solver._solve import solve_quietly
 
@@ -71,4 +71,4 @@ def _results(cases: Sequence["Case"], target: str, tolerance: float, fast_sweep:
         solution = solve_quietly(
             antenna, cases[0].frequencies, tolerance=tolerance, fast_sweep=fast_sweep, progress=progress
         )
-        return results_text(solution, target), solution.warnings
+        return results_text(solution, target), list(solution.warnings)

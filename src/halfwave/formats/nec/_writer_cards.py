@@ -40,7 +40,8 @@ def ground_cards(ground: Ground | None, warnings: list[str]) -> tuple[list[str],
         if screen or second:
             warnings.append("NEC-2 has no radial screen or second medium on MININEC-type ground; it was left out")
         # A perfect ground for the currents, and a cliff of no height and no radius for the pattern.
-        soil, screen, second = None, None, SecondMedium(soil, 0, circular=True)
+        second = SecondMedium(soil, 0, circular=True)
+        soil, screen = None, None
     if screen and ground.method == "sommerfeld":
         warnings.append("NEC-2 has no radial screen on Sommerfeld ground; it was left out")
         screen = None

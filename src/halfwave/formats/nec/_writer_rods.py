@@ -40,7 +40,7 @@ class Rods:
         self.nodes[layout.span_nodes[:, 1]] = layout.span_start + layout.span_vector
         self.nodes[layout.grounded, 2] = 0
         builds = [layout.wiring.builds[number] for number in layout.span_build]
-        self.rods = [Rod(*ends, build) for ends, build in zip(layout.span_nodes.tolist(), builds, strict=True)]
+        self.rods = [Rod(a, b, build) for (a, b), build in zip(layout.span_nodes.tolist(), builds, strict=True)]
         self.meeting: dict[int, list[Rod]] = defaultdict(list)
         for rod in self.rods:
             self.meeting[rod.start].append(rod)

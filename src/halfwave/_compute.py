@@ -41,6 +41,11 @@ def summing_kernel(function: Function) -> Function:
     return _compile(function, fastmath=_EXACT | {"reassoc"})
 
 
+def bare_kernel(function: Function) -> Function:
+    """As `kernel`, for one that allocates nothing. Its array views then cost no reference counting."""
+    return _compile(function, fastmath=_EXACT, _nrt=False)
+
+
 def inlined(function: Function) -> Function:
     """Compile a small function that only kernels call; LLVM copies it into their loops."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}

@@ -6,14 +6,14 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from halfwave.solver._contacts import Floats
+from halfwave.solver._arrays import Floats, wavenumbers
 from halfwave.solver._estimate import Estimate, Goals, estimate
 from halfwave.solver._layout import Layout
 from halfwave.solver._limits import check_memory, fits
 from halfwave.solver._mesh import Mesh
-from halfwave.solver._meshing import fewest_unknowns, first_mesh, refined
+from halfwave.solver._meshing import core_unknowns, fewest_unknowns, first_mesh, refined
 from halfwave.solver._operator import Operator
-from halfwave.solver._response import Incident, Response, respond, wavenumbers
+from halfwave.solver._response import Incident, Response, respond
 from halfwave.solver._sweep import MOST_NODES, Sweep, nodes_needed
 
 Answer = TypeVar("Answer")
@@ -76,15 +76,16 @@ class Adapter(Generic[Answer]):
     def run(self, hertz: Floats, fixed: Callable[[float], tuple[Mesh | None, float]] | None = None) -> list[Answer]:
         """`hertz` is sorted and distinct. `fixed` may give a frequency's mesh and accuracy, which then stay."""
         layout = self._layout
-        self._total = len(hertz)
-        check_memory(layout.antenna, fewest_unknowns(layout, wavenumbers(hertz)[-1]), hertz[-1])
+        self._total, highest = len(hertz), wavenumbers(hertz)[-1]
+        check_memory(layout.antenna, fewest_unknowns(layout, highest), highest)
         for band in self._bands(hertz):
             mesh, self._accuracy = fixed(band[-1]) if fixed else (None, self._accuracy)
-            self._frozen = mesh is not None
+            self._frozen, k = mesh is not None, wavenumbers(band)[-1]
             if mesh is None:
-                mesh = first_mesh(layout, wavenumbers(band)[-1], self._tolerance)
-            check_memory(layout.antenna, mesh.unknowns, band[-1])
-            self._most_unknowns = max(_AFFORDABLE, 2 * mesh.unknowns)
+                mesh = first_mesh(layout, k, self._tolerance)
+            factorised = core_unknowns(mesh, k)
+            check_memory(layout.antenna, factorised, k)
+            self._most_unknowns = max(_AFFORDABLE, 2 * factorised)
             if len(band) > 4 and not self._frozen:
                 # Most of what the band needs shows at two frequencies, where it is cheap to find.
                 mesh, _ = self._converge(mesh, band[[len(band) // 4, -1]], 0, scouting=True)
@@ -143,7 +144,7 @@ class Adapter(Generic[Answer]):
                 if sharpen:
                     self._accuracy = max(self._accuracy * 0.05 / coarse_rule, _BEST_ACCURACY)
                 finer = refined(mesh, found.excess)
-                if finer is not None and finer.unknowns <= self._most_unknowns and fits(finer.unknowns):
+                if finer is not None and self._affordable(core_unknowns(finer, wavenumbers(hertz)[-1])):
                     mesh = finer
                     if scouting and history[-1] < 10:
                         return mesh, trial
@@ -151,6 +152,9 @@ class Adapter(Generic[Answer]):
                 if sharpen:
                     continue
             return mesh, self._checked(sweep, trial) if sweep else trial
+
+    def _affordable(self, unknowns: int) -> bool:
+        return unknowns <= self._most_unknowns and fits(unknowns, double=True)
 
     def _allowed(self, goals: Goals) -> Floats:
         return self._tolerance * np.maximum(abs(goals.value), 1e-290)

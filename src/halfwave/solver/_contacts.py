@@ -3,12 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from halfwave.model._errors import HalfwaveError
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.int64]
+from halfwave.solver._arrays import Floats, Indices
 
 _CANDIDATES_AT_ONCE = 1_000_000
 _MOST_PAIRS = 2_000_000

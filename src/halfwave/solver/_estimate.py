@@ -9,12 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from halfwave.solver._contacts import Floats
-from halfwave.solver._fill import Complexes
+from halfwave.solver._arrays import Complexes, Floats, real_product, wavenumbers
 from halfwave.solver._mesh import DETAILS
 from halfwave.solver._meshing import GAIN_PER_LEVEL, causes
 from halfwave.solver._operator import OHMS, Operator
-from halfwave.solver._response import Response, real_product, wavenumbers
+from halfwave.solver._response import Response
 
 # The error is taken as these multiples of |Σ changes| and Σ |changes|: a cancellation is not trusted in full.
 _SUM, _SPREAD = 1.1, 0.45
@@ -83,6 +82,7 @@ def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
     # Orders beyond the details: at a singularity the changes fall as 1/j³.
     tail = np.ones((elements, DETAILS))
     tail[:, 1:] += (mesh.order[:, None] + 2) / 3
+    details = np.repeat(np.arange(elements), DETAILS), operator.detail_degree.ravel()
     magnetic, electric = operator.energies()
     allowed = tolerance * np.maximum(abs(goals.value), 1e-290)
 
@@ -92,7 +92,7 @@ def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
         k, scale = ks[:, None], gain[which]
         currents = response.amplitudes[which] @ weights[which]
         field = response.unbalanced(which, currents, weights[which]).transpose(0, 2, 1)  # (f, current, detail)
-        impedance = operator.detail_impedances(ks, response.terms.rows(which)).reshape(len(ks), 1, -1)
+        impedance = operator.bubble_impedances(ks, response.terms.rows(which), *details)[:, None]
         probes = _probes(response, currents, cores)
         probes = probes[:, driven] * probes[:, adjoint]
         changes = np.concatenate(

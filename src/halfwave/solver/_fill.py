@@ -1,10 +1,9 @@
-"""Kernels that put the smooth kernel between Gauss points together with the near pairs' corrections.
+"""Kernels that fill the matrix: the smooth kernel between Gauss points, plus the near pairs' corrections.
 
 They work with (e^(−jkR) + jkR)/R. The constant does nothing to a charge that sums to zero, and without it the
 radiation of a small antenna is not lost in round-off. It is put back, as −jk times 2 × 2, where it counts.
 
-`cloud` has rows x, y, z and radius², a column per Gauss point. `links` has a row per neighbour of an element:
-the neighbour, the start of their block, and the block's strides for the element and for the neighbour.
+`cloud` has rows x, y, z and radius², a column per Gauss point.
 """
 
 import math
@@ -12,242 +11,211 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from halfwave._compute import inlined, kernel, phase_terms
-from halfwave.solver._contacts import Floats, Indices
-from halfwave.solver._mesh import HIGHEST_ORDER
+from halfwave._compute import bare_kernel, kernel, phase_terms
+from halfwave.solver._arrays import Complexes, Floats, Indices
 
-Complexes = NDArray[np.complex128]
+# Test elements go in batches of up to this many Legendre degrees. Their real and then their imaginary parts lie
+# side by side, so that the irregular work on the sources is done on whole vectors.
+_ROWS = 16
+_LANES = 2 * _ROWS
+_STRIP = 256  # source points at a time, which keeps the sums in the nearest cache
 
 
-@kernel
-def _kernel_row(cloud: Floats, point: int, flip: float, k: float, count: int, real: Floats, imag: Floats) -> None:
+@bare_kernel
+def kernel_row(
+    cloud: Floats, point: int, flip: float, k: float, first: int, count: int, real: Floats, imag: Floats
+) -> None:
+    """The kernel from one point, or its image, to `count` points from `first` on."""
     x, y, z, radius2 = cloud[0, point], cloud[1, point], flip * cloud[2, point], cloud[3, point]
-    xs, ys, zs, radii2 = cloud[0], cloud[1], cloud[2], cloud[3]
+    xs, ys, zs, radii2 = cloud[0, first:], cloud[1, first:], cloud[2, first:], cloud[3, first:]
     for i in range(count):
-        distance = math.sqrt((xs[i] - x) ** 2 + (ys[i] - y) ** 2 + (zs[i] - z) ** 2 + (radii2[i] + radius2))
+        dx, dy, dz = xs[i] - x, ys[i] - y, zs[i] - z
+        distance = math.sqrt(dx * dx + dy * dy + dz * dz + (radii2[i] + radius2))
         cosine, _, shortfall = phase_terms(k * distance)
         inverse = 1 / distance
         real[i], imag[i] = cosine * inverse, -shortfall * inverse
 
 
-@kernel
-def kernel_rows(cloud: Floats, first: int, flip: float, k: float, rows: Floats) -> None:
-    """rows[i, real or imaginary, source point], for the test points from `first` on."""
-    for i in range(len(rows)):
-        _kernel_row(cloud, first + i, flip, k, cloud.shape[1], rows[i, 0], rows[i, 1])
+@bare_kernel
+def _batch_moments(
+    batch: Indices, sources: int, k: float, flip: float, cloud: Floats, point_starts: Indices, columns: Indices,
+    gauss: Floats, row: Floats, sums: Floats, turned: Floats, moments: Floats,
+) -> None:  # fmt: skip
+    """moments[source column, lane], by Gauss points alone."""
+    first = 0
+    while first < sources:
+        last = first + 1
+        while last < sources and point_starts[last + 1] - point_starts[first] <= _STRIP:
+            last += 1
+        start, count, lane = point_starts[first], point_starts[last] - point_starts[first], 0
+        padded = (count + 31) // 32 * 32  # whole vectors; the cloud has spare columns
+        for e in batch:
+            points, degrees = point_starts[e + 1] - point_starts[e], columns[e + 1] - columns[e]
+            for i in range(points):
+                kernel_row(cloud, point_starts[e] + i, flip, k, start, padded, row[0], row[1])
+                for m in range(degrees):
+                    weight, keep = gauss[points, m, i], 1.0 if i else 0.0
+                    for part in range(2):
+                        total, values = sums[part * _ROWS + lane + m], row[part]
+                        for j in range(padded):
+                            total[j] = keep * total[j] + weight * values[j]
+            lane += degrees
+        for f in range(first, last):
+            points, offset = point_starts[f + 1] - point_starts[f], point_starts[f] - start
+            for i in range(points):
+                for lane in range(_LANES):
+                    turned[i, lane] = sums[lane, np.uint64(offset + i)]
+            for n in range(columns[f + 1] - columns[f]):
+                target = moments[columns[f] + n]
+                for lane in range(_LANES):
+                    target[lane] = 0.0
+                for i in range(points):
+                    weight = gauss[points, n, i]
+                    for lane in range(_LANES):
+                        target[lane] += weight * turned[i, lane]
+        first = last
 
 
-@inlined
-def _accumulate(total: Floats, weight: float, values: Floats, count: int) -> None:
-    for i in range(count):
-        total[i] += weight * values[i]
+@bare_kernel
+def _gather(
+    count: int, constant: float, charge_constant: float, shapes: Floats, columns: Indices, part_element: Indices,
+    term_column: Indices, term_weight: Floats, lanes: Floats, moments: Floats, potentials: Floats,
+) -> None:  # fmt: skip
+    """potentials[function, current or charge, lane]. `lanes` holds each lane's element vector and is-constant flag."""
+    for d in range(count):
+        current, charge = potentials[d, 0], potentials[d, 1]
+        for lane in range(_LANES):
+            current[lane] = charge[lane] = 0.0
+        for side in range(2 if term_weight[d, 1, 1] else 1):
+            f = part_element[d, side]
+            x, y, z = shapes[f, 3] * shapes[f, 6], shapes[f, 4] * shapes[f, 6], shapes[f, 5] * shapes[f, 6]
+            low, high = moments[term_column[d, side, 0]], moments[term_column[d, side, 1]]
+            slope = moments[term_column[d, side, 2]]
+            w_low, w_high, w_slope = term_weight[d, side, 0], term_weight[d, side, 1], term_weight[d, side, 2]
+            on_low = constant if term_column[d, side, 0] == columns[f] else 0.0
+            on_slope = constant * charge_constant if term_column[d, side, 2] == columns[f] else 0.0
+            for lane in range(_LANES):
+                alignment = x * lanes[0, lane] + y * lanes[1, lane] + z * lanes[2, lane]
+                current[lane] += alignment * (w_low * (low[lane] + on_low * lanes[3, lane]) + w_high * high[lane])
+            for lane in range(_LANES):
+                charge[lane] += w_slope * (slope[lane] + on_slope * lanes[3, lane])
 
 
 @kernel
 def fill_rows(
-    matrix: Complexes,
-    first: int,
-    last: int,
-    k: float,
-    flip: float,
-    current_factor: complex,
-    charge_factor: complex,
-    charge_constant: float,
-    shapes: Floats,
-    cloud: Floats,
-    point_starts: Indices,
-    columns: Indices,
-    gauss: Floats,
-    link_starts: Indices,
-    links: Indices,
-    blocks: Floats,
-    part_element: Indices,
-    term_column: Indices,
-    term_weight: Floats,
-    part_starts: Indices,
-    parts: Indices,
-) -> None:
+    matrix: NDArray, first: int, last: int, k: float, flip: float, current_factor: complex, charge_factor: complex,
+    charge_constant: float, shapes: Floats, cloud: Floats, point_starts: Indices, columns: Indices, gauss: Floats,
+    link_starts: Indices, links: Indices, blocks: Floats, part_element: Indices, term_column: Indices,
+    term_weight: Floats, part_starts: Indices, parts: Indices,
+) -> None:  # fmt: skip
     """Add the direct field (flip 1) or the image's (−1) to rows first..last − 1 of the lower triangle."""
-    rows = HIGHEST_ORDER + 1
-    real, imag = np.empty(cloud.shape[1]), np.empty(cloud.shape[1])
-    sums = np.empty((2 * rows, cloud.shape[1]))
-    moments, alignment = np.empty(columns[-1], np.complex128), np.empty(len(shapes))
-    current, charge = np.empty((rows, last), np.complex128), np.empty((rows, last), np.complex128)
-    second, fourth = -k * k / 2, k**4 / 24
-    for e in range(part_element[last - 1, 0] + 1):
+    row_values, sums = np.zeros((2, _STRIP)), np.zeros((_LANES, _STRIP + 8))
+    turned, lanes = np.zeros((gauss.shape[2], _LANES)), np.zeros((4, _LANES))
+    moments, potentials = np.empty((columns[-1], _LANES)), np.empty((last, 2, _LANES))
+    batch = np.empty(_ROWS, np.int64)
+    second, fourth = -k * k / 2, k * k * k * k / 24
+    e, end = 0, part_element[last - 1, 0] + 1
+    while e < end:
+        size = used = 0
         highest = -1
-        for part in range(part_starts[e], part_starts[e + 1]):
-            if first <= parts[part] // 2 < last:
-                highest = max(highest, parts[part] // 2)
-        if highest < 0:
-            continue
+        while e < end and used + columns[e + 1] - columns[e] <= _ROWS:
+            needed = False
+            for part in range(part_starts[e], part_starts[e + 1]):
+                if first <= parts[part] // 2 < last:
+                    needed, highest = True, max(highest, parts[part] // 2)
+            if needed:
+                batch[size] = e
+                size += 1
+                for m in range(columns[e + 1] - columns[e]):
+                    for lane in (used, used + _ROWS):
+                        for axis in range(3):
+                            lanes[axis, lane] = shapes[e, 3 + axis] * shapes[e, 6] * (flip if axis == 2 else 1.0)
+                        lanes[3, lane] = 1.0 if m == 0 and lane >= _ROWS else 0.0
+                    used += 1
+            e += 1
+        if not size:
+            break
         sources = part_element[highest, 0] + 1
-        count, points, degrees = (
-            point_starts[sources],
-            point_starts[e + 1] - point_starts[e],
-            columns[e + 1] - columns[e],
+        _batch_moments(
+            batch[:size], sources, k, flip, cloud, point_starts, columns, gauss, row_values, sums, turned, moments
         )
-        for m in range(2 * degrees):
-            for i in range(count):
-                sums[m, i] = 0.0
-        for i in range(points):
-            _kernel_row(cloud, point_starts[e] + i, flip, k, count, real, imag)
-            for m in range(degrees):
-                _accumulate(sums[2 * m], gauss[points, m, i], real, count)
-                _accumulate(sums[2 * m + 1], gauss[points, m, i], imag, count)
-        for f in range(sources):
-            cosine = shapes[e, 3] * shapes[f, 3] + shapes[e, 4] * shapes[f, 4] + flip * shapes[e, 5] * shapes[f, 5]
-            alignment[f] = cosine * shapes[e, 6] * shapes[f, 6]
-
-        for m in range(degrees):
-            for f in range(sources):
-                start, size = np.uint64(point_starts[f]), np.uint64(point_starts[f + 1] - point_starts[f])
-                column = np.uint64(columns[f])
-                for n in range(np.uint64(columns[f + 1] - columns[f])):
-                    re, im = 0.0, 0.0
-                    for i in range(size):
-                        re += gauss[size, n, i] * sums[2 * m, start + i]
-                        im += gauss[size, n, i] * sums[2 * m + 1, start + i]
-                    moments[column + n] = complex(re, im)
-            for link in range(link_starts[e], link_starts[e + 1]):
+        lane = 0
+        for test in batch[:size]:
+            degrees = columns[test + 1] - columns[test]
+            for link in range(link_starts[test], link_starts[test + 1]):
                 f = links[link, 0]
-                if f < sources:
-                    for n in range(columns[f + 1] - columns[f]):
-                        at = links[link, 1] + m * links[link, 2] + n * links[link, 3]
-                        moments[columns[f] + n] += blocks[0, at] + second * blocks[1, at] + fourth * blocks[2, at]
-            constant = -4 * k if m == 0 else 0.0
-            for d in range(highest + 1):
-                current_re = current_im = charge_re = charge_im = 0.0
-                for side in range(2):
-                    f = np.uint64(part_element[d, side])
-                    low, high = (
-                        moments[np.uint64(term_column[d, side, 0])],
-                        moments[np.uint64(term_column[d, side, 1])],
-                    )
-                    slope = moments[np.uint64(term_column[d, side, 2])]
-                    w_low, w_high, w_slope = (
-                        term_weight[d, side, 0],
-                        term_weight[d, side, 1],
-                        term_weight[d, side, 2],
-                    )
-                    low_im = low.imag + (constant if term_column[d, side, 0] == columns[f] else 0.0)
-                    slope_im = slope.imag + (
-                        charge_constant * constant if term_column[d, side, 2] == columns[f] else 0.0
-                    )
-                    current_re += alignment[f] * (w_low * low.real + w_high * high.real)
-                    current_im += alignment[f] * (w_low * low_im + w_high * high.imag)
-                    charge_re += w_slope * slope.real
-                    charge_im += w_slope * slope_im
-                current[m, d] = current_factor * complex(current_re, current_im)
-                charge[m, d] = charge_factor * complex(charge_re, charge_im)
+                for n in range(columns[f + 1] - columns[f] if f < sources else 0):
+                    for m in range(degrees):
+                        at = np.uint64(links[link, 1] + m * links[link, 2] + n * links[link, 3])
+                        moments[columns[f] + n, lane + m] += (
+                            blocks[0, at] + second * blocks[1, at] + fourth * blocks[2, at]
+                        )
+            lane += degrees
+        _gather(
+            highest + 1,
+            -4 * k,
+            charge_constant,
+            shapes,
+            columns,
+            part_element,
+            term_column,
+            term_weight,
+            lanes,
+            moments,
+            potentials,
+        )
+        for low in range(0, highest + 1, 48):  # a stretch of columns that stays in the nearest cache
+            lane = 0
+            for test in batch[:size]:
+                for part in range(part_starts[test], part_starts[test + 1]):
+                    row, side = parts[part] // 2, parts[part] % 2
+                    if first <= row < last:
+                        _add_row(
+                            matrix[row], low, min(low + 48, row + 1), lane - columns[test], term_column[row, side],
+                            term_weight[row, side], current_factor, charge_factor, potentials,
+                        )  # fmt: skip
+                lane += columns[test + 1] - columns[test]
 
+
+@bare_kernel
+def _add_row(
+    target: NDArray, first: int, last: int, shift: int, column: Indices, weight: Floats, current_factor: complex,
+    charge_factor: complex, potentials: Floats,
+) -> None:  # fmt: skip
+    low, high, slope = np.uint64(column[0] + shift), np.uint64(column[1] + shift), np.uint64(column[2] + shift)
+    w_low, w_high, on_charge, imag = weight[0], weight[1], weight[2] * charge_factor, np.uint64(_ROWS)
+    for d in range(np.uint64(first), np.uint64(max(first, last))):
+        current = complex(
+            w_low * potentials[d, 0, low] + w_high * potentials[d, 0, high],
+            w_low * potentials[d, 0, low + imag] + w_high * potentials[d, 0, high + imag],
+        )
+        target[d] += current_factor * current + on_charge * complex(
+            potentials[d, 1, slope], potentials[d, 1, slope + imag]
+        )
+
+
+@kernel
+def add_moments(
+    matrix: NDArray, block: Complexes, first: int, last: int, rows: Indices, columns: Indices, part_element: Indices,
+    term_degree: Indices, term_weight: Floats, part_starts: Indices, parts: Indices,
+) -> None:  # fmt: skip
+    """Add a block of reactions between Legendre polynomials, for test elements first..last − 1."""
+    tested = np.empty(block.shape[1], np.complex128)
+    for e in range(first, last):
         for part in range(part_starts[e], part_starts[e + 1]):
             row, side = parts[part] // 2, parts[part] % 2
-            if first <= row < last:
-                lows, highs = (
-                    current[term_column[row, side, 0] - columns[e]],
-                    current[term_column[row, side, 1] - columns[e]],
+            low, high = (
+                rows[e] - rows[first] + term_degree[row, side, 0],
+                rows[e] - rows[first] + term_degree[row, side, 1],
+            )
+            for column in range(columns[part_element[row, 0] + 1]):
+                tested[column] = (
+                    term_weight[row, side, 0] * block[low, column] + term_weight[row, side, 1] * block[high, column]
                 )
-                slopes, target = charge[term_column[row, side, 2] - columns[e]], matrix[row]
-                w_low, w_high, w_slope = (
-                    term_weight[row, side, 0],
-                    term_weight[row, side, 1],
-                    term_weight[row, side, 2],
-                )
-                for d in range(row + 1):
-                    target[d] += complex(
-                        w_low * lows[d].real + w_high * highs[d].real + w_slope * slopes[d].real,
-                        w_low * lows[d].imag + w_high * highs[d].imag + w_slope * slopes[d].imag,
+            for d in range(row + 1):
+                for other in range(2):
+                    start = columns[part_element[d, other]]
+                    matrix[row, d] += (
+                        term_weight[d, other, 0] * tested[start + term_degree[d, other, 0]]
+                        + term_weight[d, other, 1] * tested[start + term_degree[d, other, 1]]
                     )
-
-
-@kernel
-def sample_sources(
-    shapes: Floats,
-    point_starts: Indices,
-    columns: Indices,
-    gauss: Floats,
-    current: Floats,
-    slope: Floats,
-    out: Floats,
-) -> None:
-    """out[point, 0 or 1, vector]: the current moment and the charge that each Gauss point stands for."""
-    for e in range(len(shapes)):
-        points = point_starts[e + 1] - point_starts[e]
-        for i in range(points):
-            for m in range(columns[e + 1] - columns[e]):
-                weight, column = gauss[points, m, i], columns[e] + m
-                _accumulate(out[point_starts[e] + i, 0], weight * shapes[e, 6], current[column], out.shape[2])
-                _accumulate(out[point_starts[e] + i, 1], weight, slope[column], out.shape[2])
-
-
-@kernel
-def near_moments(
-    shapes: Floats,
-    flip: float,
-    columns: Indices,
-    rows: Indices,
-    link_starts: Indices,
-    links: Indices,
-    blocks: Floats,
-    current: Floats,
-    slope: Floats,
-    out: Floats,
-) -> None:
-    """out[power, row, current or charge, vector]: the near corrections applied to Legendre coefficients."""
-    vectors = out.shape[3]
-    for e in range(len(shapes)):
-        for link in range(link_starts[e], link_starts[e + 1]):
-            f = links[link, 0]
-            cosine = shapes[e, 3] * shapes[f, 3] + shapes[e, 4] * shapes[f, 4] + flip * shapes[e, 5] * shapes[f, 5]
-            alignment = cosine * shapes[e, 6] * shapes[f, 6]
-            for power in range(3):
-                for m in range(rows[e + 1] - rows[e]):
-                    for n in range(columns[f + 1] - columns[f]):
-                        value = blocks[power, links[link, 1] + m * links[link, 2] + n * links[link, 3]]
-                        _accumulate(out[power, rows[e] + m, 0], value * alignment, current[columns[f] + n], vectors)
-                        _accumulate(out[power, rows[e] + m, 1], value, slope[columns[f] + n], vectors)
-
-
-@kernel
-def weigh_potentials(
-    along: Floats,
-    point_starts: Indices,
-    rows: Indices,
-    gauss: Floats,
-    potentials: Floats,
-    near: Floats,
-    k: float,
-    current_factor: complex,
-    charge_factor: complex,
-    out: Complexes,
-) -> None:
-    """Add −∫P_m E ds to out[row, vector], from potentials[point, real or imaginary, axis or charge, vector].
-
-    Moments that an element's points cannot resolve come from the near corrections alone.
-    """
-    axes, vectors = along.shape[1], out.shape[1]
-    sums = np.empty((4, vectors))
-    second, fourth = -k * k / 2, k**4 / 24
-    for e in range(len(along)):
-        points, degrees = point_starts[e + 1] - point_starts[e], rows[e + 1] - rows[e]
-        for m in range(degrees):
-            row = rows[e] + m
-            for term in range(2):
-                for v in range(vectors):
-                    sums[2 * term, v] = (
-                        near[0, row, term, v] + second * near[1, row, term, v] + fourth * near[2, row, term, v]
-                    )
-                    sums[2 * term + 1, v] = 0.0
-            for i in range(points if m < points else 0):
-                point, weight = point_starts[e] + i, gauss[points, m, i]
-                for part in range(2):
-                    for axis in range(axes):
-                        _accumulate(sums[part], weight * along[e, axis], potentials[point, part, axis], vectors)
-                    _accumulate(sums[2 + part], weight, potentials[point, part, axes], vectors)
-            for v in range(vectors):
-                out[row, v] += current_factor * complex(sums[0, v], sums[1, v])
-            # dP_n/dx holds (2m + 1) P_m for n = m + 1, m + 3, ...
-            for n in range(m + 1, degrees, 2):
-                for v in range(vectors):
-                    out[rows[e] + n, v] += (2 * m + 1) * charge_factor * complex(sums[2, v], sums[3, v])

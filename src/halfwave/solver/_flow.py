@@ -7,12 +7,11 @@ import numpy as np
 
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.radiation._currents import LineCurrents
-from halfwave.solver._contacts import Floats, Indices
-from halfwave.solver._fill import Complexes
+from halfwave.solver._arrays import Complexes, Floats, Indices, offsets, real_product
 from halfwave.solver._losses import LocalShapes, LocalTerms
-from halfwave.solver._mesh import Mesh, offsets
+from halfwave.solver._mesh import Mesh
 from halfwave.solver._quadrature import MOST_POINTS, gauss_tables
-from halfwave.solver._response import Response, real_product
+from halfwave.solver._response import Response
 
 
 @dataclass

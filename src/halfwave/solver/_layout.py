@@ -11,7 +11,8 @@ from halfwave.model._antenna import Antenna
 from halfwave.model._checks import Point
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ports import DEFAULT_GAP_RADII, Gap, Load
-from halfwave.solver._contacts import Floats, close_pairs
+from halfwave.solver._arrays import Floats
+from halfwave.solver._contacts import close_pairs
 from halfwave.solver._doubts import Doubt, geometry_doubts
 from halfwave.solver._wiring import Wiring
 

@@ -10,7 +10,6 @@ from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import format_frequency
 
-_BYTES_PER_ENTRY = 24  # the matrix in double precision and its factors in single
 _OVERHEAD = 400e6
 _ALWAYS_FITS = 3000  # unknowns
 _FAT = 0.02  # wavelengths of radius
@@ -35,21 +34,27 @@ def free_memory() -> float:
     return min(known, default=16e9)
 
 
-def fits(unknowns: float) -> bool:
-    return unknowns <= _ALWAYS_FITS or _BYTES_PER_ENTRY * unknowns**2 + _OVERHEAD <= free_memory()
+def _bytes_needed(unknowns: float, double: bool) -> float:
+    return (16 if double else 8) * unknowns**2 + _OVERHEAD
 
 
-def check_memory(antenna: Antenna, unknowns: float, frequency: float) -> None:
-    if not fits(unknowns):
-        wavelengths = sum(wire.length for wire in antenna.wires) * frequency / SPEED_OF_LIGHT
+def fits(unknowns: float, *, double: bool = False) -> bool:
+    return unknowns <= _ALWAYS_FITS or _bytes_needed(unknowns, double) <= free_memory()
+
+
+def check_memory(antenna: Antenna, unknowns: float, k: float, *, double: bool = False) -> None:
+    """Refuse a matrix that will not fit, in single precision or in `double`, at the wavenumber `k`."""
+    if not fits(unknowns, double=double):
+        wavelengths = sum(wire.length for wire in antenna.wires) * k / (2 * math.pi)
         hint = (
             f"; its wire is {wavelengths:,.0f} wavelengths long: {_UNIT_HINT}"
             if 30 * wavelengths > unknowns
             else ""
         )
         raise HalfwaveError(
-            f"the matrix must fit in the {free_memory() / 1e9:.1f} GB of free memory, got {unknowns:,.0f} unknowns "
-            f"at {format_frequency(frequency)}, which need {(_BYTES_PER_ENTRY * unknowns**2 + _OVERHEAD) / 1e9:,.1f} GB{hint}"
+            f"the matrix must fit in the {free_memory() / 1e9:.1f} GB of free memory, got {unknowns:,.0f} unknowns at "
+            f"{format_frequency(k * SPEED_OF_LIGHT / (2 * math.pi))}, which need "
+            f"{_bytes_needed(unknowns, double) / 1e9:,.1f} GB{hint}"
         )
 
 

@@ -5,13 +5,13 @@ import math
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from halfwave.model._constants import EPSILON_0, MU_0
 from halfwave.model._impedance import impedance_at
-from halfwave.solver._contacts import Floats, Indices
-from halfwave.solver._fill import Complexes
+from halfwave.solver._arrays import Floats, Indices, offsets
 from halfwave.solver._layout import Layout
-from halfwave.solver._mesh import Mesh, offsets
+from halfwave.solver._mesh import Mesh
 from halfwave.solver._wiring import Build
 
 # A load above this many ohms is open to any antenna, and a larger one would cost the matrix its digits.
@@ -55,6 +55,9 @@ class LocalTerms:
             self.lumped[:, gap] += impedance_at(impedance, hertz)
         self.lumped /= np.maximum(abs(self.lumped) / _OPEN, 1)
 
+    def row(self, index: int) -> "LocalTerms":
+        return self.rows(slice(index, index + 1))
+
     def rows(self, which: slice) -> "LocalTerms":
         some = copy.copy(self)
         vars(some).update({name: table[which] for name, table in vars(self).items()})
@@ -65,7 +68,7 @@ class LocalShapes:
     """The integrals on one mesh that `LocalTerms` multiply."""
 
     def __init__(self, mesh: Mesh) -> None:
-        self._mesh = mesh
+        self.mesh = mesh
         length, norm = mesh.length[mesh.column_element], 1 / (2 * mesh.column_degree + 1)
         self.column_build = mesh.build[mesh.column_element]
         self.current_norms = length * norm  # ∫ P_m² ds
@@ -77,7 +80,7 @@ class LocalShapes:
     @cached_property
     def _overlaps(self) -> tuple[Indices, Indices, Indices, Floats, Floats]:
         """Row, column, build, ∫ f g ds and ∫ f′ g′ ds, for the functions that share an element."""
-        mesh = self._mesh
+        mesh = self.mesh
         starts, parts = mesh.parts_by_element
         first, second = (parts[index] for index in _pairs_within(starts))
         first, second = first[first // 2 >= second // 2], second[first // 2 >= second // 2]
@@ -94,17 +97,14 @@ class LocalShapes:
         means = self.gaps[function, gap]
         return function[first], function[second], gap[first], means[first] * means[second]
 
-    def add_to(self, matrix: Complexes, terms: LocalTerms, index: int) -> None:
-        if terms.series[index].any() or terms.dielectric[index].any():
+    def add_to(self, matrix: NDArray, terms: LocalTerms) -> None:
+        """Add the terms of one frequency to a lower triangle."""
+        if terms.series.any() or terms.dielectric.any():
             row, column, build, mass, stiffness = self._overlaps
-            np.add.at(
-                matrix,
-                (row, column),
-                terms.series[index, build] * mass + terms.dielectric[index, build] * stiffness,
-            )
-        if terms.lumped[index].any():
+            np.add.at(matrix, (row, column), terms.series[0, build] * mass + terms.dielectric[0, build] * stiffness)
+        if terms.lumped.any():
             row, column, gap, product = self._gap_products
-            np.add.at(matrix, (row, column), terms.lumped[index, gap] * product)
+            np.add.at(matrix, (row, column), terms.lumped[0, gap] * product)
 
 
 def _pairs_within(starts: Indices) -> tuple[Indices, Indices]:

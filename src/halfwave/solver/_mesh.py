@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from halfwave._compute import kernel
-from halfwave.solver._contacts import Floats, Indices
+from halfwave._compute import bare_kernel
+from halfwave.solver._arrays import Floats, Indices, offsets
 from halfwave.solver._layout import Layout
 
 HIGHEST_ORDER = 9
@@ -25,13 +25,6 @@ class Plan(NamedTuple):
     count: Indices
     order: Indices
     depth: Indices
-
-
-def offsets(counts: Indices) -> Indices:
-    """Where each of several packed blocks starts, and where the last one ends."""
-    starts = np.zeros(len(counts) + 1, np.int64)
-    np.cumsum(counts, out=starts[1:])
-    return starts
 
 
 class Mesh:
@@ -135,34 +128,39 @@ class Terms:
     """A sparse map from the functions' amplitudes to Legendre coefficients. Vectors are on the last axis."""
 
     def __init__(self, column: Indices, weight: Floats, columns: int) -> None:
-        self.column, self.weight, self._columns = column, weight, columns
+        self._column, self._weight, self._columns = (
+            np.ascontiguousarray(column),
+            np.ascontiguousarray(weight),
+            columns,
+        )
 
     def expand(self, amplitudes: Floats) -> Floats:
         """(unknowns, n) real amplitudes to (columns, n) coefficients."""
-        out = np.zeros((self._columns, amplitudes.shape[1]))
-        _scatter(
-            np.ascontiguousarray(self.column),
-            np.ascontiguousarray(self.weight),
-            np.ascontiguousarray(amplitudes),
-            out,
-        )
-        return out
+        out = np.zeros((1, self._columns, amplitudes.shape[1]))
+        _carry(self._column, self._weight, True, np.ascontiguousarray(amplitudes)[None], out)
+        return out[0]
 
     def test(self, moments: NDArray, rows: Indices | None = None) -> NDArray:
         """From integrals against Legendre polynomials (..., columns, n) to those against the functions.
 
         `rows` says where each column is found in `moments`, if that holds more.
         """
-        column = self.column if rows is None else rows[self.column]
-        total = self.weight[:, 0, None] * moments[..., column[:, 0], :]
-        for term in range(1, column.shape[1]):
-            total += self.weight[:, term, None] * moments[..., column[:, term], :]
-        return total
+        out = np.zeros((*moments.shape[:-2], len(self._column), moments.shape[-1]), moments.dtype)
+        if out.size:
+            given, taken = (np.ascontiguousarray(a).reshape(-1, *a.shape[-2:]).view(float) for a in (moments, out))
+            _carry(self._column if rows is None else rows[self._column], self._weight, False, given, taken)
+        return out
 
 
-@kernel
-def _scatter(column: Indices, weight: Floats, amplitudes: Floats, out: Floats) -> None:
-    for function in range(len(column)):
-        for term in range(column.shape[1]):
-            for vector in range(out.shape[1]):
-                out[column[function, term], vector] += weight[function, term] * amplitudes[function, vector]
+@bare_kernel
+def _carry(column: Indices, weight: Floats, to_columns: bool, given: Floats, out: Floats) -> None:
+    for layer in range(len(out)):
+        for function in range(len(column)):
+            for term in range(column.shape[1]):
+                source = given[layer, function if to_columns else column[function, term]]
+                target, factor = (
+                    out[layer, column[function, term] if to_columns else function],
+                    weight[function, term],
+                )
+                for vector in range(len(target)):
+                    target[vector] += factor * source[vector]

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from halfwave.solver._contacts import Floats, Indices
+from halfwave.solver._arrays import Floats, Indices
 from halfwave.solver._layout import Layout
 from halfwave.solver._mesh import HIGHEST_ORDER, WAVE, Mesh, Plan
 
@@ -24,6 +24,7 @@ _TIP_RATIOS = (0.0, 0.015, 0.032, 0.048, 0.075, 0.095, 0.11, 0.12)
 _CORNER_RATIO = 0.1
 GAIN_PER_LEVEL = 5.5  # by which one more level of grading cuts the error
 _NEIGHBOUR = 25.0  # the most by which an element of the first mesh exceeds the next
+_LARGE_MESH = 1200  # unknowns
 _SMALL_PLAN = 600  # unknowns, below which a generous first mesh costs less than a second round
 
 
@@ -64,6 +65,20 @@ def first_mesh(layout: Layout, k: float, tolerance: float) -> Mesh:
     # Charge shuns the crowded ends of a grid's bar, which takes a cubic current however short the bar is.
     bars = (layout.degree[layout.span_nodes] > 2).all(axis=1) & (k * size < _SHORT)
     return _built(layout, Plan(counts, np.where(bars, 3, orders), depth))
+
+
+def core_orders(mesh: Mesh, k: float) -> Indices:
+    """The orders that must be factorised. In a large mesh, a short plain span needs only its linear functions."""
+    if mesh.unknowns < _LARGE_MESH:
+        return mesh.order
+    plain = mesh.at_span_end.all(axis=1) & ~mesh.layout.gap_fields.any(axis=0)[mesh.span] & (mesh.order <= 5)
+    short = (k * mesh.length < _SHORT) & (mesh.length > 4 * mesh.layout.span_radius[mesh.span])
+    orders = np.where(plain & short, 1, mesh.order)
+    return orders if 4 * (mesh.order - orders).sum() > mesh.unknowns else mesh.order
+
+
+def core_unknowns(mesh: Mesh, k: float) -> int:
+    return mesh.unknowns - int((mesh.order - core_orders(mesh, k)).sum())
 
 
 def refined(mesh: Mesh, excess: Floats) -> Mesh | None:

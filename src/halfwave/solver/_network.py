@@ -8,8 +8,7 @@ import numpy as np
 from halfwave.model._circuit import Place
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ports import Gap
-from halfwave.solver._contacts import Floats
-from halfwave.solver._fill import Complexes
+from halfwave.solver._arrays import Complexes, Floats
 from halfwave.solver._layout import Layout
 
 

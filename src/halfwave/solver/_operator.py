@@ -4,68 +4,33 @@ Z = jkη ∫∫ (t·t′) f g G + η/(jk) ∫∫ f′ g′ G, G = e^(−jkR)/4π
 """
 
 import math
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from halfwave._compute import CORES, in_parallel, spans
 from halfwave.model._constants import ETA_0
-from halfwave.solver import _fill, _near
-from halfwave.solver._contacts import Floats, Indices
-from halfwave.solver._fill import Complexes
+from halfwave.solver import _apply, _fill
+from halfwave.solver._arrays import Complexes, Floats, Indices, offsets, real_product
 from halfwave.solver._losses import LocalShapes, LocalTerms, equivalent_radius
-from halfwave.solver._mesh import DETAILS, Mesh, offsets
-from halfwave.solver._quadrature import MOMENTS, gauss_tables, ring_tables
+from halfwave.solver._mesh import DETAILS, Mesh, Terms
+from halfwave.solver._meshing import core_orders
+from halfwave.solver._near import NearPairs
+from halfwave.solver._quadrature import gauss_tables
 
 OHMS = ETA_0 / (4 * math.pi)
+
 _MOST_GAUSS_POINTS = 14
 _DOUBLE_FACTORIALS = np.cumprod(2.0 * np.arange(_MOST_GAUSS_POINTS) + 1)
-_KERNEL_VALUES_AT_ONCE = 60_000  # stays in a core's cache
+_KERNEL_VALUES_AT_ONCE = 30_000  # stays in a core's cache
 _SOIL_ENTRIES_AT_ONCE = 500_000
-
-
-class _NearPairs:
-    """The static corrections between the elements and their neighbours (flip 1) or their images (−1)."""
-
-    def __init__(self, operator: "Operator", flip: float, reach: Floats, own: Floats) -> None:
-        self.flip = flip
-        shapes, counts, accuracy = operator.shapes, operator.mesh.order + 1 + DETAILS, operator.accuracy
-        # The ring's mean of 1/R exceeds the plain kernel by ¾ a²b²/R⁴ of itself.
-        find = partial(_near.find_near, shapes, reach, (0.75 / accuracy) ** 0.25, flip)
-        pairs = np.empty((32 * len(shapes), 2), np.int64)
-        if (found := find(pairs)) > len(pairs):
-            find(pairs := np.empty((found, 2), np.int64))
-        pairs = pairs[:found]
-        e, f = pairs.T
-        starts = offsets(counts[e] * counts[f])
-        self.blocks = np.empty((3, starts[-1]))
-        digits = -math.log(accuracy)
-        tables = *gauss_tables(), *ring_tables(min(int(0.8 * digits), 20))
-
-        def integrate(span: tuple[int, int]) -> None:
-            share = slice(*span)
-            _near.integrate_near(
-                shapes,
-                counts,
-                operator.points,
-                pairs[share],
-                starts[share],
-                flip,
-                digits,
-                *tables,
-                self.blocks,
-                own,
-            )
-
-        in_parallel(integrate, spans(found, 3000.0 * found))
-        ones, back = np.ones(found, np.int64), e != f
-        links = np.concatenate(
-            [np.stack([f, starts[:-1], counts[f], ones], 1), np.stack([e, starts[:-1], ones, counts[f]], 1)[back]]
-        )
-        owner = np.concatenate([e, f[back]])
-        self.links = links[np.argsort(owner, kind="stable")]
-        self.link_starts = offsets(np.bincount(owner, minlength=len(shapes)))
+_SOIL_BLOCKS_KEPT = 32
+_SPARE_POINTS = 32  # the kernels run on to the end of a vector
+_FEW_TERMS = 8
+_SIDE_BY_SIDE = 600  # unknowns
 
 
 class Operator:
@@ -73,6 +38,7 @@ class Operator:
 
     def __init__(self, mesh: Mesh, highest_k: float, accuracy: float, pulse: Callable[[], None]) -> None:
         self.mesh, self.accuracy, self.pulse = mesh, accuracy, pulse
+        self.needs_double = False
         self.local = LocalShapes(mesh)
         self.radius = np.array([equivalent_radius(build) for build in mesh.layout.wiring.builds])[mesh.build]
         half, centre = mesh.length / 2, (mesh.start + mesh.end) / 2
@@ -81,35 +47,46 @@ class Operator:
         self.column_rows = self.rows[mesh.column_element] + mesh.column_degree
         self.detail_degree = mesh.order[:, None] + np.arange(1, DETAILS + 1)
 
-        self.points = _points_needed(mesh, highest_k, accuracy)
+        self._core_orders = core_orders(mesh, highest_k)
+        # The top order of a function that is not factorised is small, and need only be felt nearby.
+        felt = np.where((self._core_orders < mesh.order) & (accuracy > 3e-6), mesh.order - 1, mesh.order)
+        self.points = _points_needed(mesh, felt, highest_k, accuracy)
         self.point_starts = offsets(self.points)
         self.point_element = element = np.repeat(np.arange(len(mesh)), self.points)
         x = gauss_tables()[0][self.points[element], np.arange(len(element)) - self.point_starts[element]]
-        self.positions = centre[element] + (x * half[element])[:, None] * mesh.tangent[element]
-        self.cloud = np.vstack([self.positions.T, self.radius[element] ** 2]).copy()
+        self.cloud = np.ones((4, len(element) + _SPARE_POINTS))
+        self.cloud[:3, : len(element)] = (centre[element] + (x * half[element])[:, None] * mesh.tangent[element]).T
+        self.cloud[3, : len(element)] = self.radius[element] ** 2
 
         # Gauss points err by ρ^−(2n − p + 1) for a source on the element's Bernstein ellipse ρ.
-        ellipse = np.maximum(accuracy ** (-1 / (2 * self.points - mesh.order + 1)), 2.5)
+        ellipse = np.maximum(accuracy ** (-1 / (2 * self.points - np.minimum(felt, self._core_orders) + 1)), 2.5)
         reach = half * (ellipse - 1 / ellipse) / 2
         ground = mesh.layout.antenna.ground
-        self.own = np.empty((len(mesh), MOMENTS))  # ∫∫ P_m P_m / R over each element with itself
-        self._near = [_NearPairs(self, flip, reach, self.own) for flip in ((1.0, -1.0) if ground else (1.0,))]
+        self._near = [
+            NearPairs(self.shapes, mesh.order + 1 + DETAILS, self.points, reach, flip, accuracy)
+            for flip in ((1.0, -1.0) if ground else (1.0,))
+        ]
+        # ∫∫ P_m P_m / R of each element with itself, less what a close image takes from that.
+        self.own = self._near[0].own
+        if ground:
+            self.own = np.maximum(self.own - self._near[1].own.clip(0), 0.1 * self.own)
         self._soil, self._soil_blocks = None, dict[float, Complexes]()
         if ground and not ground._mirrors_currents:
             from halfwave.solver.ground._reaction import SoilReaction
 
-            self._soil = SoilReaction(
-                ground,
-                mesh.start,
-                mesh.end,
-                self.radius,
-                mesh.order,
-                mesh.order + DETAILS,
-                highest_k,
-                min(max(10 * accuracy, 1e-6), 1e-4),
-            )
+            # The soil's accuracy is relative to its own, smaller, share.
+            orders, own_accuracy = (mesh.order, mesh.order + DETAILS), min(max(10 * accuracy, 1e-6), 1e-4)
+            self._soil = SoilReaction(ground, mesh.start, mesh.end, self.radius, *orders, highest_k, own_accuracy)
         # Only a wire that ends on soil has a net charge which its image does not cancel.
         self._charge_constant = float(self._soil is not None and mesh.layout.grounded.any())
+
+    @cached_property
+    def core(self) -> tuple[LocalShapes, Indices]:
+        """The mesh that is factorised in single precision, and which of this one's functions it has."""
+        if np.array_equal(self._core_orders, self.mesh.order):
+            return self.local, np.arange(self.mesh.unknowns)
+        mesh, kept = self.mesh.lowered(self._core_orders)
+        return LocalShapes(mesh), kept
 
     def _factors(self, k: float, flip: float) -> tuple[complex, complex]:
         weights = (1, 1) if flip > 0 or self._soil is None else self._soil.image_weights(k)
@@ -122,87 +99,109 @@ class Operator:
             return
         parts = math.ceil(self.rows[-1] * self.mesh.columns[-1] / _SOIL_ENTRIES_AT_ONCE)
         if parts == 1:
-            if k not in self._soil_blocks:
-                if len(self._soil_blocks) > 30:
-                    self._soil_blocks.clear()
-                self._soil_blocks[k] = soil.block(k, 0, count)
-            yield 0, count, self._soil_blocks[k]
+            if (block := self._soil_blocks.get(k)) is None:
+                block = np.ascontiguousarray(soil.block(k, 0, count))
+                if len(self._soil_blocks) < _SOIL_BLOCKS_KEPT:
+                    self._soil_blocks[k] = block
+            yield 0, count, block
             return
-        edges = np.unique(np.linspace(0, count, parts + 1).astype(int)).tolist()
-        ranges = list(zip(edges[:-1], edges[1:], strict=True))
+        ranges = list(pairwise(np.unique(np.linspace(0, count, parts + 1).astype(int)).tolist()))
         for start in range(0, len(ranges), CORES):
             batch = ranges[start : start + CORES]
             for (first, last), block in zip(
                 batch, in_parallel(lambda span: soil.block(k, *span), batch), strict=True
             ):
-                yield first, last, block
+                yield first, last, np.ascontiguousarray(block)
             self.pulse()
 
-    def matrix(self, k: float, terms: LocalTerms, index: int) -> Complexes:
-        """The lower triangle of Z, with row `index` of the local terms."""
-        mesh, size = self.mesh, self.mesh.unknowns
-        matrix = np.zeros((size, size), complex)
+    def matrix(self, k: float, terms: LocalTerms, core: LocalShapes | None = None) -> NDArray:
+        """The lower triangle of Z at the one frequency of `terms`; that of the `core`, in single precision, if given."""
+        local = core or self.local
+        mesh, size = local.mesh, local.mesh.unknowns
+        matrix = np.zeros((size, size), np.complex64 if core else complex)
         factors = [self._factors(k, near.flip) for near in self._near]
         geometry = self.shapes, self.cloud, self.point_starts, mesh.columns, gauss_tables()[1]
-        functions = mesh.part_element, mesh.term_column, mesh.term_weight, *mesh.parts_by_element
+        weights = mesh.term_weight, *mesh.parts_by_element
 
         def fill(span: tuple[int, int]) -> None:
             # Rows grow longer down a triangle, so equal shares of the work end at square roots.
             first, last = (round(math.sqrt(edge * size)) for edge in span)
             for near, factor in zip(self._near, factors, strict=True) if last > first else ():
                 _fill.fill_rows(
-                    matrix, first, last, k, near.flip, *factor, self._charge_constant,
-                    *geometry, near.link_starts, near.links, near.blocks, *functions,
+                    matrix, first, last, k, near.flip, *factor, self._charge_constant, *geometry,
+                    near.link_starts, near.links, near.blocks, mesh.part_element, mesh.term_column, *weights,
                 )  # fmt: skip
 
-        in_parallel(fill, spans(size, 3.0 * len(self._near) * len(self.positions) ** 2))
+        in_parallel(fill, spans(size, 3.0 * len(self._near) * len(self.point_element) ** 2))
         for first, last, block in self._soil_rows(k):
-            by_function = mesh.current.test(block.T).T
-            for side in range(2):
-                element = mesh.part_element[:, side]
-                rows = np.flatnonzero((element >= first) & (element < last) & (mesh.term_weight[:, side, 1] != 0))
-                low, high = (self.column_rows[mesh.term_column[rows, side, :2]] - self.rows[first]).T
-                weight = mesh.term_weight[rows, side]
-                matrix[rows] += weight[:, :1] * by_function[low] + weight[:, 1:2] * by_function[high]
-        self.local.add_to(matrix, terms, index)
+            _fill.add_moments(
+                matrix,
+                block,
+                first,
+                last,
+                self.rows,
+                self.mesh.columns,
+                mesh.part_element,
+                mesh.term_degree,
+                *weights,
+            )
+        local.add_to(matrix, terms)
         return matrix
 
-    def react(self, ks: Floats, terms: LocalTerms, amplitudes: Floats) -> tuple[Complexes, Complexes]:
+    def apply(self, k: float, terms: LocalTerms, amplitudes: Complexes) -> tuple[Complexes, Complexes]:
+        """Z times complex amplitudes (unknowns, n), loads and all: on the functions, and on the details."""
+        coarse, details = (
+            field[0, :, 0::2] + 1j * field[0, :, 1::2]
+            for field in self.react(np.array([k]), terms, np.ascontiguousarray(amplitudes).view(float), paired=True)
+        )
+        if self.mesh.layout.loads:
+            drops = terms.lumped.T * real_product(self.local.gaps.T, amplitudes)
+            coarse += real_product(self.local.gaps, drops)
+            details += real_product(self.gap_details, drops)
+        return coarse, details
+
+    def react(
+        self, ks: Floats, terms: LocalTerms, amplitudes: Floats, *, paired: bool = False
+    ) -> tuple[Complexes, Complexes]:
         """Z times real amplitudes (unknowns, n) at each k, without the lumped loads and without forming Z.
 
-        Tested on the mesh's functions, (k, unknowns, n), and on the details, (k, elements × DETAILS, n).
+        Tested on the mesh's functions, (k, unknowns, n), and on the details, (k, elements × DETAILS, n). If the
+        columns are `paired` real and imaginary parts, only first + j × second of each pair of results is right.
         """
         mesh, vectors, gauss = self.mesh, amplitudes.shape[1], gauss_tables()[1]
         current, slope = mesh.current.expand(amplitudes), mesh.slope.expand(amplitudes)
-        samples = np.zeros((len(self.positions), 2, vectors))
-        _fill.sample_sources(self.shapes, self.point_starts, mesh.columns, gauss, current, slope, samples)
+        samples = np.zeros((len(self.point_element), 2, vectors))
+        _apply.sample_sources(self.shapes, self.point_starts, mesh.columns, gauss, current, slope, samples)
         axes = np.flatnonzero(mesh.tangent.any(axis=0))
         sources = np.concatenate(
             [mesh.tangent[:, axes][self.point_element, :, None] * samples[:, :1], samples[:, 1:]], 1
         )
         constant = sources.sum(axis=0)
         constant[-1] *= self._charge_constant
-
-        moments = np.zeros((len(ks), self.rows[-1], vectors), complex)
+        images = []
         for near in self._near:
-            static = np.zeros((3, self.rows[-1], 2, vectors))
-            _fill.near_moments(
+            static = np.zeros((self.rows[-1], 3, 2 * vectors))
+            _apply.near_moments(
                 self.shapes, near.flip, mesh.columns, self.rows, near.link_starts, near.links, near.blocks,
-                current, slope, static,
+                np.hstack([current, slope]), static,
             )  # fmt: skip
-            along = np.ascontiguousarray((mesh.tangent * self.shapes[:, 6:7] * (1, 1, near.flip))[:, axes])
-            for k, out in zip(ks.tolist(), moments, strict=True):
-                potentials = self._potentials(k, near.flip, sources)
+            along = (mesh.tangent * self.shapes[:, 6:7] * (1, 1, near.flip))[:, axes]
+            images.append((near.flip, np.ascontiguousarray(along), static))
+        few = paired and sources[0].size <= 2 * _FEW_TERMS and len(sources) > 500
+        moments = np.zeros((len(ks), self.rows[-1], vectors), complex)
+
+        def react_at(index: int) -> None:
+            k, out = float(ks[index]), moments[index]
+            for flip, along, static in images:
+                potentials = (self._paired_potentials if few else self._potentials)(k, flip, sources)
                 potentials[:, 1] -= k * constant
-                factors = self._factors(k, near.flip)
-                _fill.weigh_potentials(
-                    along, self.point_starts, self.rows, gauss, potentials, static, k, *factors, out
+                _apply.weigh_potentials(
+                    along, self.point_starts, self.rows, gauss, potentials, static, k, *self._factors(k, flip), out
                 )
-                self.pulse()
-        for k, out in zip(ks.tolist(), moments, strict=True):
             for first, last, block in self._soil_rows(k):
                 out[self.rows[first] : self.rows[last]] += block @ current
 
+        self.for_each(react_at, range(len(ks)))
         local = self.local
         if terms.series.any():
             moments[:, self.column_rows] += (terms.series[:, local.column_build] * local.current_norms)[
@@ -215,58 +214,94 @@ class Operator:
             )
         return coarse, self.details(moments)
 
+    def for_each(self, work: Callable[[int], object], frequencies: Sequence[int]) -> list:
+        """Work on several frequencies: side by side if each is small, or else in turn, each on all cores."""
+        if self.mesh.unknowns < _SIDE_BY_SIDE and len(frequencies) > 1:
+            shares = [frequencies[core::CORES] for core in range(CORES)]
+            results = in_parallel(lambda share: [work(index) for index in share], shares)
+            self.pulse()
+            return [results[place % CORES][place // CORES] for place in range(len(frequencies))]
+        found = []
+        for index in frequencies:
+            self.pulse()
+            found.append(work(index))
+        return found
+
     def _potentials(self, k: float, flip: float, sources: Floats) -> Floats:
         """The kernel times sources (points, term, vector), as (points, real or imaginary, term, vector)."""
         count = len(sources)
-        flat = sources.reshape(count, -1)
+        flat = np.zeros(((count + 7) // 8 * 8, sources[0].size))
+        flat[:count] = sources.reshape(count, -1)
         potentials = np.empty((count, 2, *sources.shape[1:]))
         step = max(16, _KERNEL_VALUES_AT_ONCE // count)
 
         def work(span: tuple[int, int]) -> None:
-            buffer = np.empty((min(step, span[1] - span[0]), 2, count))
+            buffer = np.empty((min(step, span[1] - span[0]), 2, len(flat)))
             for first in range(*span, step):
                 rows = buffer[: span[1] - first]
-                _fill.kernel_rows(self.cloud, first, flip, k, rows)
-                np.matmul(
-                    rows.reshape(-1, count),
-                    flat,
-                    out=potentials[first : first + len(rows)].reshape(2 * len(rows), -1),
-                )
+                _apply.kernel_rows(self.cloud, first, flip, k, rows)
+                out = potentials[first : first + len(rows)].reshape(2 * len(rows), -1)
+                np.matmul(rows.reshape(-1, len(flat)), flat, out=out)
 
-        in_parallel(work, spans(count, count * count * (2 + 0.1 * flat.shape[1])))
+        in_parallel(work, spans(count, count * count * (1.5 + 0.1 * flat.shape[1])))
         return potentials
 
-    def details(self, moments: np.ndarray) -> np.ndarray:
-        """From integrals against Legendre polynomials (..., rows, n) to those against the details."""
-        top = (self.rows[:-1, None] + self.detail_degree).ravel()
-        return (moments[..., top, :] - moments[..., top - 2, :]) / (2 * self.detail_degree.reshape(-1, 1) - 1)
+    def _paired_potentials(self, k: float, flip: float, sources: Floats) -> Floats:
+        """The same for a few complex sources, with the whole of each result in the first column of its pair."""
+        count = len(sources)
+        planes = np.ascontiguousarray(sources.reshape(count, -1, 2).transpose(1, 2, 0))
 
-    def detail_impedances(self, ks: Floats, terms: LocalTerms) -> Complexes:
-        """Each detail's reaction with itself, (k, elements, DETAILS), from the static kernel."""
-        j, length, element = self.detail_degree, self.mesh.length[:, None], np.arange(len(self.mesh))[:, None]
+        def work(span: tuple[int, int]) -> Floats:
+            out = np.zeros_like(planes)
+            _apply.add_potentials(
+                self.cloud, *(round(math.sqrt(edge * count)) for edge in span), flip, k, planes, out
+            )
+            return out
+
+        total = sum(in_parallel(work, spans(count, 1.5 * count * count)), np.zeros(1))
+        potentials = np.zeros((count, 2, *sources.shape[1:]))
+        potentials[..., 0::2] = total.transpose(2, 1, 0).reshape(count, 2, sources.shape[1], -1)
+        return potentials
+
+    def details(self, moments: Complexes) -> Complexes:
+        """From integrals against Legendre polynomials (..., rows, n) to those against the details."""
+        return self._detail_terms.test(moments)
+
+    @cached_property
+    def _detail_terms(self) -> Terms:
+        top = (self.rows[:-1, None] + self.detail_degree).reshape(-1, 1)
+        return Terms(top - (0, 2), np.array([1, -1]) / (2 * self.detail_degree.reshape(-1, 1) - 1), self.rows[-1])
+
+    @cached_property
+    def gap_details(self) -> Floats:
+        """(details, gaps): the mean of each detail over each gap. Only that of degree two has one."""
+        means = np.zeros((self.detail_degree.size, self.mesh.layout.gap_count))
+        means[::DETAILS] = self.mesh.gap_means.T * np.where(self.mesh.order == 1, -1 / 3, 0)[:, None]
+        return means
+
+    def bubble_impedances(self, ks: Floats, terms: LocalTerms, element: Indices, j: Indices) -> Complexes:
+        """(k, bubbles): the reaction with itself of the function of degree j on each element, by the static kernel."""
+        length, norm = self.mesh.length[element], (2 * j - 1) ** 2
         charge = OHMS * self.own[element, j - 1]
-        current = OHMS * (length / 2) ** 2 * (self.own[element, j] + self.own[element, j - 2]) / (2 * j - 1) ** 2
-        k = ks[:, None, None]
-        impedance = 1j * (k * current - charge / k)
+        current = OHMS * (length / 2) ** 2 * (self.own[element, j] + self.own[element, j - 2]) / norm
+        impedance = 1j * (ks[:, None] * current - charge / ks[:, None])
         if terms.series.any():
-            impedance += (
-                terms.series[:, self.mesh.build, None]
-                * length
-                * (1 / (2 * j + 1) + 1 / (2 * j - 3))
-                / (2 * j - 1) ** 2
+            impedance += terms.series[:, self.mesh.build[element]] * (
+                length * (1 / (2 * j + 1) + 1 / (2 * j - 3)) / norm
             )
         return impedance
 
     def energies(self) -> tuple[Floats, Floats]:
         """Ohms of each element's mean current with itself, over k, and of its mean charge, times k."""
-        return OHMS * self.own[:, 0] * self.shapes[:, 6] ** 2, OHMS * self.own[:, 0]
+        own = OHMS * self._near[0].own[:, 0]
+        return own * self.shapes[:, 6] ** 2, own
 
 
-def _points_needed(mesh: Mesh, k: float, accuracy: float) -> Indices:
+def _points_needed(mesh: Mesh, order: Indices, k: float, accuracy: float) -> Indices:
     """Enough to interpolate e^(jks) to √accuracy; errors in the matrix are of second order in that."""
     counts = np.arange(1, _MOST_GAUSS_POINTS + 1)
     shortfall = (k * mesh.length[:, None] / 2) ** counts / _DOUBLE_FACTORIALS
     by_phase = (shortfall > 0.5 * math.sqrt(accuracy)).sum(axis=1) + 1
     # A whole short span has many neighbours of its own size, and a third point keeps most of them far.
     least = np.where(mesh.at_span_end.all(axis=1), 3, 2)
-    return np.maximum(np.maximum(by_phase, least), mesh.order + 1)
+    return np.maximum(np.maximum(by_phase, least), order + 1)

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from halfwave.solver._contacts import Floats
+from halfwave.solver._arrays import Floats
 from halfwave.solver._mesh import DETAILS, HIGHEST_ORDER
 
 MOST_POINTS = 40
@@ -25,7 +25,8 @@ def gauss_tables() -> tuple[Floats, Floats]:
         slope = np.where(used, n * (lower - x * own) / (1 - x * x), 1)
         x = x - used * own / slope
     weights = used * 2 / ((1 - x * x) * slope**2)
-    return x, np.ascontiguousarray((weights[..., None] * values[..., :MOMENTS]).transpose(0, 2, 1))
+    resolved = np.arange(MOMENTS) < n[..., None]  # n points say nothing of degrees from n up
+    return x, np.ascontiguousarray((weights[..., None] * values[..., :MOMENTS] * resolved).transpose(0, 2, 1))
 
 
 @cache

@@ -18,10 +18,9 @@ from halfwave.radiation._currents import PointCurrents
 from halfwave.radiation._incident import plane_wave_field
 from halfwave.radiation._pattern import Pattern
 from halfwave.solver._adapt import Adapter
+from halfwave.solver._arrays import Complexes, Floats, Indices
 from halfwave.solver._blas import blas_threads
-from halfwave.solver._contacts import Floats, Indices
 from halfwave.solver._estimate import Goals
-from halfwave.solver._fill import Complexes
 from halfwave.solver._flow import Flow
 from halfwave.solver._mesh import DETAILS, Mesh
 from halfwave.solver._network import Network

@@ -5,24 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from halfwave.model._constants import SPEED_OF_LIGHT
-from halfwave.solver._contacts import Floats
-from halfwave.solver._factor import solve_symmetric
-from halfwave.solver._fill import Complexes
+from halfwave.solver._arrays import Complexes, Floats, wavenumbers
+from halfwave.solver._drives import drive
 from halfwave.solver._losses import LocalTerms
 from halfwave.solver._operator import Operator
 
 # ∫ P_m E ds of an incident field at one frequency, for every row of the operator.
 Incident = Callable[[Operator, float], Complexes]
-
-
-def wavenumbers(hertz: Floats) -> Floats:
-    return hertz * (2 * np.pi / SPEED_OF_LIGHT)
-
-
-def real_product(real: Floats, other: Complexes) -> Complexes:
-    """real @ other, without making the real matrix complex."""
-    return (real @ np.ascontiguousarray(other).view(float)).view(complex)
 
 
 @dataclass
@@ -42,13 +31,6 @@ class Response:
     leftover: Floats | None = None  # (frequencies, drives): an iteration left δY_ab up to leftover[a] leftover[b]
 
 
-def gap_details(operator: Operator) -> Floats:
-    """(details, gaps): the mean of each detail over each gap. Only that of degree two has one."""
-    means = np.zeros((*operator.detail_degree.shape, operator.mesh.layout.gap_count))
-    means[:, 0] = operator.mesh.gap_means.T * np.where(operator.mesh.order == 1, -1 / 3, 0)[:, None]
-    return means.reshape(-1, means.shape[2]) if means.size else means.reshape(operator.detail_degree.size, 0)
-
-
 def respond(operator: Operator, hertz: Floats, incident: Incident | None = None) -> Response:
     mesh, gaps = operator.mesh, operator.local.gaps
     ports, ks = mesh.layout.port_count, wavenumbers(hertz)
@@ -56,31 +38,27 @@ def respond(operator: Operator, hertz: Floats, incident: Incident | None = None)
     drives = ports + (incident is not None)
     sides = np.zeros((len(hertz), mesh.unknowns, drives), complex)
     sides[:, :, :ports] = gaps[:, :ports]
-    on_gaps = gap_details(operator)
+    on_gaps = operator.gap_details
     applied = np.zeros((len(hertz), len(on_gaps), drives), complex)
     applied[:, :, :ports] = on_gaps[:, :ports]
     if incident is not None:
         moments = np.array([incident(operator, frequency) for frequency in hertz.tolist()])[..., None]
         sides[:, :, ports:] = mesh.current.test(moments, operator.column_rows)
         applied[:, :, ports:] = operator.details(moments)
-    amplitudes = np.empty_like(sides)
-    for index, k in enumerate(ks.tolist()):
-        operator.pulse()
-        amplitudes[index] = solve_symmetric(
-            operator.matrix(k, terms, index), sides[index], operator.accuracy, operator.pulse
-        )
+    solved = operator.for_each(lambda i: drive(operator, float(ks[i]), terms.row(i), sides[i]), range(len(hertz)))
 
     def unbalanced(which: slice, currents: Complexes, weights: Complexes) -> Complexes:
-        left = applied[which] @ weights
-        for out, index, current in zip(left, range(len(hertz))[which], currents, strict=True):
-            one = slice(index, index + 1)
-            _, field = operator.react(ks[one], terms.rows(one), np.ascontiguousarray(current).view(float))
-            out -= field[0, :, 0::2] + 1j * field[0, :, 1::2]
-            if mesh.layout.loads:
-                out -= real_product(on_gaps, terms.lumped[index, :, None] * real_product(gaps.T, current))
-        return left
+        indices = range(len(hertz))[which]
 
-    admittance = sides.transpose(0, 2, 1) @ amplitudes
+        def field(place: int) -> Complexes:
+            index = indices[place]
+            if solved[index].details is not None:
+                return solved[index].details @ weights[place]
+            return operator.apply(float(ks[index]), terms.row(index), currents[place])[1]
+
+        return applied[which] @ weights - operator.for_each(field, range(len(indices)))
+
     return Response(
-        operator, hertz, terms, admittance, amplitudes, None, unbalanced, sides[..., -1] if incident else None
-    )
+        operator, hertz, terms, np.array([one.admittance for one in solved]), np.array([one.amplitudes for one in solved]),
+        None, unbalanced, sides[..., -1] if incident else None, np.array([one.leftover + np.zeros(drives) for one in solved]),
+    )  # fmt: skip

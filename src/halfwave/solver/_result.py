@@ -14,10 +14,9 @@ from halfwave.model._wire import Wire
 from halfwave.radiation._currents import PointCurrents
 from halfwave.radiation._far_field import pattern_of
 from halfwave.radiation._pattern import Pattern
+from halfwave.solver._arrays import Floats, Indices, offsets
 from halfwave.solver._blas import blas_threads
-from halfwave.solver._contacts import Floats, Indices
 from halfwave.solver._flow import Flow
-from halfwave.solver._mesh import offsets
 
 if TYPE_CHECKING:
     from halfwave.radiation._fields import Fields

@@ -14,8 +14,7 @@ from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import format_frequency
 from halfwave.radiation._far_field import survey
 from halfwave.radiation._pattern import Pattern
-from halfwave.solver._contacts import Floats, Indices
-from halfwave.solver._fill import Complexes
+from halfwave.solver._arrays import Complexes, Floats, Indices
 from halfwave.solver._flow import Flow
 from halfwave.solver._result import Result
 

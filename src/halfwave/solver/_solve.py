@@ -9,8 +9,8 @@ from halfwave.model._antenna import Antenna
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import format_frequency
 from halfwave.solver._adapt import Adapter
+from halfwave.solver._arrays import Floats
 from halfwave.solver._blas import blas_threads
-from halfwave.solver._contacts import Floats
 from halfwave.solver._estimate import Goals
 from halfwave.solver._flow import Flow
 from halfwave.solver._mesh import Mesh

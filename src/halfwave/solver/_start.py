@@ -12,7 +12,7 @@ from halfwave.model._antenna import Antenna
 from halfwave.model._checks import Point
 from halfwave.model._errors import HalfwaveWarning
 from halfwave.model._units import format_frequency
-from halfwave.solver._contacts import Floats, Indices
+from halfwave.solver._arrays import Floats, Indices, wavenumbers
 from halfwave.solver._doubts import geometry_doubts
 from halfwave.solver._layout import Layout
 from halfwave.solver._limits import check_memory, size_doubts
@@ -41,7 +41,7 @@ def pose_problem(antenna: Antenna, frequency: ArrayLike, tolerance: float, sourc
     doubts = size_doubts(antenna, hertz[0], hertz[-1])
     # Every piece that is not in line with the next is an unknown, and joining a great many takes time.
     if (pieces := sum(len(wire.points) - 1 for wire in antenna.wires)) > 50_000:
-        check_memory(antenna, pieces, hertz[-1])
+        check_memory(antenna, pieces, wavenumbers(hertz)[-1])
     layout = Layout(antenna, source)
     remarks = geometry_doubts(layout.wiring)
     doubts += [doubt.message for doubt in remarks[:_DOUBTS_TOLD]]

@@ -10,14 +10,13 @@ import math
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from halfwave.solver._contacts import Floats
+from halfwave.solver._arrays import Complexes, Floats, real_product, wavenumbers
+from halfwave.solver._drives import Driven, drive
 from halfwave.solver._estimate import Goals
-from halfwave.solver._factor import solve_symmetric
-from halfwave.solver._fill import Complexes
 from halfwave.solver._layout import Layout
 from halfwave.solver._losses import LocalTerms
-from halfwave.solver._operator import Operator
-from halfwave.solver._response import Response, gap_details, real_product, wavenumbers
+from halfwave.solver._operator import OHMS, Operator
+from halfwave.solver._response import Response
 
 MOST_NODES = 26
 _CHEAP_SOLVE = 400  # unknowns below which every node is solved, rather than every other one
@@ -57,16 +56,19 @@ class Sweep:
         self._gaps, self._ports = operator.local.gaps, layout.port_count
         self._cutoff = operator.accuracy
         solved = range(nodes) if operator.mesh.unknowns < _CHEAP_SOLVE else sorted({*range(0, nodes, 2), nodes - 1})
-        self._snapshots = [self._solve(self._node_ks[node], self._node_terms, node) for node in solved]
+        self._snapshots = operator.for_each(
+            lambda node: self._solve(self._node_ks, self._node_terms, node).amplitudes, solved
+        )
+        # Each function's charge against itself, which is most of its own impedance, times k.
+        mesh = operator.mesh
+        self._own = 1 / (
+            OHMS * mesh.term_weight[..., 2] ** 2 * operator.own[mesh.part_element, mesh.term_degree[..., 2]]
+        ).sum(axis=1)
         self._reduce()
 
-    def _solve(self, k: float, terms: LocalTerms, index: int) -> Complexes:
-        operator = self._operator
-        matrix = operator.matrix(float(k), terms, index)
-        self._own = 1 / abs(matrix.diagonal() * k)
-        operator.pulse()
-        return solve_symmetric(
-            matrix, self._gaps[:, : self._ports].astype(complex), operator.accuracy, operator.pulse
+    def _solve(self, ks: Floats, terms: LocalTerms, index: int) -> Driven:
+        return drive(
+            self._operator, float(ks[index]), terms.row(index), self._gaps[:, : self._ports].astype(complex)
         )
 
     def _reduce(self) -> None:
@@ -91,7 +93,7 @@ class Sweep:
             system += (gaps * self._terms.lumped[:, None]) @ gaps.T
         sides = gaps[:, : self._ports]
         amplitudes = np.linalg.solve(system, np.broadcast_to(sides, (len(system), *sides.shape)))
-        on_gaps = gap_details(self._operator)
+        on_gaps = self._operator.gap_details
         self.response = Response(
             self._operator, self._hertz, self._terms, sides.T @ amplitudes, amplitudes, basis,
             lambda *given: self._unbalanced(self._details, on_gaps, *given),
@@ -126,9 +128,9 @@ class Sweep:
 
     def check(self, index: int, goals: Goals) -> Floats:
         """Solve one frequency in full, and return each goal's error there. `enlarge` takes up that solution."""
-        solution = self._solve(self._ks[index], self._terms, index)
-        self._snapshots.append(solution)
-        missed = self._gaps[:, : self._ports].T @ solution - self.response.admittance[index]
+        solved = self._solve(self._ks, self._terms, index)
+        self._snapshots.append(solved.amplitudes)
+        missed = solved.admittance - self.response.admittance[index]
         return abs((goals.adjoint[index] * (missed @ goals.drive[index])).sum(axis=0))
 
     def enlarge(self) -> None:

@@ -110,7 +110,8 @@ def test_a_fast_sweep_is_within_its_estimate():
 def test_a_distant_helper_wire_changes_nothing(place):
     start = WAVELENGTH * np.array(place)
     helper = hw.Wire(start, start + 0.1, 1e-3)
-    assert impedance(level(1, AVERAGE, helper)) == pytest.approx(impedance(level(1, AVERAGE)), rel=1e-6)
+    # Both are converged, because the two meshes need not be the same.
+    assert impedance(level(1, AVERAGE, helper), 1e-6) == pytest.approx(impedance(level(1, AVERAGE), 1e-6), rel=1e-6)
 
 
 def test_moving_turning_reversing_and_scaling_change_nothing():

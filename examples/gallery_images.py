@@ -12,4 +12,4 @@ with chdir(EXAMPLES.parent / "docs" / "images"):
     for script in sorted((EXAMPLES / "gallery").glob("*.py")):
         runpy.run_path(str(script))
         name = f"{script.stem}.png"
-        Image.open(name).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(name, optimize=True)
+        Image.open(name).convert("RGB").quantize(256, Image.Quantize.MEDIANCUT, kmeans=2).save(name, optimize=True)

@@ -14,7 +14,7 @@ sweep = hw.solve(yagi, np.linspace(138e6, 152e6, 71))
 centre = sweep.at(145e6)
 
 figure = plt.figure(figsize=(13, 3.9), layout="constrained")
-places = figure.add_gridspec(1, 3, width_ratios=[1.25, 1.1, 1])
+places = figure.add_gridspec(1, 3, width_ratios=[1.15, 1, 1.1], wspace=0.06)
 view.plot_geometry(centre, figure.add_subplot(places[0], projection="3d"))
 view.plot_pattern_3d(centre, figure.add_subplot(places[1], projection="3d"))
 view.plot_swr(sweep, figure.add_subplot(places[2]))

@@ -54,7 +54,7 @@ def test_a_changed_model_its_original_and_a_measurement_overlay(halfwave):
     arguments = ["--set", "len=10.4", "--with", "a.nec", "--with", "vna.s1p"]
     assert halfwave("plot", "a.nec", "swr", *arguments, "-o", "out.svg").status == 0
     picture = Path("out.svg").read_text(encoding="utf-8")
-    assert all(f">{name}<" in picture for name in ("a.nec, len=10.4", "a.nec", "vna.s1p"))
+    assert all(f">{name}, SWR" in picture for name in ("a.nec, len=10.4", "a.nec", "vna.s1p"))
 
 
 def test_wires_that_cannot_be_solved_are_still_drawn(halfwave):

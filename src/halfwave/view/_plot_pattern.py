@@ -21,6 +21,7 @@ from halfwave.view._cuts import Section, outer_ring, section, sphere_grid, ticks
 from halfwave.view._results import Result, Snapshot
 
 _ANGLE_NAMES = {"elevation": "Elevation", "azimuth": "Azimuth φ"}
+_ELEVATION = 24  # degrees, of the viewer
 
 
 def _pattern_of(result: Result | Pattern, frequency: float | None) -> Pattern:
@@ -169,7 +170,8 @@ def plot_pattern_3d(
     colours[:, :3] *= _shading(faces, towards(*np.radians([50, peak.phi - 30])))[:, None]
 
     # The axes and the horizon are slivers of the same collection: Matplotlib hides nothing behind another one.
-    tips = np.diag(np.maximum(surface.max(axis=(0, 1)) + 0.3, 1.15 * pattern.half_space * np.array([1, 1, 0])))
+    azimuth = peak.phi - (55 if cutaway else 62)
+    tips = _axis_tips(surface, towards(*np.radians([90 - _ELEVATION, azimuth])), pattern.half_space)
     strokes = [np.linspace(0, 1, 60)[:, None] * tip for tip in tips]
     if pattern.half_space:
         strokes.append(1.05 * towards(np.full(121, np.pi / 2), np.linspace(0, 2 * np.pi, 121)))
@@ -183,14 +185,23 @@ def plot_pattern_3d(
     for name, tip in zip("xyz", tips, strict=True):
         view.text(*tip + 0.08 * (tip > 0), name, ha="center", va="center")
 
-    heights = (-0.6, 1.4) if pattern.half_space else (-0.9, 1.1)
-    view.set(xlim=(-1, 1), ylim=(-1, 1), zlim=heights, proj_type="ortho")
+    everything = np.concatenate([surface.reshape(-1, 3), *strokes])
+    middle = (everything.min(axis=0) + everything.max(axis=0)) / 2
+    limits = middle[:, None] + np.ptp(everything, axis=0).max() * np.array([-0.46, 0.46])
+    view.set(xlim=limits[0], ylim=limits[1], zlim=limits[2], proj_type="ortho")
     view.set_box_aspect((1, 1, 1), zoom=1.25)
-    view.view_init(elev=24, azim=peak.phi - (55 if cutaway else 65))
+    view.view_init(elev=_ELEVATION, azim=azimuth)
     view.set_axis_off()
     scale = ScalarMappable(Normalize(peak.gain_dbi - range_db, peak.gain_dbi), "viridis")
     view.figure.colorbar(scale, ax=view, shrink=0.6, label=f"Gain, dBi (peak {words.fixed(peak.gain_dbi, 2)})")
     return view
+
+
+def _axis_tips(surface: Reals, eye: Reals, over_ground: bool) -> Reals:
+    """The ends (3, 3) of the three axes: clear of the surface's outline as the viewer sees it, if that is near."""
+    seen = np.eye(3) - np.outer(eye, eye)  # each axis, flattened onto the page
+    hidden = (surface @ seen).max(axis=(0, 1)) / np.maximum((seen**2).sum(axis=1), 1e-9)
+    return np.diag(np.clip(hidden + 0.15, [1.15 * over_ground, 1.15 * over_ground, 0], 1.7))
 
 
 def _quadrilaterals(sheet: Reals) -> Reals:

@@ -102,8 +102,8 @@ def plot_swr(
     x, size = _frequency_axis(ax, overlay, sweep)
     line, bands = _style(overlay, sweep, style), sweep.bands(limit)
     best = sorted(sorted(bands, key=lambda band: band.best_swr)[:5], key=lambda band: band.low)
-    widths = f"under {limit:g}: " + "\n".join(map(sweep.describe, best)) if bands else ""
-    ax.plot(x, sweep.swr, **line, label="\n".join(filter(None, [_name(sweep, label), widths])))
+    widths = f"SWR under {limit:g}:\n" + "\n".join(map(sweep.describe, best)) if bands else ""
+    ax.plot(x, sweep.swr, **line, label=", ".join(filter(None, [_name(sweep, label), widths])))
     for band in bands:
         ax.fill_between([band.low / size, band.high / size], 1, limit, color=line["color"], alpha=0.12, linewidth=0)
     ax.axhline(limit, color=FAINT, linewidth=0.7)

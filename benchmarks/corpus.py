@@ -30,12 +30,12 @@ FAR = 0.15
 PLAIN_CARDS = set("GW GC GA GH GM GR GX GS GE GN GD EX LD TL NT FR EK KH PQ PT CP RP XQ NE NH".split())  # noqa: SIM905
 # Valid numbers that NEC-2 reads in another sense, or not at all: 4nec2's types and NEC-4's taper.
 DIALECT = re.compile(r"EX 0?6 |LD [67] |GN 3 |GC [12] ")
-OTHER_SENSE = re.compile(r"as in NEC-4|NEC-4's layout|are scaled, as in xnec2c|flat spiral")
-CAUSES = ("surface patches", "buried wires", "Green's function files", "NEC-5", "no feed", "buried in a medium")
+OTHER_SENSE = re.compile(r"as in NEC-4|NEC-4's layout|are scaled, as in xnec2c|flat spiral|NEC-2 starts it on y")
+CAUSES = ("surface patches", "buried wires", "Green's function files", "NEC-5", "needs a feed", "buried in a medium")
 
 
-def plain_deck(text):
-    """The deck up to its first run, in the strict form that nec2c needs, or None if it is not plain NEC-2."""
+def plain_deck(text, whole=False):
+    """The deck in the strict form that nec2c needs, up to its first run or `whole`; None if it is not plain NEC-2."""
     cards = []
     for line in split_lines(text):
         name, rest = line.strip()[:2].upper(), re.split(r"['!]", line.strip()[2:])[0]
@@ -54,7 +54,7 @@ def plain_deck(text):
         needed.discard(card[:2])
         if card[:2] not in ("RP", "XQ", "NE", "NH"):
             kept.append(card)
-        elif not needed:
+        elif not (needed or whole):
             break
     return "\n".join(["CE", *kept, "PT -1", "XQ", "EN", ""]) if cards else None
 
@@ -144,6 +144,9 @@ def solve_all(paths, limit):
             worker.kill()
             worker = None
         yield record
+    if worker:
+        pipe.send(None)
+        worker.join()
 
 
 def distance(ours, theirs):
@@ -160,7 +163,8 @@ def distance(ours, theirs):
 def compare(path, record, limit, cache):
     if "rows" not in record or any(map(OTHER_SENSE.search, record["warnings"])):
         return
-    if (deck := plain_deck(decode(path.read_bytes())[0])) is not None:
+    whole = any("after the last RP or XQ" in warning for warning in record["warnings"])
+    if (deck := plain_deck(decode(path.read_bytes())[0], whole)) is not None:
         record["nec2c"] = answer = run_nec2c(deck, limit, cache)
         record["distance"] = distance(record["rows"], answer["rows"]) if answer["rows"] else None
 
@@ -177,6 +181,8 @@ def report(records):
             print(f"  {record['file']}: {record['message']}")
     loose = [r for r in records if r.get("error", 0) > 0.005]
     print(f"\nError estimate above the default tolerance: {len(loose)} files")
+    for record in loose:
+        print(f"  {record['error']:6.1%}  {record['file']}")
     plain = [r for r in records if "nec2c" in r]
     both = [r for r in plain if r["distance"] is not None]
     if not both:

@@ -32,6 +32,10 @@ def test_a_deck_with_neither_source_nor_frequency_loads():
     assert noted(model, "no FR card")
 
 
+def test_coupling_needs_no_source():
+    assert [feed.name for feed in read(f"{WIRE} | CP 1 2 1 9 | CP 1 2 1 5").antenna.feeds] == ["1:2", "1:9", "1:5"]
+
+
 def test_incident_fields():
     waves = read(f"{WIRE} | EX 1 2 2 0 30 10 90 15 20").cases[0].sources
     assert waves == tuple(hw.PlaneWave(t, p, e_theta=0, e_phi=1) for p in (10, 30) for t in (30, 45))

@@ -49,6 +49,15 @@ def test_the_two_layouts_of_a_helix_agree(last):
     assert noted(nec4, "NEC-4's layout")
 
 
+@pytest.mark.parametrize(("x", "y", "warned"), [(0.1, 0, True), (0, 0.1, False)])
+def test_a_left_handed_helix_starts_where_a_wire_meets_it(x, y, warned):
+    model = shape(f"GH 1 20 .4 -1 .1 .1 .1 .1 .001 | GW 2 1 0 0 0 {x} {y} 0 .001")
+    points = model.antenna.wires[0].points
+    assert points[0] == (x, y, 0)
+    assert np.cross(points[0], points[1])[2] < 0 < points[1][2]
+    assert noted(model, "starts on the x axis") == warned
+
+
 def test_a_helix_in_millimetres_may_have_a_wire_radius_of_one():
     assert shape("GH 1 50 20 100 50 50 10 10 1").antenna.wires[0].radius == 1
 

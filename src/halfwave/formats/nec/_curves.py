@@ -50,8 +50,8 @@ def arc(card: Card, count: int) -> Shape:
     return [(arc_radius * cosine(a), 0.0, arc_radius * sine(a)) for a in angles], _radii(radius, radius, count)
 
 
-def helix(card: Card, count: int) -> Shape:
-    """GH, in the layout of NEC-2 or of NEC-4."""
+def helix(card: Card, count: int, *, from_x: bool) -> Shape:
+    """GH, in the layout of NEC-2 or of NEC-4. A left-handed helix starts on the y axis, or with `from_x` on x."""
     spacing, length, x_start, y_start, x_end, y_end, radius = card.values[2:9]
     # NEC-4 ends with a flag of 0 or 1, after wire radii that are small beside the helix.
     if radius == 0 or (radius == 1 and x_end < max(x_start, y_start) / 2 and (x_end < 1 or x_start != y_start)):
@@ -71,8 +71,9 @@ def helix(card: Card, count: int) -> Shape:
     for share in (i / count for i in range(count + 1)):
         x = (x_start + (x_end - x_start) * share) * cosine(360 * turns * share)
         y = (y_start + (y_end - y_start) * share) * sine(360 * turns * share)
-        # NEC-2 makes a left-handed helix by exchanging x and y, so it starts on the y axis.
-        points.append((y, x, -length * share) if length < 0 else (x, y, length * share))
+        if length < 0:
+            x, y = (x, -y) if from_x else (y, x)
+        points.append((x, y, abs(length) * share))
     return points, _radii(radius, radius, count)
 
 

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from halfwave.formats import _limits as limits
 from halfwave.formats.nec import _curves as curves
 from halfwave.formats.nec._cards import Card
 from halfwave.formats.nec._expression import cosine, sine
+from halfwave.formats.nec._joins import join_ends
 from halfwave.formats.nec._strand import Strand
 from halfwave.model import _checks as check
 from halfwave.model._checks import Point
@@ -15,13 +17,34 @@ from halfwave.model._errors import HalfwaveError
 GEOMETRY_CARDS = frozenset(("GW", "GC", "GA", "GH", "CW", "GM", "GR", "GX", "GS"))
 
 Motion = Callable[[Sequence[Point]], list[Point]]
-_CURVES = {"GA": curves.arc, "GH": curves.helix, "CW": curves.catenary}
 _UNIT_CODES = {1: 0.3048, 2: 0.0254}
 
 
 def build_strands(cards: list[Card], effort: limits.Effort) -> list[Strand]:
     """The strands in NEC's order, which numbers the segments."""
+    strands = _build(cards, effort, from_x=False)
+    left_handed = {card for card in cards if card.name == "GH" and card.values[3] < 0}
+    if left_handed and (loose := _loose_ends(strands, left_handed)):
+        # Programs disagree on where such a helix starts. The wires that were drawn to meet it show which is meant.
+        turned = _build(cards, effort, from_x=True)
+        if _loose_ends(turned, left_handed) < loose:
+            for card in left_handed:
+                card.note("this left-handed helix starts on the x axis, where wires meet it; NEC-2 starts it on y")
+            return turned
+    return strands
+
+
+def _loose_ends(strands: list[Strand], cards: set[Card]) -> int:
+    """How many ends of these cards' strands join nothing."""
+    joined = join_ends(strands, over_ground=False, to_ground=False) if strands else []
+    uses = Counter(point for strand in joined for point in strand.points)
+    return sum(uses[strand.points[end]] == 1 for strand in joined if strand.card in cards for end in (0, -1))
+
+
+def _build(cards: list[Card], effort: limits.Effort, *, from_x: bool) -> list[Strand]:
     builder = _Builder(effort)
+    shapes: dict[str, Callable[[Card, int], curves.Shape]]
+    shapes = {"GA": curves.arc, "GH": partial(curves.helix, from_x=from_x), "CW": curves.catenary}
     for index, card in enumerate(cards):
         with card:
             if card.name == "GW":
@@ -30,8 +53,8 @@ def build_strands(cards: list[Card], effort: limits.Effort) -> list[Strand]:
             elif card.name == "GC":
                 if index == 0 or cards[index - 1].name != "GW":
                     raise HalfwaveError("a taper must come straight after the GW card of its wire")
-            elif card.name in _CURVES:
-                builder.curve(card)
+            elif card.name in shapes:
+                builder.curve(card, shapes[card.name])
             else:
                 {"GM": builder.move, "GR": builder.ring, "GX": builder.mirror, "GS": builder.scale}[card.name](card)
     return builder.strands
@@ -68,10 +91,10 @@ class _Builder:
         self._effort.spend(3 * len(shape[0]))
         self._add_shape(card, shape)
 
-    def curve(self, card: Card) -> None:
+    def curve(self, card: Card, shape: Callable[[Card, int], curves.Shape]) -> None:
         if count := _segment_count(card):
             self._make_corners(count)
-            self._add_shape(card, _CURVES[card.name](card, count))
+            self._add_shape(card, shape(card, count))
 
     def _make_corners(self, count: int) -> None:
         limits.within("the number of segments of an arc, a helix or a tapered wire", count, limits.CORNERS)

@@ -141,6 +141,8 @@ def _insulation(card: Card, radius: float, hertz: float) -> Insulation | None:
             raise HalfwaveError(f"the insulation's outer radius must exceed the wire's {radius:g} m, got {outer:g}")
         card.note(f"wires as thick as the insulation's outer radius of {outer:g} m are left bare")
         return None
+    if card.name == "LD" and permittivity > 1:
+        card.note("insulation is modelled by an equivalent radius and inductance; 4nec2's formula tunes a little lower")
     loss_tangent = conductivity / (2 * math.pi * hertz * EPSILON_0 * permittivity)
     if loss_tangent > 1e-4:
         card.note(

@@ -34,6 +34,21 @@ def read_excitation(
     return list(feeds.values()), sources
 
 
+def feeds_for_coupling(cards: list[Card], structure: Structure, wiring: Wiring) -> list[Feed]:
+    """NEC-4 needs no EX card to find the coupling between the segments of CP cards."""
+    names: dict[Segment, str] = {}
+    for card in cards:
+        with card:
+            card.note("there is no EX card, so each of these segments is fed with 1 V")
+            names |= coupled_segments(card, structure)
+    return [Feed(wiring.gap(segment), name=name) for segment, name in names.items()]
+
+
+def coupled_segments(card: Card, structure: Structure) -> dict[Segment, str]:
+    pairs = (structure.segment(card, field) for field in (0, 2) if card.values[field + 1])
+    return {segment: name for name, segment in pairs}
+
+
 def _feed(card: Card, kind: int, name: str, segment: Segment, wiring: Wiring) -> Feed:
     drive = complex(*card.values[4:6])
     if abs(drive) < 1e-20:

@@ -10,7 +10,7 @@ from halfwave.formats.nec._geometry import GEOMETRY_CARDS, build_strands
 from halfwave.formats.nec._ground import has_ground, read_ground, settle_ground
 from halfwave.formats.nec._joins import join_ends
 from halfwave.formats.nec._loads import apply_loads
-from halfwave.formats.nec._ports import read_circuits, read_excitation
+from halfwave.formats.nec._ports import feeds_for_coupling, read_circuits, read_excitation
 from halfwave.formats.nec._requests import read_frequencies, read_requests
 from halfwave.formats.nec._runs import Run, find_runs
 from halfwave.formats.nec._structure import Structure, Wiring
@@ -95,6 +95,8 @@ class _Assembly:
         wiring, loads = self._load(run, hertz)
         _refuse_hertz_for_megahertz(run.last("FR"), wiring)
         feeds, sources = read_excitation(run.all("EX"), structure, wiring)
+        if not (feeds or sources):
+            feeds = feeds_for_coupling([card for card in run.outputs if card.name == "CP"], structure, wiring)
         circuits = read_circuits(run.all("TL"), structure, wiring)
         for ground, outputs in self._grounds(run, float(hertz[0])).items():
             ground = settle_ground(ground, run.last("GN"), self._end, structure.strands)

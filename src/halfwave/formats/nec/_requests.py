@@ -15,6 +15,7 @@ from halfwave.formats._model import (
     Steps,
 )
 from halfwave.formats.nec._cards import Card
+from halfwave.formats.nec._ports import coupled_segments
 from halfwave.formats.nec._structure import Segment, Structure, Wiring
 from halfwave.model import _checks as check
 from halfwave.model._errors import HalfwaveError
@@ -51,8 +52,7 @@ def read_requests(cards: list[Card], structure: Structure, wiring: Wiring) -> li
     for card in cards:
         with card:
             if card.name == "CP":
-                pairs = (structure.segment(card, field) for field in (0, 2) if card.values[field + 1])
-                coupled |= {segment: name for name, segment in pairs}
+                coupled |= coupled_segments(card, structure)
             elif card.name == "PT":
                 requests += _currents(card, structure, wiring)
             else:

@@ -31,11 +31,18 @@ PLAIN_CARDS = set("GW GC GA GH GM GR GX GS GE GN GD EX LD TL NT FR EK KH PQ PT C
 # Valid numbers that NEC-2 reads in another sense, or not at all: 4nec2's types and NEC-4's taper.
 DIALECT = re.compile(r"EX 0?6 |LD [67] |GN 3 |GC [12] ")
 OTHER_SENSE = re.compile(r"as in NEC-4|NEC-4's layout|are scaled, as in xnec2c|flat spiral|NEC-2 starts it on y")
-CAUSES = ("surface patches", "buried wires", "Green's function files", "NEC-5", "needs a feed", "buried in a medium")
+CAUSES = (
+    "surface patches",
+    "buried wires",
+    "Green's function files",
+    "NEC-5",
+    "needs a feed",
+    "buried in a medium",
+)
 
 
 def plain_deck(text, whole=False):
-    """The deck in the strict form that nec2c needs, up to its first run or `whole`; None if it is not plain NEC-2."""
+    """The deck in the strict form that nec2c needs, up to its first run or `whole`; None if it is not plain."""
     cards = []
     for line in split_lines(text):
         name, rest = line.strip()[:2].upper(), re.split(r"['!]", line.strip()[2:])[0]

@@ -36,6 +36,11 @@ def test_coupling_needs_no_source():
     assert [feed.name for feed in read(f"{WIRE} | CP 1 2 1 9 | CP 1 2 1 5").antenna.feeds] == ["1:2", "1:9", "1:5"]
 
 
+def test_a_gap_as_long_as_the_dipole_is_doubted():
+    model = read(f"GW 1 1 0 -5 10 0 5 10 .001 | EX 0 1 1 0 1 | {SWEEP}")
+    assert noted(model, "wire 1 (line 1): a source, load or line is spread over its whole segment, here 0.47 wave")
+
+
 def test_incident_fields():
     waves = read(f"{WIRE} | EX 1 2 2 0 30 10 90 15 20").cases[0].sources
     assert waves == tuple(hw.PlaneWave(t, p, e_theta=0, e_phi=1) for p in (10, 30) for t in (30, 45))
@@ -201,7 +206,7 @@ def summary(cards):
         (f"{FEED} | {SWEEP} | XQ | {PATTERN} | {PATTERN} | XQ", [(14.1, [], 2)], 0),
         (f"{SWEEP} | {PATTERN} | {FEED}", [(14.1, [], 1)], 0),
         (f"{FEED} | {PATTERN} | {SWEEP}", [(14.1, [], 1)], 1),
-        (f"{FEED} | XQ | {SWEEP} | XQ", [(299.8, [], 0), (14.1, [], 0)], 0),
+        (f"{FEED} | XQ | {SWEEP} | XQ", [(299.8, [], 0), (14.1, [], 0)], 1),
         (f"{FEED} | {SWEEP} | {PATTERN} | LD 4 1 1 1 5", [(14.1, [5], 1)], 1),
         (f"{FEED} | {SWEEP} | XQ | FR 0 1 0 0 7", [(14.1, [], 0), (7, [], 0)], 1),
         (f"{FEED} | {SWEEP} | FR 0 1 0 0 7 | XQ", [(7, [], 0), (14.1, [], 0)], 1),

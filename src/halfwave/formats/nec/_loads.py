@@ -142,7 +142,9 @@ def _insulation(card: Card, radius: float, hertz: float) -> Insulation | None:
         card.note(f"wires as thick as the insulation's outer radius of {outer:g} m are left bare")
         return None
     if card.name == "LD" and permittivity > 1:
-        card.note("insulation is modelled by an equivalent radius and inductance; 4nec2's formula tunes a little lower")
+        card.note(
+            "insulation is modelled by an equivalent radius and inductance; 4nec2's formula tunes a little lower"
+        )
     loss_tangent = conductivity / (2 * math.pi * hertz * EPSILON_0 * permittivity)
     if loss_tangent > 1e-4:
         card.note(

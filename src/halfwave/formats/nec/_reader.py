@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from halfwave.formats import _limits as limits
 from halfwave.formats._model import Case, Model, Reals
-from halfwave.formats.nec._cards import Card, Deck
+from halfwave.formats.nec._cards import Card, Deck, Notes
 from halfwave.formats.nec._geometry import GEOMETRY_CARDS, build_strands
 from halfwave.formats.nec._ground import has_ground, read_ground, settle_ground
 from halfwave.formats.nec._joins import join_ends
@@ -19,9 +19,10 @@ from halfwave.model._antenna import Antenna
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ground import Ground
-from halfwave.model._ports import DistributedLoad, Load
+from halfwave.model._ports import DistributedLoad, Gap, Load
 
 _WIRE_CARD = re.compile(r"(?:^|[\r\n])[ \t]{0,80}(?:GW|GA|GH|CW)[ \t,;]{0,80}[0-9]+[ \t,;]", re.IGNORECASE)
+_WIDEST_GAP = 0.2  # wavelengths; twice the longest segment that NEC allows
 _MMANA_HEADER = re.compile(r"[\r\n]\*\*\*")
 
 
@@ -42,6 +43,7 @@ def read_nec(text: str, name: str = "") -> Model:
         if not any(card.name == "FR" for card in cards):
             deck.notes.add("there is no FR card, so the frequency is NEC's default of 299.8 MHz")
         for case in _Assembly(cards, effort).cases():
+            _note_wide_gaps(case, deck.notes)
             limits.within("the number of cases", len(cases) + 1, limits.CASES)
             cases.append(case)
     return Model(tuple(cases), "\n".join(deck.comments).strip(), tuple(deck.notes), deck.parameters, text, name)
@@ -133,6 +135,20 @@ class _Assembly:
         for card in run.outputs:
             outputs.setdefault(grounds[modes.get(card, first)], []).append(card)
         return outputs
+
+
+def _note_wide_gaps(case: Case, notes: Notes) -> None:
+    """A deck that relies on 4nec2's automatic segments may feed a whole dipole as one segment."""
+    antenna, hertz = case.antenna, case.frequencies.max()
+    places = [part.place for part in (*antenna.feeds, *antenna.loads) if not isinstance(part, DistributedLoad)]
+    places += [place for part in antenna.circuits for place in part._places]
+    gaps = [(place.width or 0, place.wire.name) for place in places if isinstance(place, Gap)]
+    width, wire = max(gaps, default=(0, ""))
+    if (wavelengths := width * hertz / SPEED_OF_LIGHT) > _WIDEST_GAP:
+        notes.add(
+            f"{wire}: a source, load or line is spread over its whole segment, here {wavelengths:.2g} wavelengths "
+            f"at {hertz / 1e6:g} MHz; for a short gap, give the wire more segments"
+        )
 
 
 def _z0(run: Run) -> float:

@@ -21,6 +21,7 @@ Answer = TypeVar("Answer")
 _MOST_ROUNDS = 12
 _ROUNDS_FOR_RESISTANCE = 2
 _AFFORDABLE = 6000  # unknowns; a first mesh of more than half of this may still double
+_CHEAP_SWEEP = 200  # unknowns, below which a whole sweep is the best scout
 _WIDEST_BAND = 6.0  # ratio of frequencies that share a mesh
 _DIRECT_AT_ONCE = 32
 _SWEPT_AT_ONCE = 2048
@@ -82,11 +83,11 @@ class Adapter(Generic[Answer]):
             mesh, self._accuracy = fixed(band[-1]) if fixed else (None, self._accuracy)
             self._frozen, k = mesh is not None, wavenumbers(band)[-1]
             if mesh is None:
-                mesh = first_mesh(layout, k, self._tolerance)
+                mesh = first_mesh(layout, k, self._tolerance, sweeping=band[-1] > 1.3 * band[0] and len(band) > 4)
             factorised = core_unknowns(mesh, k)
             check_memory(layout.antenna, factorised, k)
             self._most_unknowns = max(_AFFORDABLE, 2 * factorised)
-            if len(band) > 4 and not self._frozen:
+            if len(band) > 4 and not self._frozen and (mesh.unknowns > _CHEAP_SWEEP or not self._nodes(band)):
                 # Most of what the band needs shows at two frequencies, where it is cheap to find.
                 mesh, _ = self._converge(mesh, band[[len(band) // 4, -1]], 0, scouting=True)
             self._cover(mesh, band)
@@ -101,12 +102,16 @@ class Adapter(Generic[Answer]):
         middle = np.searchsorted(hertz, min(np.sqrt(hertz[0] * hertz[-1]) * 1.2, (hertz[0] + hertz[-1]) / 2))
         return self._bands(hertz[:middle]) + self._bands(hertz[middle:])
 
-    def _cover(self, mesh: Mesh, hertz: Floats) -> Mesh:
+    def _nodes(self, hertz: Floats) -> int:
+        """The nodes of a fast sweep over this band, or none if it would not pay."""
         nodes = nodes_needed(self._layout, hertz, self._tolerance) if self._fast and len(hertz) > 7 else len(hertz)
-        swept = nodes <= MOST_NODES and len(hertz) > 1.3 * nodes + 2
-        if len(hertz) <= (_SWEPT_AT_ONCE if swept else _DIRECT_AT_ONCE):
+        return nodes if nodes <= MOST_NODES and len(hertz) > 1.3 * nodes + 2 else 0
+
+    def _cover(self, mesh: Mesh, hertz: Floats) -> Mesh:
+        nodes = self._nodes(hertz)
+        if len(hertz) <= (_SWEPT_AT_ONCE if nodes else _DIRECT_AT_ONCE):
             try:
-                mesh, trial = self._converge(mesh, hertz, nodes if swept else 0)
+                mesh, trial = self._converge(mesh, hertz, nodes)
                 self.answers.append(trial.finish(trial.error))
                 self._done, self._stage = self._done + len(hertz), 0.0
                 self._pulse()

@@ -52,10 +52,10 @@ def _pair_doubts(wiring: Wiring) -> list[Doubt]:
             message = f"{names} overlap; where they have one radius they count as one wire, with any feed or load"
         elif graph.joined_within(*places, 4 * max(gap, radii)):
             continue
-        elif any(graph.is_tip(*place) for place in places):
+        elif gap >= radii / 10 and any(graph.is_tip(*place) for place in places):
             message = f"{names} almost meet, {gap:.3g} m apart, but are not joined"
         elif gap < radii:
-            message = f"{names} cross or touch, with axes {gap:.3g} m apart, but are not joined there"
+            message = f"{names} cross or touch, with axes {round(gap, 12):.3g} m apart, but are not joined there"
         elif gap < CLOSE_RADII * radii:
             message = (
                 f"{names} are only {2 * gap / radii:.2g} radii apart; "

@@ -63,15 +63,15 @@ def _batch_moments(
         for f in range(first, last):
             points, offset = point_starts[f + 1] - point_starts[f], point_starts[f] - start
             for i in range(points):
-                for lane in range(_LANES):
+                for lane in range(moments.shape[1]):
                     turned[i, lane] = sums[lane, np.uint64(offset + i)]
             for n in range(columns[f + 1] - columns[f]):
                 target = moments[columns[f] + n]
-                for lane in range(_LANES):
+                for lane in range(moments.shape[1]):
                     target[lane] = 0.0
                 for i in range(points):
                     weight = gauss[points, n, i]
-                    for lane in range(_LANES):
+                    for lane in range(moments.shape[1]):
                         target[lane] += weight * turned[i, lane]
         first = last
 
@@ -84,7 +84,7 @@ def _gather(
     """potentials[function, current or charge, lane]. `lanes` holds each lane's element vector and is-constant flag."""
     for d in range(count):
         current, charge = potentials[d, 0], potentials[d, 1]
-        for lane in range(_LANES):
+        for lane in range(moments.shape[1]):
             current[lane] = charge[lane] = 0.0
         for side in range(2 if term_weight[d, 1, 1] else 1):
             f = part_element[d, side]
@@ -94,10 +94,10 @@ def _gather(
             w_low, w_high, w_slope = term_weight[d, side, 0], term_weight[d, side, 1], term_weight[d, side, 2]
             on_low = constant if term_column[d, side, 0] == columns[f] else 0.0
             on_slope = constant * charge_constant if term_column[d, side, 2] == columns[f] else 0.0
-            for lane in range(_LANES):
+            for lane in range(moments.shape[1]):
                 alignment = x * lanes[0, lane] + y * lanes[1, lane] + z * lanes[2, lane]
                 current[lane] += alignment * (w_low * (low[lane] + on_low * lanes[3, lane]) + w_high * high[lane])
-            for lane in range(_LANES):
+            for lane in range(moments.shape[1]):
                 charge[lane] += w_slope * (slope[lane] + on_slope * lanes[3, lane])
 
 

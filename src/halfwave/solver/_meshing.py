@@ -39,7 +39,7 @@ def fewest_unknowns(layout: Layout, k: float) -> float:
     return float(np.maximum(1, k * layout.span_length).sum())
 
 
-def first_mesh(layout: Layout, k: float, tolerance: float) -> Mesh:
+def first_mesh(layout: Layout, k: float, tolerance: float, *, sweeping: bool = False) -> Mesh:
     """Long elements that follow the wave, shrinking towards tips and towards smaller things nearby."""
     counts = np.ceil(k * layout.span_length / _LONGEST).astype(np.int64)
     size, tips = layout.span_length / counts, layout.span_tips
@@ -48,11 +48,18 @@ def first_mesh(layout: Layout, k: float, tolerance: float) -> Mesh:
     np.minimum.at(finest, layout.span_nodes, _NEIGHBOUR * size[:, None])
     depth = np.log10(size[:, None] / finest[layout.span_nodes]).round().clip(0, _DEEPEST).astype(np.int64)
 
-    if 4 * (counts.sum() + tips.sum()) < _SMALL_PLAN:
-        allowed /= GAIN_PER_LEVEL if tips.sum() > 2 else 1
+    ported = layout.gap_fields[: layout.port_count].any(axis=0)
+    if small := 4 * (counts.sum() + tips.sum()) < _SMALL_PLAN:
+        allowed /= GAIN_PER_LEVEL if tips.sum() > 2 or sweeping else 1
+        if sweeping:
+            # Some frequency is bound to put the highest voltage on a gap or a corner.
+            keen = np.isin(layout.span_nodes, layout.span_nodes[ported]) | (layout.sharpness > 0.3)
+            depth = np.maximum(
+                depth,
+                keen * np.log10(size / (10 * layout.span_radius)).round().clip(0, 2).astype(np.int64)[:, None],
+            )
     else:
         # A second round is dear, and most of the error arises near the ports: be generous there.
-        ported = layout.gap_fields[: layout.port_count].any(axis=0)
         middles = layout.span_start + layout.span_vector / 2
         distance = np.full(len(counts), np.inf)
         for port in middles[ported]:
@@ -61,7 +68,7 @@ def first_mesh(layout: Layout, k: float, tolerance: float) -> Mesh:
         depth[ported] = np.maximum(depth[ported], 1)
     tip_depth = (2 + np.log(0.005 / allowed) / math.log(GAIN_PER_LEVEL)).round().clip(1, _DEEPEST).astype(np.int64)
     depth = np.where(tips, tip_depth[:, None], depth)
-    orders = _wave_order(k * size, allowed / 4)
+    orders = _wave_order(k * size, allowed / np.where(small & (k * size > _SHORT), 12, 4))
     # Charge shuns the crowded ends of a grid's bar, which takes a cubic current however short the bar is.
     bars = (layout.degree[layout.span_nodes] > 2).all(axis=1) & (k * size < _SHORT)
     return _built(layout, Plan(counts, np.where(bars, 3, orders), depth))

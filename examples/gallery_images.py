@@ -12,4 +12,8 @@ with chdir(EXAMPLES.parent / "docs" / "images"):
     for script in sorted((EXAMPLES / "gallery").glob("*.py")):
         runpy.run_path(str(script))
         name = f"{script.stem}.png"
-        Image.open(name).convert("RGB").quantize(256, Image.Quantize.MEDIANCUT, kmeans=2).save(name, optimize=True)
+        picture = Image.open(name).convert("RGB").quantize(256)
+        picture.putpalette(
+            [255 if level > 250 else level for level in picture.getpalette()]
+        )  # keep the paper white
+        picture.save(name, optimize=True)

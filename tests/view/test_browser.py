@@ -15,9 +15,7 @@ MARKUP = '</script><img src=x onerror="document.title=1"><b>bold</b> $data <!--'
 
 def act(page, action):
     """Do something, and wait for the result that it brings."""
-    page.evaluate(
-        "() => { window.next = new Promise((done) => results.addEventListener('drawn', () => done(), {once: true})) }"
-    )
+    page.evaluate("() => { window.next = new Promise((done) => results.addEventListener('drawn', () => done())) }")
     action()
     page.evaluate("() => Promise.race([next, new Promise((_, fail) => setTimeout(fail, 60000, 'nothing drawn'))])")
 
@@ -65,6 +63,10 @@ def test_a_slider_changes_the_numbers_the_curves_and_the_deck(page, serving, tmp
         free = hw.solve(model.antenna.replace(ground=None), 13.1e6)
         assert impedance(page) == pytest.approx(free.impedance, rel=0.01)
         assert page.is_visible("#overridden")
+
+        page.fill("#deck", page.input_value("#deck").replace("13.1 0.04", "27 0.04"))
+        page.wait_for_selector("#focus:has-text('28 MHz over perfect ground')")
+        assert page.is_hidden("#overridden")
     assert all(url.startswith((address, "blob:", "data:")) for url in page.fetched)
 
 

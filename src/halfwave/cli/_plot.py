@@ -100,7 +100,7 @@ def plot(
     theta = None if elevation is None else 90 - between("--elevation", elevation, -90, 90)
     place = _place(plane)
 
-    entries = []
+    entries: list[tuple[str, Any]] = []
     for name in files:
         own = (settings or [], case) if not entries else ([], None)
         label = ", ".join([PurePath(name).name, *own[0]])
@@ -126,8 +126,10 @@ def plot(
         figure = sheets.current_sheet(entries)
     elif kind == Kind.NEAR_FIELD:
         figure = sheets.lone_sheet(*entries[0], kind, quantity=field or "e", power=power, **place)
+    elif kind == Kind.PATTERN_3D:
+        figure = sheets.lone_sheet(*entries[0], kind, cutaway=cutaway)
     else:
-        figure = sheets.lone_sheet(*entries[0], kind, **({"cutaway": True} if cutaway else {}))
+        figure = sheets.lone_sheet(*entries[0], kind)
     save_figure(figure, output, files)
     console.note(f"Wrote {output}")
 

@@ -90,7 +90,7 @@ def plot_near_field(
         raise HalfwaveError(f"the map must lie above the ground, got z = {lowest:g} m")
     scale = 1.0 if power is None else np.sqrt(check.positive("power", power) / snapshot.input_power)
 
-    x, y = (np.linspace(*ends, 2 * _PIXELS + 1)[1::2] for ends in limits)
+    x, y = (np.linspace(low, high, 2 * _PIXELS + 1)[1::2] for low, high in limits)
     points = np.full((_PIXELS, _PIXELS, 3), offset)
     points[..., across], points[..., up] = np.meshgrid(x, y)
     with warnings.catch_warnings():

@@ -130,7 +130,7 @@ def _polar_frame(ax: Any, overlay: Overlay, part: Section, floor: float, top: fl
     ax.set_thetalim(0, np.pi if half else 2 * np.pi)
     ax.set_rlim(floor, top)
     rings = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(floor, top)
-    rings = rings[(rings > floor) & (rings <= top)]
+    rings = [ring for ring in rings if floor < ring <= top]
     ax.set_rgrids(rings, [words.fixed(ring, 1).removesuffix(".0") for ring in rings])
     ax.set_rlabel_position(overlay.shared.setdefault("quiet", part.quiet_angle()))
     ax.tick_params(axis="y", labelsize="small", labelcolor=FAINT)

@@ -67,7 +67,8 @@ def _solve_cases(
             if not any(other.antenna.feeds for other in model.cases):
                 raise
             left_out.append(f"case {number} is left out: {error}")
-    cases, doubts = [], list(left_out)
+    cases: list[dict[str, Any]] = []
+    doubts = list(left_out)
     for name, case in fed.items():
         plan = Plan.around(case.frequencies, frequency)
         solution = solve_smoothly(

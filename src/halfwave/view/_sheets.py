@@ -100,7 +100,9 @@ def save_theory_sheet(antenna: TheoryAntenna, path: PathLike, solution: "Solutio
     figure.suptitle(f"{antenna.title[0].upper()}{antenna.title[1:]} at {format_frequency(antenna.frequency)}")
     elevation, azimuth = (figure.add_subplot(2, 2, place, projection="polar") for place in (1, 2))
     current, pattern = figure.add_subplot(2, 2, 3), antenna.pattern()
-    results = {None: antenna} if solution is None else {"theory": antenna, "solver": solution}
+    results: dict[str | None, Any] = (
+        {None: antenna} if solution is None else {"theory": antenna, "solver": solution}
+    )
     for label, result in results.items():
         plot_cut(result, elevation, phi=pattern.peak.phi, from_zenith=not antenna.over_plane, label=label)
         plot_cut(result, azimuth, plane="azimuth", theta=azimuth_theta(pattern), label=label)

@@ -39,10 +39,10 @@ function axes(xTitle, yTitle, x, y) {
 const sweepAxes = ({ megahertz }, yTitle, y) =>
   axes("Frequency, MHz", yTitle, { range: [megahertz[0], megahertz.at(-1)] }, y);
 
-function swrScale(values) {
+function swrScale(values, marked) {
   // In coarse steps, so that the scale holds still under a slider.
   const lowest = Math.min(...known(values)), highest = Math.max(...known(values));
-  const wanted = Math.min(highest, 4 * lowest, 1e12);
+  const wanted = Math.min(highest, Math.max(4 * lowest, marked), 1e12);
   const top = [2, 3, 5, 10, 30].find((step) => step >= wanted) ?? 10 ** Math.ceil(Math.log10(wanted));
   const ticks = top <= 3 ? [1, 1.2, 1.5, 2, 2.5, 3] : top <= 100 ? [1, 1.5, 2, 3, 5, 10, 20, 30, 50, 100] : undefined;
   return { type: "log", range: [-0.005, Math.log10(top) + 0.005], tickvals: ticks };
@@ -59,7 +59,7 @@ function drawSwr(result, ghost, feed) {
     line({ x, y: swr }, SOLVED, "%{x:.6~g} MHz<br>SWR %{y:.2f}"),
     theory && line({ x, y: theory.port.swr }, THEORY, "Theory, %{x:.6~g} MHz<br>SWR %{y:.2f}"),
     dots({ x: [x[focus]], y: [swr[focus]] }, { color: BLUE }),
-  ], sweepAxes(result, "SWR", swrScale(swr)));
+  ], sweepAxes(result, "SWR", swrScale(swr, swr[focus])));
 }
 
 function drawImpedance(result, ghost, feed) {

@@ -7,10 +7,12 @@ const SETTLE_MS = 300;
 
 const deck = byId("deck");
 const client = Math.random().toString(36).slice(2);
-const choices = { sweep: null, frequency: null, ground: null };
+const AS_IN_DECK = { sweep: null, frequency: null, ground: null };
+const choices = { ...AS_IN_DECK };
 const moved = new Map(); // slider values that are not yet in the text
 const sliders = new Map();
 const timers = {};
+let scenes = null, cases = null; // of the result on show, and the names of the deck's cases
 let serial = 0, running = null, queued = false, ghost = null, gesture = false, edited = false, dragging = false;
 
 function after(name, milliseconds, action) {
@@ -68,7 +70,8 @@ async function solve() {
   if (current) showError(answer);
   // The next solve overlaps the drawing of this one.
   if (queued) solve();
-  if (!answer.result) return;
+  if (!answer.result) return showScenes(running ? null : scenes);
+  scenes = null;
   showComments(answer.comments);
   await showResult(answer.result, ghost);
   byId("results").dispatchEvent(new Event("drawn"));
@@ -78,7 +81,7 @@ async function solve() {
 async function fetchScenes(request) {
   if (dragging) return after("scenes", SETTLE_MS, () => fetchScenes(request));
   const asked = serial + 1, answer = await post("scenes", request);
-  if (asked === serial && answer.scenes) showScenes(answer.scenes);
+  if (asked === serial && answer.scenes) showScenes(scenes = answer.scenes);
 }
 
 const showStatus = (text) => { byId("status").textContent = text; };
@@ -93,6 +96,13 @@ function adopt(answer, request) {
   showParameters(answer.parameters);
   offer("case", answer.cases);
   if (answer.result) showFrequencies(answer.result);
+  // A case is named by its frequencies and its ground. An edit of those takes them back from the controls.
+  const renamed = cases !== null && cases !== answer.cases.join();
+  cases = answer.cases.join();
+  if (renamed && Object.values(choices).some((choice) => choice !== null)) {
+    setChoices(AS_IN_DECK);
+    queued = true;
+  }
 }
 
 function showError({ error = "", line = null }) {
@@ -170,10 +180,14 @@ function showFrequencies({ megahertz, focus, points }) {
   fill(byId("frequency-number"), megahertz[focus]);
 }
 
-function choose(changes) {
+function setChoices(changes) {
   Object.assign(choices, changes);
   byId("overridden").hidden = !(choices.sweep || choices.ground);
   byId("ground").value = choices.ground ?? "";
+}
+
+function choose(changes) {
+  setChoices(changes);
   change();
 }
 
@@ -233,7 +247,7 @@ bind(byId("frequency"), byId("frequency-number"), (frequency) => choose({ freque
 for (const id of ["start", "stop", "count"]) byId(id).addEventListener("change", chooseSweep);
 byId("ground").append(...DATA.grounds.map(([value, label]) => new Option(label, value)));
 byId("ground").addEventListener("change", ({ target }) => choose({ ground: target.value || null }));
-byId("revert").addEventListener("click", () => choose({ sweep: null, frequency: null, ground: null }));
+byId("revert").addEventListener("click", () => choose(AS_IN_DECK));
 byId("case").addEventListener("change", () => choose({ frequency: null }));
 byId("hold").addEventListener("change", ({ target }) => { if (target.checked) ghost = shown.result; });
 byId("download").addEventListener("click", download);

@@ -33,17 +33,21 @@ def nec2c_impedance(deck):
 
 
 def compare(path, deck):
-    """The change on reading back and the solver's own error, as shares of |Z|; then nec2c's distance in Γ."""
+    """The change on reading back and the solver's own error, as shares of |Z|; nec2c's distance in Γ; and
+    whether the writer warned that NEC-2 is not to be trusted on this antenna."""
     model = hw.load(path)
     if len(model.antenna.wires) > MOST_WIRES:
         return None
     hertz = model.frequencies[0]
     before = hw.solve(model.antenna, hertz, tolerance=TOLERANCE)
-    hw.save(before, deck)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        hw.save(before, deck)
+    doubted = any("distrust" in str(warning.message) for warning in caught)
     after = hw.solve(hw.load(deck).antenna, hertz, tolerance=TOLERANCE)
     change = max(abs(b.impedance / a.impedance - 1) for a, b in zip(before.ports, after.ports, strict=True))
     ours, theirs = before.impedance, nec2c_impedance(deck) if shutil.which("nec2c") else np.nan
-    return change, before.error / abs(ours), abs((ours - 50) / (ours + 50) - (theirs - 50) / (theirs + 50))
+    return change, before.error / abs(ours), abs((ours - 50) / (ours + 50) - (theirs - 50) / (theirs + 50)), doubted
 
 
 def main():
@@ -59,15 +63,15 @@ def main():
                 rows.append(row)
                 if row[0] > 0.01:
                     print(f"{path.name}: moved by {row[0]:.1%}; the solver's own error is {row[1]:.1%}")
-    change, _, distance = np.transpose(rows)
+    change, _, distance, doubted = np.transpose(rows)
     print(f"{len(rows)} models; {(change <= 0.01).sum()} read back within 1 %")
     print(f"change of |Z|: median {np.median(change):.4%}, 99th percentile {np.percentile(change, 99):.2%}")
-    ran = distance[np.isfinite(distance)]
-    if len(ran):
-        print(
-            f"nec2c ran {len(ran)}; distance between the 50 Ω reflection coefficients: "
-            f"median {np.median(ran):.4f}, 90th percentile {np.percentile(ran, 90):.3f}"
-        )
+    print(f"nec2c ran {np.isfinite(distance).sum()}. Distance between the 50 Ω reflection coefficients:")
+    for label, chosen in (("no warning to distrust NEC-2", doubted == 0), ("with that warning", doubted == 1)):
+        if len(ran := distance[chosen & np.isfinite(distance)]):
+            print(
+                f"  {label}: {len(ran)}, median {np.median(ran):.3f}, 90th percentile {np.percentile(ran, 90):.2f}"
+            )
 
 
 if __name__ == "__main__":

@@ -8,8 +8,8 @@ from written_decks import ANTENNAS, HERTZ, MAST, RADIUS, dipole, fed, loaded, ra
 
 import halfwave as hw
 from halfwave.formats._load import load_text
+from halfwave.formats.nec import _writer_segments
 from halfwave.formats.nec._writer import cases_text, deck_text
-from halfwave.formats.nec._writer_segments import Segments
 from halfwave.solver._solve import solve_quietly
 
 
@@ -62,7 +62,9 @@ def test_sweeps_hold_at_every_frequency(antenna, hertz):
 
 def test_wires_that_cross_without_joining_share_no_segment_end(monkeypatch):
     # Twelve even segments put a joint of each wire on the crossing.
-    monkeypatch.setattr(Segments, "_graded", lambda _, rod, low, high, extra: np.linspace(low, high, 13 + extra))
+    monkeypatch.setattr(
+        _writer_segments, "_graded", lambda low, high, _, extra: [*np.linspace(low, high, 13 + extra)[1:]]
+    )
     wires = [hw.Wire((0, -6, 0), (0, 6, 0), RADIUS), hw.Wire((-2, 2, 0), (4, 2, 0), RADIUS)]
     copy = back(hw.Antenna(wires, join="points"))[0].antenna
     assert [wire.points for wire in copy.wires] == [wire.points for wire in wires]
@@ -127,6 +129,7 @@ def with_two_port(matrix):
         (fed(dipole(), others=[hw.Wire((0, 0.002, 10), (0, 0.002, 12), RADIUS)]), "across a junction"),
         (fed(dipole(insulation=hw.Insulation(1e-3, 3, 0.02))), "dielectric loss was left out"),
         (fed(dipole(), ground=hw.Ground("good", screen=SCREEN)), "no radial screen"),
+        (hw.Antenna([dipole()], [hw.Feed(dipole(), width=5)]), "too long a segment"),
         (fed(dipole(), z0=75), "reference resistance"),
         (with_two_port([[0.02, 0], [0.1, 0.02]]), "only reciprocal"),
     ],

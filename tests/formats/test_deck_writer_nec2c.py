@@ -1,6 +1,8 @@
 """nec2c must run the decks that we write, and find the same antenna in them."""
 
+import math
 import shutil
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -32,6 +34,18 @@ def test_a_run_for_each_frequency_replaces_the_loads_of_the_last(tmp_path):
     antenna, hertz = loaded(hw.Trap(1e-6, 5e-11, 50)), np.linspace(12e6, 18e6, 4)
     found = nec2c_impedances(nec2c(deck_text(antenna, hertz)[0], tmp_path))
     assert found == pytest.approx(hw.solve(antenna, hertz).impedance, rel=0.03)
+
+
+def test_close_parallel_wires_are_cut_as_well_as_by_short_even_segments(tmp_path):
+    arm = [(0, 1.3, 0), (0, 1.3, 1.5), (0, 1.4, 1.5), (0, 1.4, 0), (0, 3.2, 0)]
+    points = [*((x, -y, z) for x, y, z in arm[::-1]), *arm]
+    cards = [
+        f"GW {tag} {round(math.dist(a, b) / 0.05) + (tag == 5)} {' '.join(map(str, a + b))} 0.001"
+        for tag, (a, b) in enumerate(pairwise(points), 1)
+    ]
+    even = "\n".join(["CE", *cards, "GE 0", "FR 0 1 0 0 14.99", "EX 0 5 27 0 1 0", "XQ", "EN", ""])
+    ours = deck_text(fed(hw.Wire.polyline(points, 0.001)), HERTZ)[0]
+    assert nec2c_impedances(nec2c(ours, tmp_path)) == pytest.approx(nec2c_impedances(nec2c(even, tmp_path)), 0.03)
 
 
 def test_several_cases(tmp_path):

@@ -21,6 +21,7 @@ from halfwave.model._ports import Load
 # Below these lengths of a segment, in radii, NEC-2 needs its extended kernel, and then fails even with it.
 _EXTENDED_KERNEL_RADII = 8
 _FAILING_RADII = 1
+_FAILING_WAVELENGTHS = 0.15
 _RADIUS_STEP = 1.1
 _RESOLUTION = 1e-5  # of the shortest segment
 
@@ -118,6 +119,13 @@ class _Structure:
         if slenderness < _FAILING_RADII:
             self._warnings.append(
                 f"a gap or wire is only {slenderness:.2g} radii long, too short for NEC-2; distrust its result"
+            )
+        widest = (
+            max(strip.segment for strip in self._segments.strips) * self._case.frequencies.max() / SPEED_OF_LIGHT
+        )
+        if widest > _FAILING_WAVELENGTHS:
+            self._warnings.append(
+                f"a gap is {widest:.2g} wavelengths wide, too long a segment for NEC-2; distrust its result"
             )
         radii = ([bare_radius(rod.build) for rod in rods] for rods in self._rods.meeting.values() if rods)
         if any(max(sizes) > _RADIUS_STEP * min(sizes) for sizes in radii):

@@ -1,0 +1,221 @@
+"""The figures by which a design is judged, and the limits set on them."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from halfwave.model import _checks as check
+from halfwave.model._errors import HalfwaveError
+from halfwave.model._units import parse_frequencies, parse_quantity
+
+if TYPE_CHECKING:
+    from halfwave.radiation._pattern import Pattern
+    from halfwave.solver._solution import Solution
+
+Reals = NDArray[np.float64]
+Direction = tuple[float, float] | None
+Quantity = str | Callable[["Solution"], ArrayLike]
+
+
+def _gain(pattern: "Pattern", direction: Direction) -> float:
+    return float(pattern.gain_dbi(*direction) if direction else pattern.peak.gain_dbi)
+
+
+def _realised_gain(pattern: "Pattern", direction: Direction) -> float:
+    return float(pattern.realised_gain_dbi(*(direction or (pattern.peak.theta, pattern.peak.phi))))
+
+
+def _front_to_back(pattern: "Pattern", direction: Direction) -> float:
+    if direction is None:
+        return float(pattern.front_to_back_db)
+    theta, phi = direction
+    front, back = pattern.gain_dbi([theta, theta if pattern.half_space else 180 - theta], [phi, phi + 180])
+    return float(front) - float(back)
+
+
+_OF_PATTERN = {"gain": _gain, "realised_gain": _realised_gain, "front_to_back": _front_to_back}
+_OF_SOLUTION: dict[str, Callable[["Solution"], ArrayLike]] = {
+    "swr": lambda solution: solution.swr,
+    "resistance": lambda solution: np.real(solution.impedance),
+    "reactance": lambda solution: np.abs(np.imag(solution.impedance)),
+    "efficiency": lambda solution: solution.efficiency,
+}
+NAMES = (*_OF_SOLUTION, *_OF_PATTERN)
+UNITS = {"gain": "dBi", "realised_gain": "dBi", "front_to_back": "dB", "resistance": "Ω", "reactance": "Ω"}
+LOWER_IS_BETTER = ("swr", "reactance")
+
+# What the optimisers see of each figure: rising with it, in steps of about a decibel, and rounded off where
+# the figure itself has a cusp (a perfect match) or a pole (a perfect null).
+_SCORES: dict[str, Callable[[Reals], Reals]] = {
+    "swr": lambda swr: 10 * np.hypot(np.log(np.clip(swr, 1, 1e30)), 0.05),
+    "reactance": lambda ohms: 10 * np.hypot(np.arcsinh(ohms / 50), 0.05),
+    "resistance": lambda ohms: 10 * np.arcsinh(ohms / 1e-6),
+    "efficiency": lambda share: 10 * np.log(np.maximum(share, 1e-30)),
+    "gain": lambda dbi: np.maximum(dbi, -300),
+    "realised_gain": lambda dbi: np.maximum(dbi, -300),
+    "front_to_back": lambda db: -5 * np.log10(10 ** (-np.clip(db, -300, 300) / 10) + 1e-5),
+}
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A named figure, a parameter or a function of the solution, at its own frequencies or else the design's."""
+
+    quantity: Quantity
+    frequencies: tuple[float, ...] | None = None
+
+    @property
+    def name(self) -> str:
+        if isinstance(self.quantity, str):
+            return self.quantity
+        return getattr(self.quantity, "__name__", type(self.quantity).__name__).strip("<>")
+
+    @property
+    def label(self) -> str:
+        if self.frequencies is None:
+            return self.name
+        ends = dict.fromkeys(f"{end(self.frequencies) / 1e6:.9g}MHz" for end in (min, max))
+        return f"{self.name}@{':'.join(ends)}"
+
+    def resolved(self, parameters: Collection[str]) -> "Measure":
+        """The same measure under its exact name, or an error that lists the names."""
+        if callable(self.quantity):
+            return self
+        key = self.quantity.strip().lower()
+        spelt = key.replace("-", "_").replace("realized", "realised")
+        if spelt in NAMES:
+            return Measure(spelt, self.frequencies)
+        matches = [name for name in parameters if name.lower() == key]
+        if not matches:
+            raise HalfwaveError(
+                f"a measure must be one of {', '.join(NAMES)}, or a parameter, got {self.quantity!r}"
+            )
+        return Measure(self.quantity if self.quantity in matches else matches[0], self.frequencies)
+
+    def score(self, values: ArrayLike, size: float) -> Reals:
+        """The optimisers' view of `values`. `size` is a typical value, for figures of unknown unit."""
+        values = np.atleast_1d(np.asarray(values, float))
+        if self.quantity in NAMES:
+            return _SCORES[self.name](values)
+        return 10 * values / (abs(size) or 1.0)
+
+
+def as_measure(given: Quantity) -> Measure:
+    """From a function, a name, or a name with its frequencies such as "swr@14MHz:14.35MHz:5"."""
+    if callable(given):
+        return Measure(given)
+    if not isinstance(given, str):
+        raise HalfwaveError(f"a measure must be a name or a function of the solution, got {given!r}")
+    name, at, band = given.partition("@")
+    return Measure(name.strip(), _hertz(parse_frequencies(band.strip())) if at else None)
+
+
+def _hertz(frequency: ArrayLike) -> tuple[float, ...]:
+    return tuple(check.frequencies(frequency).ravel().tolist())
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A bound that `measure` must keep at each of `frequency`, which defaults to the design's frequencies.
+
+    `measure` is a name, or a function from a `Solution` to a number or an array.
+    """
+
+    measure: Quantity
+    _: KW_ONLY
+    at_least: float | None = None
+    at_most: float | None = None
+    frequency: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        if (self.at_least is None) == (self.at_most is None):
+            raise HalfwaveError(
+                f"a limit takes one of at_least and at_most, got {self.at_least!r} and {self.at_most!r}"
+            )
+        side = "at_least" if self.at_most is None else "at_most"
+        check.settle(self, **{side: check.finite(side, getattr(self, side))})
+        if self.frequency is not None:
+            check.settle(self, frequency=_hertz(self.frequency))
+        as_measure(self.measure)
+
+    @property
+    def _measure(self) -> Measure:
+        measure = as_measure(self.measure)
+        return measure if self.frequency is None else Measure(measure.quantity, _hertz(self.frequency))
+
+    @property
+    def _bound(self) -> float:
+        return float(self.at_most if self.at_most is not None else self.at_least or 0.0)
+
+    @property
+    def _sign(self) -> int:
+        """+1 if larger values are worse, −1 if smaller ones are."""
+        return -1 if self.at_most is None else 1
+
+    def _worst(self, values: Reals) -> float:
+        return self._sign * float(np.max(self._sign * values))
+
+    def _holds(self, value: Any) -> Any:
+        return self._sign * (value - self._bound) <= 0
+
+    def __str__(self) -> str:
+        name, at, band = self._measure.label.partition("@")
+        return f"{name}{'<' if self._sign > 0 else '>'}{self._bound:g}{at}{band}"
+
+
+def as_limits(given: Iterable[Limit | str] | Limit | str) -> tuple[Limit, ...]:
+    """From `Limit`s, or text such as "front_to_back>20" and "swr<1.5@14MHz:14.35MHz:5"."""
+    limits = check.instances("limits", [given] if isinstance(given, str) else given, Limit, str)
+    return tuple(limit if isinstance(limit, Limit) else _parse_limit(str(limit)) for limit in limits)
+
+
+def _parse_limit(text: str) -> Limit:
+    match = re.fullmatch(r"([^<>=]+)([<>])=?([^<>=@]+)(@[^<>=@]+)?", text.strip())
+    if not match:
+        raise HalfwaveError(f"a limit must read like 'swr<1.5' or 'gain>7@14.2MHz', in quotes, got {text!r}")
+    name, side, number, band = match.groups("")
+    number = re.sub(r"(?i)\s*(dbi|db|ohms?|Ω)\s*$", "", number.strip())
+    try:
+        bound = parse_quantity(number[:-1]) / 100 if number.endswith("%") else parse_quantity(number)
+    except HalfwaveError as error:
+        raise HalfwaveError(f"the limit {text!r}: {error}") from None
+    if side == "<":
+        return Limit(name.strip() + band, at_most=bound)
+    return Limit(name.strip() + band, at_least=bound)
+
+
+def read_measures(
+    measures: Iterable[Measure],
+    solution: "Solution",
+    usual: Reals,
+    parameters: Mapping[str, float],
+    direction: Direction,
+    solved_at: Callable[[tuple[float, ...] | None], "Solution"],
+) -> tuple[Reals, ...]:
+    """The values of each measure, one per frequency. `solution` holds all of their frequencies."""
+    position = {hertz: index for index, hertz in enumerate(np.ravel(solution.frequency).tolist())}
+    pattern_at = cache(solution.pattern)
+
+    def read(measure: Measure) -> ArrayLike:
+        quantity, band = measure.quantity, measure.frequencies or usual.ravel().tolist()
+        if callable(quantity):
+            return _real(measure, quantity(solved_at(measure.frequencies)))
+        if quantity in _OF_PATTERN:
+            return [_OF_PATTERN[quantity](pattern_at(hertz), direction) for hertz in band]
+        if quantity in _OF_SOLUTION:
+            return np.ravel(_OF_SOLUTION[quantity](solution))[[position[hertz] for hertz in band]]
+        return parameters[quantity]
+
+    return tuple(np.ravel(np.asarray(read(measure), float)) for measure in measures)
+
+
+def _real(measure: Measure, value: ArrayLike) -> ArrayLike:
+    values = np.asarray(value)
+    if values.dtype.kind not in "fiub" or values.size == 0:
+        raise TypeError(f"the measure {measure.name} must return real numbers, got {value!r}")
+    return values

@@ -1,0 +1,210 @@
+"""From the values of parameters to an antenna, its solution and its figures."""
+
+import inspect
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from halfwave.design._measures import NAMES, Direction, Measure, Reals, read_measures
+from halfwave.formats._model import Model
+from halfwave.model import _checks as check
+from halfwave.model._antenna import Antenna
+from halfwave.model._errors import HalfwaveError
+
+if TYPE_CHECKING:
+    from halfwave.solver._solution import Solution
+
+Source = Model | Callable[..., Antenna]
+Values = dict[str, float]
+
+
+def rounded(value: float, step: float) -> float:
+    """`value` in as few digits as keep it within `step`."""
+    return round(float(value), -math.floor(math.log10(step))) + 0.0
+
+
+def defaults(source: Source) -> Values:
+    """The SY symbols of a model, or the numeric default arguments of a function."""
+    if isinstance(source, Model):
+        return dict(source.parameters)
+    if not callable(source):
+        raise HalfwaveError(f"the design must be a Model or a function that returns an Antenna, got {source!r}")
+    given = {name: argument.default for name, argument in inspect.signature(source).parameters.items()}
+    return {name: float(value) for name, value in given.items() if isinstance(value, int | float)}
+
+
+def by_exact_name(source: Source, given: Mapping[str, Any]) -> dict[str, Any]:
+    """`given` under the source's own spelling of each name. Refuses a name that the source does not have."""
+    if not isinstance(given, Mapping) or not given:
+        raise HalfwaveError(f"at least one parameter must be given, by name, got {given!r}")
+    known = list(defaults(source))
+    if isinstance(source, Model):
+        spelling = {name.lower(): name for name in known}
+        names = [spelling.get(str(name).lower(), name) for name in given]
+    else:
+        arguments = inspect.signature(source).parameters
+        names, takes_any = list(given), any(each.kind is each.VAR_KEYWORD for each in arguments.values())
+        known = names if takes_any else list(arguments)
+    for name in names:
+        if name not in known:
+            choice = f"must be one of {', '.join(known)}" if known else "must be an SY symbol, and there are none"
+            raise HalfwaveError(f"a parameter {choice}, got {name!r}")
+        if names.count(name) > 1:
+            raise HalfwaveError(f"a parameter must be given once, got {name!r} twice")
+    return dict(zip(names, given.values(), strict=True))
+
+
+def checked_bounds(name: str, bounds: Any) -> tuple[float, float]:
+    try:
+        low, high = bounds
+    except (TypeError, ValueError):
+        raise HalfwaveError(f"the bounds of {name} must be (low, high), got {bounds!r}") from None
+    low, high = check.finite(f"the low bound of {name}", low), check.finite(f"the high bound of {name}", high)
+    if not 0 < high - low < math.inf:
+        raise HalfwaveError(f"the bounds of {name} must run from low to high, got {low:g} to {high:g}")
+    return low, high
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One set of values, tried. `note` says why it failed, or else gives the solver's doubts."""
+
+    values: Values
+    readings: tuple[Reals, ...] | None = None  # one array per measure; None if the trial failed
+    note: str = ""
+    impedance: complex = complex(math.nan, math.nan)  # at the design's middle frequency
+    solution: "Solution | None" = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """All that a worker needs to try a set of values."""
+
+    source: Source
+    fixed: Values
+    frequency: Reals
+    measures: tuple[Measure, ...]
+    direction: Direction
+    z0: float | None
+    tolerance: float
+    usual_doubts: frozenset[tuple[int, ...]] = frozenset()
+
+    def build(self, values: Values) -> tuple[Antenna, Mapping[str, float]]:
+        """The antenna, and all of its parameters."""
+        values = self.fixed | values
+        if isinstance(self.source, Model):
+            model = self.source.with_parameters(**values)
+            antenna, parameters = model.antenna, model.parameters
+        else:
+            antenna, parameters = self.source(**values), defaults(self.source) | values
+        if not isinstance(antenna, Antenna):
+            raise TypeError(f"the design's function must return an Antenna, got {antenna!r}")
+        return antenna if self.z0 is None else antenna.replace(z0=self.z0), parameters
+
+    def starting_from(self, values: Values) -> "Problem":
+        """The problem in which the doubtful geometry of this design is accepted. Any other fails a trial."""
+        from halfwave.solver._layout import find_doubts
+
+        try:
+            antenna, _ = self.build(values)
+        except (ValueError, ArithmeticError):
+            return self
+        if not antenna.feeds:
+            raise HalfwaveError("a design must have a feed, got none")
+        ground, theta = antenna.ground, self.direction[0] if self.direction else 0
+        if ground is not None and (theta > 90 or (theta == 90 and ground.soil is not None)):
+            raise HalfwaveError(
+                f"over this ground the direction must be above the horizon, as theta 75 is, got theta {theta:g}"
+            )
+        return replace(self, usual_doubts=frozenset(doubt.wires for doubt in find_doubts(antenna)))
+
+    def attempt(self, values: Values, template: "Solution | None" = None) -> Trial:
+        """Try `values` on a mesh of their own, or on that of `template`, where the figures vary smoothly."""
+        try:
+            return self._attempt(values, template)
+        except (ValueError, ArithmeticError) as error:  # ours, LAPACK's, or a root of a negative length
+            return Trial(values, note=str(error) or type(error).__name__)
+
+    def attempt_briefly(self, values: Values) -> Trial:
+        """As `attempt`, without the solution, which is too large to send back from a worker."""
+        return replace(self.attempt(values), solution=None)
+
+    def _attempt(self, values: Values, template: "Solution | None") -> Trial:
+        from halfwave.solver._layout import find_doubts
+        from halfwave.solver._solve import solve_on_mesh, solve_quietly
+
+        antenna, parameters = self.build(values)
+        for doubt in find_doubts(antenna):
+            if doubt.wires not in self.usual_doubts:
+                raise HalfwaveError(doubt.message)
+        extra = [hertz for measure in self.measures for hertz in measure.frequencies or ()]
+        frequency = np.union1d(self.frequency, extra) if extra else self.frequency
+        if template is None:
+            solution = solve_quietly(antenna, frequency, tolerance=self.tolerance)
+        else:
+            solution = solve_on_mesh(antenna, frequency, template)
+
+        def solved_at(band: tuple[float, ...] | None) -> "Solution":
+            if not extra:
+                return solution
+            return solve_on_mesh(antenna, self.frequency if band is None else np.squeeze(band), solution)
+
+        readings = read_measures(self.measures, solution, self.frequency, parameters, self.direction, solved_at)
+        for measure, reading in zip(self.measures, readings, strict=True):
+            if np.isnan(reading).any() or (measure.quantity not in NAMES and np.isinf(reading).any()):
+                raise HalfwaveError(f"{measure.label} must be finite, got {reading[~np.isfinite(reading)][0]}")
+        middle = np.argmax(np.ravel(frequency) == self.frequency.flat[self.frequency.size // 2])
+        impedance = complex(np.ravel(solution.impedance)[middle])
+        return Trial(values, readings, "; ".join(solution.warnings), impedance, solution)
+
+
+def pose(
+    source: Source,
+    varied: Iterable[str],
+    measures: Iterable[Measure],
+    frequency: ArrayLike | None,
+    given: Mapping[str, float] | None,
+    direction: Direction,
+    z0: float | None,
+    tolerance: float,
+) -> tuple[Problem, Values]:
+    """Check what all searches and studies share. Also returns the present value of each parameter that has one."""
+    given = (
+        {name: check.finite(name, value) for name, value in by_exact_name(source, given).items()} if given else {}
+    )
+    varied = list(varied)
+    if isinstance(source, Model):
+        source, given = source.with_parameters(**given), {}
+        frequency = source.frequencies if frequency is None else frequency
+    elif frequency is None:
+        raise HalfwaveError("frequency must be given when the design is a function, got None")
+    else:
+        try:
+            inspect.signature(source).bind(**dict.fromkeys([*varied, *given]))
+        except TypeError as error:
+            raise HalfwaveError(f"each argument of the design must be varied or given a value: {error}") from None
+    present = defaults(source) | given
+    problem = Problem(
+        source,
+        given,
+        check.frequencies(frequency),
+        tuple(measure.resolved([*present, *varied]) for measure in measures),
+        _checked_direction(direction),
+        None if z0 is None else check.positive("z0", z0),
+        check.between("tolerance", check.positive("tolerance", tolerance), 0, 1),
+    )
+    return problem, present
+
+
+def _checked_direction(direction: Any) -> Direction:
+    if direction is None:
+        return None
+    try:
+        theta, phi = direction
+    except (TypeError, ValueError):
+        raise HalfwaveError(f"direction must be (theta, phi) in degrees, got {direction!r}") from None
+    return check.between("the direction's theta", theta, 0, 180), check.finite("the direction's phi", phi)

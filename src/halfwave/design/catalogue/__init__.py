@@ -1,0 +1,1 @@
+"""Antennas that come out tuned. Each is one deck with SY symbols. Internal: use `halfwave.design.new`."""

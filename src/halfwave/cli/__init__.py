@@ -25,6 +25,11 @@ _COMMANDS: dict[str, tuple[str, str, str]] = {
     "plot": ("_plot", "plot", "Draw a figure: pattern, SWR, impedance, Smith chart, currents and more."),
     "report": ("_report", "report", "Write a model's results as one HTML page that works offline."),
     "serve": ("_serve", "serve", "Open a live workbench, with sliders, in the browser."),
+    "new": ("_new", "new", "Write a deck for an antenna of the catalogue, tuned to your frequency."),
+    "tune": ("_tune", "tune", "Change one symbol of a deck until the antenna is resonant."),
+    "match": ("_tune", "match", "List resonances, SWR bandwidths and matching L-networks."),
+    "optimize": ("_optimize", "optimize", "Find the best values of a deck's symbols, under limits."),
+    "study": ("_study", "study", "Solve a grid of values, or a Monte Carlo of building errors."),
 }
 
 _BROKEN_PIPE = 141  # as a shell reports SIGPIPE

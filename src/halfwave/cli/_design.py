@@ -1,0 +1,213 @@
+"""What the design commands share: ranges of parameters, executors, and writing the changed deck."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from halfwave.cli import _console as console
+from halfwave.cli._options import load_model
+from halfwave.model._errors import HalfwaveError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from halfwave.design._optimize import Optimum
+    from halfwave.formats._model import Model
+
+MEASURES = "swr, gain, realised_gain, front_to_back, resistance, reactance, efficiency, or an SY symbol"
+
+More = Annotated[list[str] | None, typer.Argument(metavar="NAME=...", hidden=True)]  # as in --vary a=1:2 b=3:4
+Limits = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--limit",
+        metavar="'M<X'",
+        help="A limit on a measure, in quotes: 'front_to_back>20', or with its own frequencies "
+        f"'swr<1.5@14MHz:14.35MHz:5'. May be repeated. The measures are {MEASURES}.",
+    ),
+]
+Direction = Annotated[
+    str | None,
+    typer.Option("--direction", metavar="THETA,PHI", help="Take gains this way, in degrees, and not at the peak."),
+]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The same seed gives the same result.")]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+]
+Processes = Annotated[
+    int | None, typer.Option("--workers", metavar="N", help="Processes on this machine. By default, one a core.")
+]
+DeckOutput = Annotated[
+    str | None, typer.Option("--output", "-o", metavar="FILE", help="Write the deck with its new values here.")
+]
+
+
+def load_design(file: str, settings: Iterable[str] | None) -> "Model":
+    model = load_model(file, settings)
+    if len(model.cases) > 1:
+        console.warn(f"only the first of its {len(model.cases)} cases is used", file)
+    return model
+
+
+def assignments(model: "Model", option: str, form: str, given: Iterable[str]) -> dict[str, str]:
+    """The text after each `name=`, under the model's own spelling of the name."""
+    from halfwave.design._problem import by_exact_name
+
+    found: dict[str, str] = {}
+    for each in given:
+        name, _, text = (part.strip() for part in each.partition("="))
+        if not (name and text):
+            raise HalfwaveError(f"{option} must read {form}, got {each!r}")
+        (name,) = by_exact_name(model, {name: text})
+        if name in found:
+            raise HalfwaveError(f"{option} must name a parameter once, got {name} twice")
+        found[name] = text
+    if not found:
+        raise HalfwaveError(f"give {option} {form}; the symbols are {', '.join(model.parameters) or 'none'}")
+    return found
+
+
+def quantity(model: "Model", name: str, text: str, *, is_error: bool = False) -> float:
+    """A value for the symbol `name`. A unit makes it SI, which is wrong for a deck that counts in other units."""
+    from halfwave.model._constants import SPEED_OF_LIGHT
+    from halfwave.model._units import parse_length, parse_quantity
+
+    if text.lower().endswith(("wl", "λ")):
+        value = parse_length(text, SPEED_OF_LIGHT / float(model.frequencies.mean()), name=name)
+    else:
+        value = parse_quantity(text, name=name)
+    present, has_unit = abs(model.parameters[name]), text.strip()[-1].isalpha()
+    if has_unit and present and value and not (1e-7 if is_error else 1e-3) < abs(value) / present < 1e3:
+        raise HalfwaveError(f"{name} is {present:g} in the deck's own unit: give a bare number, got {text!r}")
+    is_length = re.search(r"(?i)(m|ft|in|wl|λ|awg)\s*$", text)
+    if is_length and _scales_lengths(model):
+        raise HalfwaveError(f"this deck scales its lengths with GS: give {name} as a bare number, got {text!r}")
+    return value
+
+
+def _scales_lengths(model: "Model") -> bool:
+    cards = re.findall(r"(?im)^\s*GS\b([^'\r\n]*)", model.text)
+    return any(
+        not re.fullmatch(r"([\s,]+0*\.?0*){2}[\s,]+1\.?0*(e\+?0+)?([\s,]+[0.e+]*)*", card, re.I) for card in cards
+    )
+
+
+def bounds(model: "Model", name: str, text: str) -> tuple[float, float]:
+    """From LOW:HIGH, or from a share such as 5% either side of the present value."""
+    from halfwave.design._problem import checked_bounds
+    from halfwave.model._units import parse_quantity
+
+    if text.endswith("%") and ":" not in text:
+        present = model.parameters[name]
+        reach = abs(present) * parse_quantity(text[:-1], name=f"the share of {name}") / 100
+        return checked_bounds(name, (present - reach, present + reach))
+    if text.count(":") != 1:
+        raise HalfwaveError(f"the range of {name} must read LOW:HIGH or a share such as 5%, got {text!r}")
+    return checked_bounds(name, [quantity(model, name, end) for end in text.split(":")])
+
+
+def parse_direction(text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        theta, phi = map(float, text.split(","))
+    except ValueError:
+        raise HalfwaveError(f"--direction must be theta and phi in degrees, such as 90,0, got {text!r}") from None
+    return theta, phi
+
+
+@contextmanager
+def chosen_executor(scheduler: str | None, workers: int | None) -> Iterator["Executor | None"]:
+    from halfwave.design._workers import dask_cluster, local_pool
+    from halfwave.model import _checks as check
+
+    if scheduler is not None and workers is not None:
+        raise HalfwaveError(f"give --scheduler or --workers, got both: {scheduler} and {workers}")
+    if scheduler is not None:
+        with dask_cluster(scheduler) as executor:
+            yield executor
+    elif workers is not None:
+        with local_pool(check.whole("--workers", workers, 1, 1024)) as executor:
+            yield executor
+    else:
+        yield None
+
+
+def check_deck_output(output: str | None, file: str | None = None) -> None:
+    from halfwave.formats._atomic import check_writable
+
+    if output is not None:
+        check_writable(output, protect=[file] if file else [])
+        if re.search(r"(?i)\.(csv|maa|s\d+p|json|html|png|svg|pdf)$", output):
+            raise HalfwaveError(f"the output is a NEC deck and should end in .nec, got {output}")
+
+
+def write_deck(model: "Model", output: str, original: bytes, file: str) -> None:
+    """Write `model` in the encoding of the `original` file."""
+    from halfwave.formats._atomic import write_atomically
+    from halfwave.formats._text import decode
+
+    try:
+        content = model.text.encode(decode(original)[1])
+    except UnicodeEncodeError:
+        content = model.text.encode()
+    write_atomically(output, content, protect=[file])
+
+
+def figure(name: str, value: float) -> str:
+    """A measure's value with its unit."""
+    from halfwave.design._measures import UNITS
+
+    return f"{value:.4g} {UNITS.get(name.partition('@')[0], '')}".rstrip()
+
+
+def print_changes(
+    before: Mapping[str, float], result: "Optimum", ranges: Mapping[str, tuple[float, float]]
+) -> None:
+    rows = []
+    for name, value in result.parameters.items():
+        low, high = ranges[name]
+        at_bound = min(value - low, high - value) < 1e-4 * (high - low)
+        rows.append((name, f"{before[name]:.9g}", f"{value:.9g}", "at its bound" * at_bound))
+    console.print_table(("symbol", "was", "now", ""), rows, left=1)
+
+
+def port_record(solution: Any) -> dict[str, Any]:
+    """The first feed, under the keys that `halfwave run --json` uses."""
+    import numpy as np
+
+    impedance = np.ravel(solution.impedance)
+    return {
+        "frequency_hz": np.ravel(solution.frequency),
+        "r_ohm": impedance.real,
+        "x_ohm": impedance.imag,
+        "error_ohm": np.ravel(solution.error),
+        "swr": np.ravel(solution.swr),
+    }
+
+
+def tuned_impedance(impedance: complex, error: float) -> str:
+    """Without the digits of a reactance that was tuned to far below its error."""
+    return console.format_impedance(
+        impedance if abs(impedance.imag) > error / 10 else complex(impedance.real), error
+    )
+
+
+def print_port(solution: Any) -> None:
+    """The first feed at the first, middle and last frequency."""
+    from halfwave.model._units import format_frequency
+
+    record = port_record(solution)
+    count = len(record["swr"])
+    rows = [
+        (
+            format_frequency(record["frequency_hz"][i]),
+            tuned_impedance(complex(record["r_ohm"][i], record["x_ohm"][i]), record["error_ohm"][i]),
+            console.fixed(record["swr"][i]),
+        )
+        for i in sorted({0, count // 2, count - 1})
+    ]
+    console.print_table(("frequency", "impedance", f"SWR ({solution.antenna.z0:g} Ω)"), rows)

@@ -1,0 +1,131 @@
+"""`halfwave new`."""
+
+import os
+import re
+import sys
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from halfwave.cli import _console as console
+from halfwave.cli import _design as shared
+from halfwave.cli._options import GroundName, Json, SoilName, chosen_ground
+from halfwave.cli._progress import working
+from halfwave.model._errors import HalfwaveError
+
+if TYPE_CHECKING:
+    from halfwave.formats._model import Model
+
+KINDS = (
+    "dipole, inverted-v, folded-dipole, monopole, ground-plane, end-fed, loop, small-loop, yagi, moxon, "
+    "log-periodic or helix"
+)
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
+def new(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"{KINDS}.", show_default=False)],
+    frequency: Annotated[str, typer.Option("--frequency", "-f", metavar="F", help="Such as 14.1MHz.")],
+    output: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write the deck here, or else print it.")
+    ] = None,
+    radius: Annotated[str | None, _option("R", "Of the wire: 1mm, 12awg. Each kind has a usual one.")] = None,
+    material: Annotated[
+        str | None, _option("NAME", "copper, aluminium, brass, stainless, silver, perfect.")
+    ] = None,
+    insulation: Annotated[str | None, _option("L", "Thickness of the wire's insulation.")] = None,
+    permittivity: Annotated[float | None, _option("X", "Of the insulation. By default 3.5, for PVC.")] = None,
+    height: Annotated[str | None, _option("L", "Of the feed point, over average soil. Else free space.")] = None,
+    ground: GroundName = None,
+    soil: SoilName = None,
+    elements: Annotated[int | None, _option("N", "yagi: from 2 to 20; by default 3.")] = None,
+    angle: Annotated[float | None, _option("DEG", "inverted-v: between the arms. ground-plane: the droop.")] = None,
+    radials: Annotated[int | None, _option("N", "ground-plane: by default 4.")] = None,
+    spacing: Annotated[str | None, _option("L", "folded-dipole: between the wires.")] = None,
+    diameter: Annotated[str | None, _option("L", "small-loop: of the ring.")] = None,
+    highest: Annotated[
+        str | None, _option("F", "log-periodic: top of the band; by default twice its foot.")
+    ] = None,
+    turns: Annotated[float | None, _option("N", "helix: by default 8.")] = None,
+    left_handed: Annotated[bool, typer.Option("--left-handed", help="helix: wind it the other way.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Write a commented deck for an antenna of the catalogue, tuned by the solver for your wire and height."""
+    from halfwave.design.catalogue._kinds import CATALOGUE, kind_named, new
+    from halfwave.formats._atomic import write_atomically
+    from halfwave.model._constants import SPEED_OF_LIGHT
+    from halfwave.model._ground import Ground
+    from halfwave.model._material import Insulation
+    from halfwave.model._units import parse_frequency, parse_length, parse_radius
+    from halfwave.solver._solve import solve_quietly
+
+    kind, hertz = kind_named(kind), parse_frequency(frequency)
+    shared.check_deck_output(output)
+    if output is not None and os.path.isfile(output) and os.path.getsize(output) and not force:
+        raise HalfwaveError(f"{output} exists already: name another file, or add --force to replace it")
+    if permittivity is not None and insulation is None:
+        raise HalfwaveError(f"--permittivity needs --insulation, got only {permittivity:g}")
+
+    def length(name: str, text: str | None) -> Any:
+        return None if text is None else parse_length(text, SPEED_OF_LIGHT / hertz, name=name)
+
+    site = chosen_ground(None if height is None else Ground("average"), ground, soil)
+    if site is None and (height is not None or (ground is not None and CATALOGUE[kind].grounded)):
+        raise HalfwaveError(
+            f"{'a ' + kind if height is None else '--height'} needs a ground, got --ground {ground}"
+        )
+    shape = {
+        "elements": elements,
+        "angle": angle,
+        "radials": radials,
+        "spacing": length("spacing", spacing),
+        "diameter": length("diameter", diameter),
+        "highest": None if highest is None else parse_frequency(highest),
+        "turns": turns,
+        "left_handed": left_handed or None,
+    }
+    coat = length("insulation", insulation)
+    if kind == "yagi" and 6 < (elements or 0) <= 20:
+        console.note(f"Optimising {elements} elements. This can take a minute.")
+    with working("tuning"):
+        model = new(
+            kind,
+            hertz,
+            radius=None if radius is None else parse_radius(radius, SPEED_OF_LIGHT / hertz),
+            material=material,
+            insulation=None if coat is None else Insulation(coat, 3.5 if permittivity is None else permittivity),
+            height=length("height", height),
+            ground=site,
+            **{name: value for name, value in shape.items() if value is not None},
+        )
+        if output is None and not as_json:
+            sys.stdout.write(model.text)
+            return
+        if output is not None:
+            write_atomically(output, model.text)
+        solution = solve_quietly(model.antenna.replace(z0=CATALOGUE[kind].z0), model.frequencies)
+        gain = solution.pattern(model.frequencies[0]).peak.gain_dbi
+    if as_json:
+        record = {"schema": 1, "kind": kind, "output": output, "warnings": solution.warnings}
+        figures = shared.port_record(solution) | {"z0_ohm": solution.antenna.z0, "peak_gain_dbi": gain}
+        console.print_json(record | {"parameters": model.parameters} | figures | {"deck": model.text})
+        return
+    console.say(f"{model.comments.splitlines()[0]} (lengths in metres)")
+    console.print_table(None, _dimensions(model), left=3)
+    console.say()
+    shared.print_port(solution)
+    console.say()
+    console.say(f"Peak gain {gain:.2f} dBi. Wrote {output}.")
+
+
+def _dimensions(model: "Model") -> list[tuple[str, str, str]]:
+    """The symbols that the deck explains, with its remarks."""
+    remarks = dict(re.findall(r"(?m)^SY (\w+)=\S+ +' (.+)$", model.text))
+    hidden = ("freq", "height") if model.antenna.ground is None else ("freq",)
+    return [
+        (name, f"{model.parameters[name]:.5g}", remark) for name, remark in remarks.items() if name not in hidden
+    ]

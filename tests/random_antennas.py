@@ -31,7 +31,9 @@ def _branched(rng, radius):
     wires = [hw.Wire((0, 0, 0), length * axis, radius)]
     for _ in range(rng.integers(2, 5)):
         root = length * axis * rng.choice([0, 1, 1, 0.8])
-        wires.append(hw.Wire(root, root + rng.uniform(0.05, 0.35) * _turned(rng, axis), radius * rng.choice([1, 0.5])))
+        wires.append(
+            hw.Wire(root, root + rng.uniform(0.05, 0.35) * _turned(rng, axis), radius * rng.choice([1, 0.5]))
+        )
     return wires
 
 

@@ -141,7 +141,7 @@ class Adapter(Generic[Answer]):
             history.append(float(((trial.error - found.round_off) / allowed).max()))
             met = history[-1] <= 1 - (_SWEEP_SHARE if sweep else 0) / 2
             spare_rounds -= met
-            stalled = len(history) > 3 and history[-1] > 0.7 * history[-4]
+            stalled = len(history) > 5 and history[-1] > 0.7 * history[-6]
             done = met and (found.resistance_excess <= 1 or spare_rounds < 0)
             if not (done or stalled or self._frozen or len(history) == _MOST_ROUNDS):
                 coarse_rule = float((found.quadrature / allowed).max())
@@ -151,7 +151,7 @@ class Adapter(Generic[Answer]):
                 finer = refined(mesh, found.excess)
                 if finer is not None and self._affordable(core_unknowns(finer, wavenumbers(hertz)[-1])):
                     mesh = finer
-                    if scouting and history[-1] < 10:
+                    if scouting and history[-1] < 50:
                         return mesh, trial
                     continue
                 if sharpen:

@@ -20,9 +20,10 @@ _SUM, _SPREAD = 1.1, 0.45
 _QUADRATURE = 0.05  # of the accuracy, times the stored energy
 _ROUND_OFF = 1e-15
 _RESISTANCE_SLACK = 3.0  # R is refined to this many tolerances of itself, however large X is
-_AIM = 0.5  # refinement aims this far under the tolerance, so that one round is usually enough
+_AIM = 0.6  # refinement aims this far under the tolerance, so that one round is usually enough
 _ENTRIES_AT_ONCE = 2_000_000
 _ROWS_HEARD = 12
+_LEVELS_TRIED = 10
 
 
 @dataclass
@@ -169,13 +170,13 @@ def _blame(
         operator.mesh, heard[:, :details].reshape(shape), at_end / np.maximum(at_end + at_start, 1e-300)
     )
     errors[:, cores.cause] += heard[:, details:]
-    # Cap each cause's error at one level, chosen so that the sum falls to the aim.
-    ranked = np.sort(errors, axis=1)
-    below = np.cumsum(ranked, axis=1)
-    wanted = below[:, -1:] * _AIM / excess.flat[failing][:, None]
-    level = np.maximum(
-        ((wanted - below + ranked) / np.arange(errors.shape[1], 0, -1)).max(axis=1, keepdims=True), 1e-300
-    )
+    # Find the highest level such that refining every cause above it, by whole steps, brings the sum to the aim.
+    wanted = errors.sum(axis=1, keepdims=True) * _AIM / excess.flat[failing][:, None]
+    levels = np.maximum(wanted, 1e-300) * np.geomspace(1, 1 / errors.shape[1], _LEVELS_TRIED)
+    steps = np.ceil(np.log(np.maximum(errors[:, None] / levels[..., None], 1)) / np.log(GAIN_PER_LEVEL))
+    enough = (errors[:, None] / GAIN_PER_LEVEL**steps).sum(axis=2) <= wanted
+    enough[:, -1] = True
+    level = levels[np.arange(len(f)), enough.argmax(axis=1), None]
     asked = (errors / level).max(axis=0)
     uncover = (heard[:, details:] > level).any(axis=0) * GAIN_PER_LEVEL ** (cores.levels - 0.5)
     asked[cores.cause] = np.maximum(asked[cores.cause], uncover)

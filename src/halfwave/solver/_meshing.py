@@ -50,14 +50,16 @@ def first_mesh(layout: Layout, k: float, tolerance: float, *, sweeping: bool = F
 
     ported = layout.gap_fields[: layout.port_count].any(axis=0)
     if small := 4 * (counts.sum() + tips.sum()) < _SMALL_PLAN:
-        allowed /= GAIN_PER_LEVEL if tips.sum() > 2 or sweeping else 1
-        if sweeping:
-            # Some frequency is bound to put the highest voltage on a gap or a corner.
-            keen = np.isin(layout.span_nodes, layout.span_nodes[ported]) | (layout.sharpness > 0.3)
+        # Anything but a plain dipole at one frequency tends to need its tips, gaps and corners graded.
+        if sweeping or len(counts) > 3 or tips.sum() > 2:
+            allowed /= GAIN_PER_LEVEL
+            keen = np.isin(layout.span_nodes, layout.span_nodes[ported]) | (layout.sharpness > 0.1)
             depth = np.maximum(
                 depth,
                 keen * np.log10(size / (10 * layout.span_radius)).round().clip(0, 2).astype(np.int64)[:, None],
             )
+        else:
+            depth = depth.clip(0, 1)
     else:
         # A second round is dear, and most of the error arises near the ports: be generous there.
         middles = layout.span_start + layout.span_vector / 2

@@ -4,9 +4,8 @@ Z = jkη ∫∫ (t·t′) f g G + η/(jk) ∫∫ f′ g′ G, G = e^(−jkR)/4π
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,8 +25,6 @@ OHMS = ETA_0 / (4 * math.pi)
 _MOST_GAUSS_POINTS = 14
 _DOUBLE_FACTORIALS = np.cumprod(2.0 * np.arange(_MOST_GAUSS_POINTS) + 1)
 _KERNEL_VALUES_AT_ONCE = 30_000  # stays in a core's cache
-_SOIL_ENTRIES_AT_ONCE = 500_000
-_SOIL_BLOCKS_KEPT = 32
 _SPARE_POINTS = 32  # the kernels run on to the end of a vector
 _FEW_TERMS = 8
 _SIDE_BY_SIDE = 600  # unknowns
@@ -70,13 +67,11 @@ class Operator:
         self.own = self._near[0].own
         if ground:
             self.own = np.maximum(self.own - self._near[1].own.clip(0), 0.1 * self.own)
-        self._soil, self._soil_blocks = None, dict[float, Complexes]()
+        self._soil = None
         if ground and not ground._mirrors_currents:
-            from halfwave.solver.ground._reaction import SoilReaction
+            from halfwave.solver._soil_rows import SoilRows
 
-            # The soil's accuracy is relative to its own, smaller, share.
-            orders, own_accuracy = (mesh.order, mesh.order + DETAILS), min(max(10 * accuracy, 1e-6), 1e-4)
-            self._soil = SoilReaction(ground, mesh.start, mesh.end, self.radius, *orders, highest_k, own_accuracy)
+            self._soil = SoilRows(ground, mesh, self.radius, highest_k, accuracy)
         # Only a wire that ends on soil has a net charge which its image does not cancel.
         self._charge_constant = float(self._soil is not None and mesh.layout.grounded.any())
 
@@ -92,27 +87,8 @@ class Operator:
         weights = (1, 1) if flip > 0 or self._soil is None else self._soil.image_weights(k)
         return complex(flip * weights[0] * 1j * k * OHMS), complex(flip * weights[1] * OHMS / (1j * k))
 
-    def _soil_rows(self, k: float) -> Iterator[tuple[int, int, Complexes]]:
-        """The soil's reaction, a range of test elements at a time."""
-        soil, count = self._soil, len(self.mesh)
-        if soil is None:
-            return
-        parts = math.ceil(self.rows[-1] * self.mesh.columns[-1] / _SOIL_ENTRIES_AT_ONCE)
-        if parts == 1:
-            if (block := self._soil_blocks.get(k)) is None:
-                block = np.ascontiguousarray(soil.block(k, 0, count))
-                if len(self._soil_blocks) < _SOIL_BLOCKS_KEPT:
-                    self._soil_blocks[k] = block
-            yield 0, count, block
-            return
-        ranges = list(pairwise(np.unique(np.linspace(0, count, parts + 1).astype(int)).tolist()))
-        for start in range(0, len(ranges), CORES):
-            batch = ranges[start : start + CORES]
-            for (first, last), block in zip(
-                batch, in_parallel(lambda span: soil.block(k, *span), batch), strict=True
-            ):
-                yield first, last, np.ascontiguousarray(block)
-            self.pulse()
+    def _soil_rows(self, k: float) -> Iterable[tuple[int, int, Complexes]]:
+        return self._soil.at(k, self.pulse) if self._soil else ()
 
     def matrix(self, k: float, terms: LocalTerms, core: LocalShapes | None = None) -> NDArray:
         """The lower triangle of Z at the one frequency of `terms`; that of the `core`, in single precision, if given."""

@@ -22,7 +22,7 @@ Reals = NDArray[np.float64]
 Bundle = tuple[Rod, ...]
 
 _SEGMENTS_A_WAVELENGTH = 40
-_MOST_A_WAVELENGTH = 300  # on close parallel wires, and only while the deck stays below the next
+_MOST_A_WAVELENGTH = 400  # on close parallel wires, and only while the deck stays below the next
 _AMPLE_SEGMENTS = 1500
 _FEWEST_SEGMENTS = 24  # of a whole antenna, however small
 # Metres of segment length for each metre from a short one: neighbours differ by a ratio of 1.6, or 2.2 at a tip.
@@ -66,8 +66,8 @@ class Segments:
         self._limits: dict[Rod, float] = {}
         for bundle in self._bundles():
             bundles |= dict.fromkeys(bundle, bundle)
-            # On a two-wire line, NEC-2 settles only when the segments are about as short as the spacing.
-            self._limits |= dict.fromkeys(bundle, min(self._longest, max(finest, self._spacing(bundle))))
+            # On a two-wire line, NEC-2 settles only when the segments are half as long as the spacing.
+            self._limits |= dict.fromkeys(bundle, min(self._longest, max(finest, self._spacing(bundle) / 2)))
         extra: Counter[Bundle] = Counter()
         pending, clashes = set(bundles.values()), list[Rod | None]()
         while pending and max(extra.values(), default=0) < _MOST_RETRIES:

@@ -40,7 +40,10 @@ const headline = ({ key, label, value, notes }) => element("div", {},
   element("dd", { id: `${key}-value`, className: "value", textContent: value }),
   ...notes.map((note) => element("dd", { textContent: note })));
 
-function showResult(result, previous = null) {
+// A task posted from an animation frame runs once that frame has been painted.
+const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+
+async function showResult(result, previous = null) {
   const feed = offer("port", result.ports.map(({ name }) => name)), port = result.ports[feed];
   const ghost = previous?.ports[feed] ? previous : null;
   Object.assign(shown, { result, ghost: previous });
@@ -52,10 +55,11 @@ function showResult(result, previous = null) {
   byId("smith-note").textContent = `in units of ${result.z0} Ω; ○ is the lowest frequency`;
   for (const plane of ["azimuth", "elevation"]) byId(`${plane}-note`).textContent = result.cuts[plane].note;
   showWarnings(result.warnings);
-  return Promise.all([
-    drawSwr(result, ghost, feed), drawCut("azimuth", result, ghost), drawCut("elevation", result, ghost),
-    drawImpedance(result, ghost, feed), drawSmith(result, ghost, feed),
-  ]);
+  // The top row is what the eye follows under a slider, so it does not wait for the second.
+  await Promise.all([drawSwr(result, ghost, feed), drawCut("azimuth", result, ghost), drawCut("elevation", result, ghost)]);
+  await painted();
+  byId("results").dispatchEvent(new Event("toprow"));
+  await Promise.all([drawImpedance(result, ghost, feed), drawSmith(result, ghost, feed)]);
 }
 
 // Each is drawn once it is in sight, so that views further down the page never hold up a control.

@@ -22,9 +22,7 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=600, help="antennas for each ground")
     count = parser.parse_args().count
     warnings.simplefilter("ignore", hw.HalfwaveWarning)
-    print(
-        "| surroundings | tolerance | within the estimate | within twice | worst | median estimate / error | tolerance met |"
-    )
+    print("| surroundings | tolerance | within 1× | within 2× | worst | median estimate / error | tolerance met |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     for name, ground in GROUNDS.items():
         antennas = [random_antenna(seed, ground) for seed in range(FIRST_SEED, FIRST_SEED + count)]
@@ -34,8 +32,9 @@ def main() -> None:
             impedance, error = np.array([(solution.impedance, solution.error) for solution in solutions]).T
             ratio = abs(impedance - tight) / error.real
             print(
-                f"| {name} | {tolerance:.2%} | {np.mean(ratio <= 1):.1%} | {np.mean(ratio <= 2):.1%} | {ratio.max():.2f} "
-                f"| {1 / np.median(ratio):.1f} | {np.mean(error.real <= tolerance * abs(impedance)):.1%} |",
+                f"| {name} | {tolerance:.2%} | {np.mean(ratio <= 1):.1%} | {np.mean(ratio <= 2):.1%} "
+                f"| {ratio.max():.2f} | {1 / np.median(ratio):.1f} "
+                f"| {np.mean(error.real <= tolerance * abs(impedance)):.1%} |",
                 flush=True,
             )
 

@@ -40,7 +40,7 @@ def time_halfwave(name: str) -> dict:
 
 
 def distance_from_tight(name: str) -> float:
-    """The largest |Z − Z_tight| over the estimate; the tight solve is point by point, at a tenth of the tolerance."""
+    """The largest |Z − Z_tight| over the estimate; the tight solve is point by point, ten times tighter."""
     solution = from_file_to_result(name)
     tight = hw.solve(solution.antenna, solution.frequency, tolerance=5e-4, fast_sweep=False)
     return float(np.max(abs(solution.impedance - tight.impedance) / solution.error))
@@ -103,9 +103,7 @@ def main() -> None:
     for peer in [peer for peer, python in pythons.items() if python is None]:
         print(f"{peer} is not available, and is left out.")
 
-    print(
-        "| deck | halfwave, ms | fastest peer | its ms | ratio | required | unknowns | peak MB | in LAPACK | error / estimate |"
-    )
+    print("| deck | ms | fastest peer | its ms | ratio | target | unknowns | MB | LAPACK | error / estimate |")
     print("|---|--:|---|--:|--:|--:|--:|--:|--:|--:|")
     for name, required in REQUIRED.items():
         ours, theirs = in_fresh_process(time_halfwave, name), {}
@@ -117,8 +115,9 @@ def main() -> None:
         fastest = min(theirs, key=theirs.__getitem__)
         print(
             f"| {name} | {1e3 * ours['seconds']:.1f} | {fastest} | {1e3 * theirs[fastest]:.0f} "
-            f"| {theirs[fastest] / ours['seconds']:.1f} | {required} | {ours['unknowns']} | {ours['megabytes']:.0f} "
-            f"| {ours['lapack'] / ours['seconds']:.0%} | {in_fresh_process(distance_from_tight, name):.2f} |",
+            f"| {theirs[fastest] / ours['seconds']:.1f} | {required} | {ours['unknowns']} "
+            f"| {ours['megabytes']:.0f} | {ours['lapack'] / ours['seconds']:.0%} "
+            f"| {in_fresh_process(distance_from_tight, name):.2f} |",
             flush=True,
         )
     print(f"\n{gain_column('yagi6_sweep')}")

@@ -1,5 +1,7 @@
 """Seeded random antennas at a wavelength of one metre: bends, junctions, steps, loops and close wires."""
 
+from itertools import pairwise
+
 import numpy as np
 
 import halfwave as hw
@@ -39,10 +41,7 @@ def _branched(rng, radius):
 
 def _stepped(rng, radius):
     axis, edges = _unit(rng), np.cumsum(rng.uniform(0.06, 0.25, rng.integers(3, 7)))
-    return [
-        hw.Wire(low * axis, high * axis, radius * rng.uniform(0.3, 2))
-        for low, high in zip(edges[:-1], edges[1:], strict=True)
-    ]
+    return [hw.Wire(low * axis, high * axis, radius * rng.uniform(0.3, 2)) for low, high in pairwise(edges)]
 
 
 def _loop(rng, radius):

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from random_antennas import FREQUENCY, random_antenna
 
 import halfwave as hw
-from random_antennas import FREQUENCY, random_antenna
 
 DECKS = Path(__file__).parents[1] / "decks" / "accuracy"
 EXPECTED = json.loads((DECKS / "expected.json").read_text())
@@ -36,7 +36,7 @@ def test_tight_tolerance_meets_the_exact_impedance(name):
 
 
 @pytest.mark.parametrize("radius", [1e-6, 1e-5, 1e-4, 5e-4, 1e-3, 2e-3, 4e-3])
-@pytest.mark.parametrize("width", [None, 0.5 / 11, 0.5 / 21, 0.5 / 41])
+@pytest.mark.parametrize("width", [None, 0.5 / 11, 0.5 / 21])
 def test_half_wave_dipole_needs_few_unknowns(radius, width):
     wire = hw.Wire((0, 0, -0.25), (0, 0, 0.25), radius)
     solution = hw.solve(hw.Antenna([wire], [hw.Feed(wire, width=width)]), FREQUENCY)

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from random_antennas import FREQUENCY
 
 import halfwave as hw
-from random_antennas import FREQUENCY
 
 WIRE = hw.Wire((0, 0, -0.25), (0, 0, 0.25), 1e-3)
 GAP, SHACK = hw.Gap(WIRE), hw.Terminal("shack")

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from random_antennas import FREQUENCY
 
 import halfwave as hw
-from random_antennas import FREQUENCY
 
 DIPOLE = hw.Wire((0, 0, -0.25), (0, 0, 0.25), 1e-3, name="the dipole")
 
@@ -112,3 +112,15 @@ def test_notebook_summary_keeps_names_as_text():
     solution = hw.solve(hw.Antenna([DIPOLE], [hw.Feed(DIPOLE, name="<b>")]), FREQUENCY)
     assert "&lt;b&gt;" in solution._repr_html_()
     assert "2.18 dBi" in solution._repr_html_()
+
+
+def test_a_crossed_feeder_stays_insulated_however_fine_the_mesh():
+    def stub(lift, tolerance):
+        near = hw.Wire((0, -0.005, 0), (0, 0.005, 0), 2e-4)
+        line = hw.Wire.polyline([near.end, (0.1, -0.005, lift), (0.1, 0.005, -lift), near.start], 2e-4)
+        antenna = hw.Antenna([near, line], [hw.Feed(near)], join="points")
+        with pytest.warns(hw.HalfwaveWarning, match="insulated|radii apart"):
+            return hw.solve(antenna, FREQUENCY, tolerance=tolerance).impedance
+
+    assert stub(0, 1e-4) == pytest.approx(stub(0, 5e-3), rel=5e-3)
+    assert stub(0, 5e-3) == pytest.approx(stub(4.1e-4, 5e-3), rel=0.03)

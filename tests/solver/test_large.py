@@ -6,10 +6,10 @@ from itertools import product
 
 import numpy as np
 import pytest
+from random_antennas import FREQUENCY, random_antenna
 
 import halfwave as hw
 from halfwave.solver import _drives, _limits
-from random_antennas import FREQUENCY, random_antenna
 
 
 def monopole_on_a_grid(cells=14, height=0.0, **options):

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from random_antennas import FREQUENCY, random_antenna
 
 import halfwave as hw
-from random_antennas import FREQUENCY, random_antenna
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(radii|almost meet|cross or touch)")
 SEEDS = pytest.mark.parametrize("seed", range(12))

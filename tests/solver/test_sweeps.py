@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from random_antennas import FREQUENCY, random_antenna
 
 import halfwave as hw
 from halfwave.solver import _drives
-from random_antennas import FREQUENCY, random_antenna
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(radii|almost meet|cross or touch)")
 

@@ -21,7 +21,7 @@ def _ratio(top: ArrayLike, bottom: ArrayLike) -> Complexes:
 
 
 def _laplace(frequency: ArrayLike) -> Complexes:
-    return 2j * np.pi * check.frequencies(frequency)
+    return np.asarray(2j * np.pi * check.frequencies(frequency), complex)
 
 
 def _check_present(part: object, *names: str) -> None:

@@ -201,7 +201,7 @@ class Wire:
 
 
 def _wind(
-    centre: Vector, axis: Vector, distance: float, angles: NDArray[np.float64], climb: ArrayLike
+    centre: Vector, axis: Vector, distance: float, angles: NDArray[np.float64], climb: NDArray[np.float64] | float
 ) -> NDArray[np.float64]:
     normal = np.array(check.direction("axis", axis))
     reference = np.eye(3)[0 if math.hypot(normal[1], normal[2]) > 1e-6 else 1]

@@ -25,6 +25,7 @@ _CHEAP_SWEEP = 200  # unknowns, below which a whole sweep is the best scout
 _WIDEST_BAND = 6.0  # ratio of frequencies that share a mesh
 _DIRECT_AT_ONCE = 32
 _SWEPT_AT_ONCE = 2048
+_ENTRIES_AT_ONCE = 4_000_000  # of each array that grows with the frequencies or nodes
 _SWEEP_SHARE = 0.1  # of the tolerance, for each of the two kinds of error in a sweep
 _BEST_ACCURACY = 1e-10
 
@@ -87,7 +88,7 @@ class Adapter(Generic[Answer]):
             factorised = core_unknowns(mesh, k)
             check_memory(layout.antenna, factorised, k)
             self._most_unknowns = max(_AFFORDABLE, 2 * factorised)
-            if len(band) > 4 and not self._frozen and (mesh.unknowns > _CHEAP_SWEEP or not self._nodes(band)):
+            if len(band) > 4 and not self._frozen and (mesh.unknowns > _CHEAP_SWEEP or not self._nodes(mesh, band)):
                 # Most of what the band needs shows at two frequencies, where it is cheap to find.
                 mesh, _ = self._converge(mesh, band[[len(band) // 4, -1]], 0, scouting=True)
             self._cover(mesh, band)
@@ -102,14 +103,17 @@ class Adapter(Generic[Answer]):
         middle = np.searchsorted(hertz, min(np.sqrt(hertz[0] * hertz[-1]) * 1.2, (hertz[0] + hertz[-1]) / 2))
         return self._bands(hertz[:middle]) + self._bands(hertz[middle:])
 
-    def _nodes(self, hertz: Floats) -> int:
+    def _nodes(self, mesh: Mesh, hertz: Floats) -> int:
         """The nodes of a fast sweep over this band, or none if it would not pay."""
         nodes = nodes_needed(self._layout, hertz, self._tolerance) if self._fast and len(hertz) > 7 else len(hertz)
-        return nodes if nodes <= MOST_NODES and len(hertz) > 1.3 * nodes + 2 else 0
+        vectors = min(2 * nodes * self._layout.port_count, mesh.unknowns)
+        fits_memory = nodes * vectors * mesh.unknowns < _ENTRIES_AT_ONCE
+        return nodes if nodes <= MOST_NODES and len(hertz) > 1.3 * nodes + 2 and fits_memory else 0
 
     def _cover(self, mesh: Mesh, hertz: Floats) -> Mesh:
-        nodes = self._nodes(hertz)
-        if len(hertz) <= (_SWEPT_AT_ONCE if nodes else _DIRECT_AT_ONCE):
+        nodes, ports = self._nodes(mesh, hertz), max(self._layout.port_count, 1)
+        entries = min(2 * nodes * ports, mesh.unknowns) ** 2 if nodes else mesh.unknowns * ports
+        if len(hertz) <= min(_SWEPT_AT_ONCE if nodes else _DIRECT_AT_ONCE, max(_ENTRIES_AT_ONCE // entries, 1)):
             try:
                 mesh, trial = self._converge(mesh, hertz, nodes)
                 self.answers.append(trial.finish(trial.error))
@@ -118,10 +122,8 @@ class Adapter(Generic[Answer]):
                 return mesh
             except _NoFit:
                 pass
-        # The upper half is solved on its own refinements of this mesh, as is the lower.
-        for half in np.array_split(hertz, 2):
-            last = self._cover(mesh, half)
-        return last
+        lower, upper = np.array_split(hertz, 2)
+        return self._cover(self._cover(mesh, lower), upper)
 
     def _pulse(self) -> None:
         if self._progress:

@@ -1,23 +1,61 @@
-"""Kernels that apply the matrix to a few currents without forming it. The kernel is that of `_fill`."""
+"""Applies the matrix to a few currents without forming it. The kernel is that of `_fill`."""
 
 import numpy as np
 
-from halfwave._compute import bare_kernel, kernel, summing_kernel
-from halfwave.solver._arrays import Complexes, Floats, Indices
+from halfwave._compute import bare_kernel, in_parallel, kernel, spans, summing_kernel
+from halfwave.solver._arrays import Complexes, Floats, Indices, triangle_rows
 from halfwave.solver._fill import kernel_row
 
 _STRIP = 256
+_KERNEL_VALUES_AT_ONCE = 30_000  # stays in a core's cache
+
+
+def potentials(cloud: Floats, k: float, flip: float, sources: Floats) -> Floats:
+    """The kernel times sources (points, term, vector), as (points, real or imaginary, term, vector)."""
+    count = len(sources)
+    flat = np.zeros(((count + 7) // 8 * 8, sources[0].size))
+    flat[:count] = sources.reshape(count, -1)
+    found = np.empty((count, 2, *sources.shape[1:]))
+    step = max(16, _KERNEL_VALUES_AT_ONCE // count)
+
+    def work(span: tuple[int, int]) -> None:
+        buffer = np.empty((min(step, span[1] - span[0]), 2, len(flat)))
+        for first in range(*span, step):
+            rows = buffer[: span[1] - first]
+            _kernel_rows(cloud, first, flip, k, rows)
+            np.matmul(
+                rows.reshape(-1, len(flat)), flat, out=found[first : first + len(rows)].reshape(2 * len(rows), -1)
+            )
+
+    in_parallel(work, spans(count, count * count * (1.5 + 0.1 * flat.shape[1])))
+    return found
+
+
+def paired_potentials(cloud: Floats, k: float, flip: float, sources: Floats) -> Floats:
+    """The same for a few complex sources, with the whole of each result in the first column of its pair."""
+    count = len(sources)
+    planes = np.ascontiguousarray(sources.reshape(count, -1, 2).transpose(1, 2, 0))
+
+    def work(span: tuple[int, int]) -> Floats:
+        out = np.zeros_like(planes)
+        _add_potentials(cloud, *triangle_rows(span, count), flip, k, planes, out)
+        return out
+
+    total = sum(in_parallel(work, spans(count, 1.5 * count * count)), np.zeros(1))
+    found = np.zeros((count, 2, *sources.shape[1:]))
+    found[..., 0::2] = total.transpose(2, 1, 0).reshape(count, 2, sources.shape[1], -1)
+    return found
 
 
 @bare_kernel
-def kernel_rows(cloud: Floats, first: int, flip: float, k: float, rows: Floats) -> None:
+def _kernel_rows(cloud: Floats, first: int, flip: float, k: float, rows: Floats) -> None:
     """rows[i, real or imaginary, source point], for the test points from `first` on."""
     for i in range(len(rows)):
         kernel_row(cloud, first + i, flip, k, 0, rows.shape[2], rows[i, 0], rows[i, 1])
 
 
 @summing_kernel
-def add_potentials(
+def _add_potentials(
     cloud: Floats, first: int, last: int, flip: float, k: float, sources: Floats, out: Floats
 ) -> None:
     """For a few complex sources[term, real or imaginary, point], add the kernel's product to `out`, likewise.
@@ -70,10 +108,10 @@ def sample_sources(
 
 @kernel
 def near_moments(
-    shapes: Floats, flip: float, columns: Indices, rows: Indices, link_starts: Indices, links: Indices, blocks: Floats,
-    coefficients: Floats, out: Floats,
+    shapes: Floats, flip: float, columns: Indices, rows: Indices, link_starts: Indices, links: Indices,
+    blocks: Floats, coefficients: Floats, out: Floats,
 ) -> None:  # fmt: skip
-    """out[row, power, current or charge × vector]: the near corrections applied to coefficients[column, ·] alike."""
+    """out[row, power, current or charge × vector]: the near corrections applied to `coefficients`."""
     width = coefficients.shape[1]
     scaled = np.empty(width)
     for e in range(len(shapes)):

@@ -22,5 +22,10 @@ def real_product(real: Floats, other: Complexes) -> Complexes:
     return (real @ np.ascontiguousarray(other).view(float)).view(complex)
 
 
+def triangle_rows(span: tuple[int, int], size: int) -> tuple[int, int]:
+    """The rows of a triangle that hold the same share of its entries as `span` does of range(size)."""
+    return round((span[0] * size) ** 0.5), round((span[1] * size) ** 0.5)
+
+
 def wavenumbers(hertz: Floats) -> Floats:
     return hertz * (2 * np.pi / SPEED_OF_LIGHT)

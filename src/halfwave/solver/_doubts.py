@@ -19,12 +19,20 @@ class Doubt:
     message: str
 
 
-def geometry_doubts(wiring: Wiring) -> list[Doubt]:
-    doubts = _pair_doubts(wiring) if len(wiring.overlapping) else []
-    return doubts if wiring.antenna.ground is None else doubts + _ground_doubts(wiring)
+@dataclass(frozen=True)
+class Inspection:
+    doubts: list[Doubt]
+    crossings: list[tuple[int, int]]  # runs that pass through each other without being joined
 
 
-def _pair_doubts(wiring: Wiring) -> list[Doubt]:
+def inspect(wiring: Wiring) -> Inspection:
+    found = _inspect_pairs(wiring) if len(wiring.overlapping) else Inspection([], [])
+    if wiring.antenna.ground is not None:
+        found.doubts.extend(_ground_doubts(wiring))
+    return found
+
+
+def _inspect_pairs(wiring: Wiring) -> Inspection:
     near = wiring.approaches
     i, j = near.first, near.second
     way = near.distance.argmin(axis=1)
@@ -36,26 +44,29 @@ def _pair_doubts(wiring: Wiring) -> list[Doubt]:
     close &= (wiring.piece_wire[i] != wiring.piece_wire[j]) | (abs(along[0] - along[1]) > 3 * distance)
     suspects = np.concatenate([np.flatnonzero(wiring.overlapping), np.flatnonzero(close & ~wiring.overlapping)])
     if not len(suspects):
-        return []
+        return Inspection([], [])
 
     graph = _Graph(wiring)
     found: dict[tuple[int, ...], Doubt] = {}
+    crossings = []
     for pair in suspects[:_MOST_EXAMINED].tolist():
         wires = (int(wiring.piece_wire[i[pair]]), int(wiring.piece_wire[j[pair]]))
-        if wires in found:
-            continue
         first, second = (wiring.antenna._label(wire) for wire in wires)
         names = f"two parts of {first}" if wires[0] == wires[1] else f"{first} and {second}"
         gap, radii = distance[pair], wiring.piece_radius[i[pair]] + wiring.piece_radius[j[pair]]
-        places = [graph.place(wire, s[pair]) for wire, s in zip(wires, along, strict=True)]
+        here, there = graph.place(wires[0], along[0][pair]), graph.place(wires[1], along[1][pair])
+        tips = graph.is_tip(*here) + graph.is_tip(*there)
         if wiring.overlapping[pair]:
             message = f"{names} overlap; where they have one radius they count as one wire, with any feed or load"
-        elif graph.joined_within(*places, 4 * max(gap, radii)):
+        elif graph.joined_within(here, there, 4 * max(gap, radii)):
             continue
-        elif gap >= radii / 10 and any(graph.is_tip(*place) for place in places):
+        elif gap >= radii / 10 and tips:
             message = f"{names} almost meet, {gap:.3g} m apart, but are not joined"
         elif gap < radii:
-            message = f"{names} cross or touch, with axes {round(gap, 12):.3g} m apart, but are not joined there"
+            message = (
+                f"{names} cross or touch, with axes {round(gap, 12):.3g} m apart, but are not joined there; "
+                "they are taken as insulated"
+            )
         elif gap < CLOSE_RADII * radii:
             message = (
                 f"{names} are only {2 * gap / radii:.2g} radii apart; "
@@ -63,8 +74,10 @@ def _pair_doubts(wiring: Wiring) -> list[Doubt]:
             )
         else:
             continue
-        found[wires] = Doubt(tuple(dict.fromkeys(wires)), message)
-    return sorted(found.values(), key=lambda doubt: doubt.wires)
+        found.setdefault(wires, Doubt(tuple(dict.fromkeys(wires)), message))
+        if gap < radii and tips < 2 and not wiring.overlapping[pair]:
+            crossings.append((here[0], there[0]))
+    return Inspection(sorted(found.values(), key=lambda doubt: doubt.wires), crossings)
 
 
 class _Graph:
@@ -85,7 +98,7 @@ class _Graph:
 
     def is_tip(self, run: int, t: float) -> bool:
         node = self._nodes[run][round(t)]
-        return min(t, 1 - t) < 1e-9 and self._wiring.degree[node] == 1 and not self._wiring.grounded[node]
+        return bool(min(t, 1 - t) < 1e-9 and self._wiring.degree[node] == 1 and not self._wiring.grounded[node])
 
     def _exits(self, run: int, t: float) -> list[tuple[float, int]]:
         return [(t * self._lengths[run], self._nodes[run][0]), ((1 - t) * self._lengths[run], self._nodes[run][1])]

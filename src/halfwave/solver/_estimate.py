@@ -74,7 +74,8 @@ class _Cores:
 def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
     operator, mesh = response.operator, response.operator.mesh
     count, elements, cores = len(response.hertz), len(mesh), _Cores(operator)
-    found = Estimate(*np.zeros((3, *goals.value.shape)), 0.0, np.zeros((len(mesh.plan.count), 3)))
+    shape = goals.value.shape
+    found = Estimate(np.zeros(shape), np.zeros(shape), np.zeros(shape), 0.0, np.zeros((len(mesh.plan.mains), 3)))
     # With one drive, both currents are multiples of its own.
     single, first = goals.drive.shape[1] == 1, goals.drive.shape[2]
     weights = np.ones((count, 1, 1), complex) if single else np.concatenate([goals.drive, goals.adjoint], axis=2)
@@ -106,7 +107,13 @@ def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
         changes = changes * scale[..., None]
         total, sizes = changes.sum(axis=2), abs(changes)
         found.discretisation[which] = error = _SUM * abs(total) + _SPREAD * sizes.sum(axis=2)
-        evidence = found, operator, cores, field[:, driven], impedance
+        evidence: tuple[Estimate, Operator, _Cores, Complexes, Complexes] = (
+            found,
+            operator,
+            cores,
+            field[:, driven],
+            impedance,
+        )
         _blame(*evidence, error / allowed[which], sizes)
         if goals.are_impedances:
             resistance = abs(goals.value[which].real)

@@ -81,7 +81,7 @@ def _gather(
     count: int, constant: float, charge_constant: float, shapes: Floats, columns: Indices, part_element: Indices,
     term_column: Indices, term_weight: Floats, lanes: Floats, moments: Floats, potentials: Floats,
 ) -> None:  # fmt: skip
-    """potentials[function, current or charge, lane]. `lanes` holds each lane's element vector and is-constant flag."""
+    """potentials[function, current or charge, lane]. `lanes` has their elements' vectors, and where −jk goes."""
     for d in range(count):
         current, charge = potentials[d, 0], potentials[d, 1]
         for lane in range(moments.shape[1]):
@@ -179,8 +179,8 @@ def fill_rows(
 
 @bare_kernel
 def _add_row(
-    target: NDArray, first: int, last: int, shift: int, column: Indices, weight: Floats, current_factor: complex,
-    charge_factor: complex, potentials: Floats,
+    target: NDArray, first: int, last: int, shift: int, column: Indices, weight: Floats,
+    current_factor: complex, charge_factor: complex, potentials: Floats,
 ) -> None:  # fmt: skip
     low, high, slope = np.uint64(column[0] + shift), np.uint64(column[1] + shift), np.uint64(column[2] + shift)
     w_low, w_high, on_charge, imag = weight[0], weight[1], weight[2] * charge_factor, np.uint64(_ROWS)
@@ -196,8 +196,8 @@ def _add_row(
 
 @kernel
 def add_moments(
-    matrix: NDArray, block: Complexes, first: int, last: int, rows: Indices, columns: Indices, part_element: Indices,
-    term_degree: Indices, term_weight: Floats, part_starts: Indices, parts: Indices,
+    matrix: NDArray, block: Complexes, first: int, last: int, rows: Indices, columns: Indices,
+    part_element: Indices, term_degree: Indices, term_weight: Floats, part_starts: Indices, parts: Indices,
 ) -> None:  # fmt: skip
     """Add a block of reactions between Legendre polynomials, for test elements first..last − 1."""
     tested = np.empty(block.shape[1], np.complex128)

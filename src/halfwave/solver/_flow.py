@@ -81,7 +81,7 @@ class Flow:
         vectors = self._functions(rows) if self.basis is None else self.basis
         values = np.add.reduceat(self.mesh.current.expand(vectors)[column] * weight[:, None], starts)
         currents = values.view(complex) if self.basis is None else real_product(values, self.amplitudes[:, rows])
-        return positions, np.ascontiguousarray(currents.T)[..., None] * half
+        return positions, np.ascontiguousarray(currents.T, complex)[..., None] * half.astype(complex)
 
     def along(self, rows: Indices, wire: int, s: Floats) -> Complexes:
         """Amperes (frequencies, places) at `s` metres along a wire, towards its end."""

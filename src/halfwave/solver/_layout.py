@@ -13,7 +13,7 @@ from halfwave.model._errors import HalfwaveError
 from halfwave.model._ports import DEFAULT_GAP_RADII, Gap, Load
 from halfwave.solver._arrays import Floats
 from halfwave.solver._contacts import close_pairs
-from halfwave.solver._doubts import Doubt, geometry_doubts
+from halfwave.solver._doubts import Doubt, Inspection, inspect
 from halfwave.solver._wiring import Wiring
 
 Stretch = tuple[int, float, float]  # a run, and from which fraction of it to which, in the gap's direction
@@ -26,7 +26,7 @@ _MOST_APPROACHES = 12  # on one run
 
 def find_doubts(antenna: Antenna) -> list[Doubt]:
     """Duplicates, overlaps, crossings, near misses and a missed ground, without solving."""
-    return geometry_doubts(Layout(antenna).wiring)
+    return Layout(antenna).inspection.doubts
 
 
 class Layout:
@@ -155,8 +155,8 @@ class Layout:
             t, distance = nearest(np.array(source))
             if (distance <= radius).any():
                 raise HalfwaveError(f"a current element must lie outside the wires, got one at {source}")
-            for run in np.flatnonzero(distance < length / 4).tolist():
-                self._mark(run, t[run], distance[run], distance[run])
+            for lit in np.flatnonzero(distance < length / 4).tolist():
+                self._mark(lit, t[lit], distance[lit], distance[lit])
         long = _APPROACH * length > 2 * radius
         if len(length) < 2 or not long.any():
             return
@@ -187,6 +187,10 @@ class Layout:
     def _mark(self, run: int, t: float, slack: float, scale: float) -> None:
         place = run, self._cut(run, float(t), slack)
         self._scales[place] = min(scale, self._scales.get(place, scale))
+
+    @cached_property
+    def inspection(self) -> Inspection:
+        return inspect(self.wiring)
 
     @cached_property
     def span_radius(self) -> Floats:

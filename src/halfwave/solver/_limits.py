@@ -52,8 +52,8 @@ def check_memory(antenna: Antenna, unknowns: float, k: float, *, double: bool = 
             else ""
         )
         raise HalfwaveError(
-            f"the matrix must fit in the {free_memory() / 1e9:.1f} GB of free memory, got {unknowns:,.0f} unknowns at "
-            f"{format_frequency(k * SPEED_OF_LIGHT / (2 * math.pi))}, which need "
+            f"the matrix must fit in the {free_memory() / 1e9:.1f} GB of free memory, got {unknowns:,.0f} unknowns "
+            f"at {format_frequency(k * SPEED_OF_LIGHT / (2 * math.pi))}, which need "
             f"{_bytes_needed(unknowns, double) / 1e9:,.1f} GB{hint}"
         )
 
@@ -71,7 +71,8 @@ def size_doubts(antenna: Antenna, lowest: float, highest: float) -> list[str]:
     length = metres * lowest / SPEED_OF_LIGHT
     if length < 1e-12:
         raise HalfwaveError(
-            f"an antenna must be at least 1e-12 wavelengths long, got {length:.3g} at {format_frequency(lowest)}; {_UNIT_HINT}"
+            f"an antenna must be at least 1e-12 wavelengths long, got {length:.3g} "
+            f"at {format_frequency(lowest)}; {_UNIT_HINT}"
         )
     doubts = []
     if radius > _FAT:

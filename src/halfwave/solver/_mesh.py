@@ -22,7 +22,7 @@ WAVE = 2  # the cause that a main element serves; 0 and 1 are the start and the 
 class Plan(NamedTuple):
     """For each span: how many main elements, their order, and the levels of grading towards each end."""
 
-    count: Indices
+    mains: Indices
     order: Indices
     depth: Indices
 
@@ -99,6 +99,14 @@ class Mesh:
         parts = np.flatnonzero(self.term_weight[..., 1].ravel())
         elements = self.part_element.ravel()[parts]
         return offsets(np.bincount(elements, minlength=len(self))), parts[np.argsort(elements, kind="stable")]
+
+    def crosses(self, first: Indices, second: Indices) -> NDArray[np.bool_]:
+        """Whether pairs of elements lie on runs that pass through each other without being joined."""
+        crossings, runs = self.layout.inspection.crossings, self.layout.span_run[self.span]
+        if not crossings:
+            return np.zeros(len(first), bool)
+        pairs = [complex(*pair) for crossing in crossings for pair in (crossing, crossing[::-1])]
+        return np.isin(runs[first] + 1j * runs[second], pairs)
 
     @cached_property
     def column_element(self) -> Indices:

@@ -48,7 +48,7 @@ def first_mesh(layout: Layout, k: float, tolerance: float, *, sweeping: bool = F
     np.minimum.at(finest, layout.span_nodes, _NEIGHBOUR * size[:, None])
     depth = np.log10(size[:, None] / finest[layout.span_nodes]).round().clip(0, _DEEPEST).astype(np.int64)
 
-    ported = layout.gap_fields[: layout.port_count].any(axis=0)
+    ported = np.flatnonzero(layout.gap_fields[: layout.port_count].any(axis=0))
     if small := 4 * (counts.sum() + tips.sum()) < _SMALL_PLAN:
         # Anything but a plain dipole at one frequency tends to need its tips, gaps and corners graded.
         if sweeping or len(counts) > 3 or tips.sum() > 2:
@@ -72,7 +72,7 @@ def first_mesh(layout: Layout, k: float, tolerance: float, *, sweeping: bool = F
     depth = np.where(tips, tip_depth[:, None], depth)
     orders = _wave_order(k * size, allowed / np.where(small & (k * size > _SHORT), 12, 4))
     # Charge shuns the crowded ends of a grid's bar, which takes a cubic current however short the bar is.
-    bars = (layout.degree[layout.span_nodes] > 2).all(axis=1) & (k * size < _SHORT)
+    bars = (layout.degree[layout.span_nodes].min(axis=1) > 2) & (k * size < _SHORT)
     return _built(layout, Plan(counts, np.where(bars, 3, orders), depth))
 
 
@@ -80,7 +80,7 @@ def core_orders(mesh: Mesh, k: float) -> Indices:
     """The orders that must be factorised. In a large mesh, a short plain span needs only its linear functions."""
     if mesh.unknowns < _LARGE_MESH:
         return mesh.order
-    plain = mesh.at_span_end.all(axis=1) & ~mesh.layout.gap_fields.any(axis=0)[mesh.span] & (mesh.order <= 5)
+    plain = mesh.at_span_end.all(axis=1) & ~mesh.gap_means.any(axis=0) & (mesh.order <= 5)
     short = (k * mesh.length < _SHORT) & (mesh.length > 4 * mesh.layout.span_radius[mesh.span])
     orders = np.where(plain & short, 1, mesh.order)
     return orders if 4 * (mesh.order - orders).sum() > mesh.unknowns else mesh.order
@@ -105,7 +105,7 @@ def refined(mesh: Mesh, excess: Floats) -> Mesh | None:
     depth = plan.depth + np.where(ungraded, 0, levels)
     halve = raised > HIGHEST_ORDER
     changed = Plan(
-        plan.count * (1 + halve),
+        plan.mains * (1 + halve),
         np.where(raised > order, raised, plan.order).clip(1, HIGHEST_ORDER),
         depth.clip(0, _DEEPEST),
     )
@@ -119,10 +119,10 @@ def _main_orders(layout: Layout, order: Indices, depth: Indices) -> Indices:
 
 
 def _built(layout: Layout, plan: Plan) -> Mesh:
-    floor = np.maximum(_SMALLEST * layout.span_radius * plan.count / layout.span_length, 1e-10 * plan.count)
+    floor = np.maximum(_SMALLEST * layout.span_radius * plan.mains / layout.span_length, 1e-10 * plan.mains)
     decades = np.where(plan.depth.any(axis=1), np.floor(-np.log10(floor)).clip(0, 10), 0).astype(np.int64)
     keys = np.column_stack(
-        [plan.count, _main_orders(layout, plan.order, plan.depth), plan.depth, layout.span_tips, decades]
+        [plan.mains, _main_orders(layout, plan.order, plan.depth), plan.depth, layout.span_tips, decades]
     )
     spans = [_elements(*key) for key in keys.tolist()]
     table = np.concatenate(spans)

@@ -14,6 +14,7 @@ import numpy as np
 
 from halfwave._compute import bare_kernel, in_parallel, inlined, spans
 from halfwave.solver._arrays import Floats, Indices, offsets
+from halfwave.solver._mesh import DETAILS, Mesh
 from halfwave.solver._quadrature import MOMENTS, gauss_tables, ring_tables
 from halfwave.solver._singular import integrate_pairs
 
@@ -29,9 +30,9 @@ class NearPairs:
     """
 
     def __init__(
-        self, shapes: Floats, counts: Indices, points: Indices, reach: Floats, flip: float, accuracy: float
+        self, mesh: Mesh, shapes: Floats, points: Indices, reach: Floats, flip: float, accuracy: float
     ) -> None:
-        self.flip = flip
+        self.flip, counts = flip, mesh.order + 1 + DETAILS
         # The ring's mean of 1/R exceeds the plain kernel by ¾ a²b²/R⁴ of itself.
         find = partial(_find, shapes, reach, (0.75 / accuracy) ** 0.25 * np.sqrt(shapes[:, 7]), flip)
         pairs = np.empty((32 * len(shapes), 2), np.int64)
@@ -44,7 +45,10 @@ class NearPairs:
         outer, inner = pairs.T
         forms, keys, signs = np.empty((found, 8)), np.empty((found, 9), np.int64), np.empty((found, 2))
         _describe(shapes, pairs, flip, forms, keys, signs)
-        sizes = np.column_stack([counts[pairs], points[pairs], outer == inner])
+        # Round the ring, two tubes that cross would share a surface and short; the plain kernel keeps them apart.
+        sizes = np.column_stack(
+            [counts[pairs], points[pairs], mesh.crosses(outer, inner) & (flip > 0), outer == inner]
+        )
 
         shape_keys = _mixed(np.column_stack([keys[:, :8], sizes]))
         _, models, model = np.unique(shape_keys, return_index=True, return_inverse=True)
@@ -140,7 +144,7 @@ def _find(shapes: Floats, reach: Floats, ring_reach: Floats, flip: float, pairs:
 
 @bare_kernel
 def _describe(shapes: Floats, pairs: Indices, flip: float, forms: Floats, keys: Indices, signs: Floats) -> None:
-    """Each pair in the form that `integrate_pairs` takes, with either element reversed (`signs`) to a standard way."""
+    """Each pair in the form that `integrate_pairs` takes, each element turned (`signs`) a standard way."""
     for pair in range(len(pairs)):
         outer, inner = pairs[pair, 0], pairs[pair, 1]
         unit = shapes[inner, 6]

@@ -62,7 +62,7 @@ class Network:
         matrix[:, self.feed_rows, self.feed_nodes] = on_voltage
         matrix[:, self.feed_rows, self.feed_rows] = on_current
         try:
-            inverse = np.linalg.inv(matrix)
+            inverse = np.asarray(np.linalg.inv(matrix), complex)
             if np.isfinite(inverse).all():
                 return inverse
         except np.linalg.LinAlgError:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from halfwave._compute import CORES, in_parallel, spans
 from halfwave.model._constants import ETA_0
 from halfwave.solver import _apply, _fill
-from halfwave.solver._arrays import Complexes, Floats, Indices, offsets, real_product
+from halfwave.solver._arrays import Complexes, Floats, Indices, offsets, real_product, triangle_rows
 from halfwave.solver._losses import LocalShapes, LocalTerms, equivalent_radius
 from halfwave.solver._mesh import DETAILS, Mesh, Terms
 from halfwave.solver._meshing import core_orders
@@ -24,9 +24,8 @@ OHMS = ETA_0 / (4 * math.pi)
 
 _MOST_GAUSS_POINTS = 14
 _DOUBLE_FACTORIALS = np.cumprod(2.0 * np.arange(_MOST_GAUSS_POINTS) + 1)
-_KERNEL_VALUES_AT_ONCE = 30_000  # stays in a core's cache
 _SPARE_POINTS = 32  # the kernels run on to the end of a vector
-_FEW_TERMS = 8
+_FEW_TERMS, _MANY_POINTS = 8, 500  # where a fused loop beats BLAS, and is worth compiling
 _SIDE_BY_SIDE = 600  # unknowns
 
 
@@ -60,7 +59,7 @@ class Operator:
         reach = half * (ellipse - 1 / ellipse) / 2
         ground = mesh.layout.antenna.ground
         self._near = [
-            NearPairs(self.shapes, mesh.order + 1 + DETAILS, self.points, reach, flip, accuracy)
+            NearPairs(mesh, self.shapes, self.points, reach, flip, accuracy)
             for flip in ((1.0, -1.0) if ground else (1.0,))
         ]
         # ∫∫ P_m P_m / R of each element with itself, less what a close image takes from that.
@@ -91,36 +90,28 @@ class Operator:
         return self._soil.at(k, self.pulse) if self._soil else ()
 
     def matrix(self, k: float, terms: LocalTerms, core: LocalShapes | None = None) -> NDArray:
-        """The lower triangle of Z at the one frequency of `terms`; that of the `core`, in single precision, if given."""
+        """The lower triangle of Z at the one frequency of `terms`; of the `core`, in single precision, if given."""
         local = core or self.local
         mesh, size = local.mesh, local.mesh.unknowns
         matrix = np.zeros((size, size), np.complex64 if core else complex)
         factors = [self._factors(k, near.flip) for near in self._near]
-        geometry = self.shapes, self.cloud, self.point_starts, mesh.columns, gauss_tables()[1]
-        weights = mesh.term_weight, *mesh.parts_by_element
+        gauss, (part_starts, parts) = gauss_tables()[1], mesh.parts_by_element
 
         def fill(span: tuple[int, int]) -> None:
-            # Rows grow longer down a triangle, so equal shares of the work end at square roots.
-            first, last = (round(math.sqrt(edge * size)) for edge in span)
+            first, last = triangle_rows(span, size)
             for near, factor in zip(self._near, factors, strict=True) if last > first else ():
                 _fill.fill_rows(
-                    matrix, first, last, k, near.flip, *factor, self._charge_constant, *geometry,
-                    near.link_starts, near.links, near.blocks, mesh.part_element, mesh.term_column, *weights,
+                    matrix, first, last, k, near.flip, *factor, self._charge_constant, self.shapes, self.cloud,
+                    self.point_starts, mesh.columns, gauss, near.link_starts, near.links, near.blocks,
+                    mesh.part_element, mesh.term_column, mesh.term_weight, part_starts, parts,
                 )  # fmt: skip
 
         in_parallel(fill, spans(size, 3.0 * len(self._near) * len(self.point_element) ** 2))
         for first, last, block in self._soil_rows(k):
             _fill.add_moments(
-                matrix,
-                block,
-                first,
-                last,
-                self.rows,
-                self.mesh.columns,
-                mesh.part_element,
-                mesh.term_degree,
-                *weights,
-            )
+                matrix, block, first, last, self.rows, self.mesh.columns, mesh.part_element, mesh.term_degree,
+                mesh.term_weight, part_starts, parts,
+            )  # fmt: skip
         local.add_to(matrix, terms)
         return matrix
 
@@ -163,13 +154,14 @@ class Operator:
             )  # fmt: skip
             along = (mesh.tangent * self.shapes[:, 6:7] * (1, 1, near.flip))[:, axes]
             images.append((near.flip, np.ascontiguousarray(along), static))
-        few = paired and sources[0].size <= 2 * _FEW_TERMS and len(sources) > 500
+        few = paired and sources[0].size <= 2 * _FEW_TERMS and len(sources) > _MANY_POINTS
+        potentials_of = _apply.paired_potentials if few else _apply.potentials
         moments = np.zeros((len(ks), self.rows[-1], vectors), complex)
 
         def react_at(index: int) -> None:
             k, out = float(ks[index]), moments[index]
             for flip, along, static in images:
-                potentials = (self._paired_potentials if few else self._potentials)(k, flip, sources)
+                potentials = potentials_of(self.cloud, k, flip, sources)
                 potentials[:, 1] -= k * constant
                 _apply.weigh_potentials(
                     along, self.point_starts, self.rows, gauss, potentials, static, k, *self._factors(k, flip), out
@@ -180,14 +172,12 @@ class Operator:
         self.for_each(react_at, range(len(ks)))
         local = self.local
         if terms.series.any():
-            moments[:, self.column_rows] += (terms.series[:, local.column_build] * local.current_norms)[
-                ..., None
-            ] * current
+            series = terms.series[:, local.column_build] * local.current_norms
+            moments[:, self.column_rows] += series[..., None] * current
         coarse = mesh.current.test(moments, self.column_rows)
         if terms.dielectric.any():
-            coarse += mesh.slope.test(
-                (terms.dielectric[:, local.column_build] * local.slope_norms)[..., None] * slope
-            )
+            dielectric = terms.dielectric[:, local.column_build] * local.slope_norms
+            coarse += mesh.slope.test(dielectric[..., None] * slope)
         return coarse, self.details(moments)
 
     def for_each(self, work: Callable[[int], object], frequencies: Sequence[int]) -> list:
@@ -203,42 +193,6 @@ class Operator:
             found.append(work(index))
         return found
 
-    def _potentials(self, k: float, flip: float, sources: Floats) -> Floats:
-        """The kernel times sources (points, term, vector), as (points, real or imaginary, term, vector)."""
-        count = len(sources)
-        flat = np.zeros(((count + 7) // 8 * 8, sources[0].size))
-        flat[:count] = sources.reshape(count, -1)
-        potentials = np.empty((count, 2, *sources.shape[1:]))
-        step = max(16, _KERNEL_VALUES_AT_ONCE // count)
-
-        def work(span: tuple[int, int]) -> None:
-            buffer = np.empty((min(step, span[1] - span[0]), 2, len(flat)))
-            for first in range(*span, step):
-                rows = buffer[: span[1] - first]
-                _apply.kernel_rows(self.cloud, first, flip, k, rows)
-                out = potentials[first : first + len(rows)].reshape(2 * len(rows), -1)
-                np.matmul(rows.reshape(-1, len(flat)), flat, out=out)
-
-        in_parallel(work, spans(count, count * count * (1.5 + 0.1 * flat.shape[1])))
-        return potentials
-
-    def _paired_potentials(self, k: float, flip: float, sources: Floats) -> Floats:
-        """The same for a few complex sources, with the whole of each result in the first column of its pair."""
-        count = len(sources)
-        planes = np.ascontiguousarray(sources.reshape(count, -1, 2).transpose(1, 2, 0))
-
-        def work(span: tuple[int, int]) -> Floats:
-            out = np.zeros_like(planes)
-            _apply.add_potentials(
-                self.cloud, *(round(math.sqrt(edge * count)) for edge in span), flip, k, planes, out
-            )
-            return out
-
-        total = sum(in_parallel(work, spans(count, 1.5 * count * count)), np.zeros(1))
-        potentials = np.zeros((count, 2, *sources.shape[1:]))
-        potentials[..., 0::2] = total.transpose(2, 1, 0).reshape(count, 2, sources.shape[1], -1)
-        return potentials
-
     def details(self, moments: Complexes) -> Complexes:
         """From integrals against Legendre polynomials (..., rows, n) to those against the details."""
         return self._detail_terms.test(moments)
@@ -246,7 +200,11 @@ class Operator:
     @cached_property
     def _detail_terms(self) -> Terms:
         top = (self.rows[:-1, None] + self.detail_degree).reshape(-1, 1)
-        return Terms(top - (0, 2), np.array([1, -1]) / (2 * self.detail_degree.reshape(-1, 1) - 1), self.rows[-1])
+        return Terms(
+            np.hstack([top, top - 2]),
+            np.array([1, -1]) / (2 * self.detail_degree.reshape(-1, 1) - 1),
+            self.rows[-1],
+        )
 
     @cached_property
     def gap_details(self) -> Floats:
@@ -256,15 +214,14 @@ class Operator:
         return means
 
     def bubble_impedances(self, ks: Floats, terms: LocalTerms, element: Indices, j: Indices) -> Complexes:
-        """(k, bubbles): the reaction with itself of the function of degree j on each element, by the static kernel."""
+        """(k, bubbles): the static reaction with itself of the function of degree j on each element."""
         length, norm = self.mesh.length[element], (2 * j - 1) ** 2
         charge = OHMS * self.own[element, j - 1]
         current = OHMS * (length / 2) ** 2 * (self.own[element, j] + self.own[element, j - 2]) / norm
         impedance = 1j * (ks[:, None] * current - charge / ks[:, None])
         if terms.series.any():
-            impedance += terms.series[:, self.mesh.build[element]] * (
-                length * (1 / (2 * j + 1) + 1 / (2 * j - 3)) / norm
-            )
+            mass = length * (1 / (2 * j + 1) + 1 / (2 * j - 3)) / norm
+            impedance += terms.series[:, self.mesh.build[element]] * mass
         return impedance
 
     def energies(self) -> tuple[Floats, Floats]:

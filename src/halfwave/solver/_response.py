@@ -58,7 +58,10 @@ def respond(operator: Operator, hertz: Floats, incident: Incident | None = None)
 
         return applied[which] @ weights - operator.for_each(field, range(len(indices)))
 
-    return Response(
-        operator, hertz, terms, np.array([one.admittance for one in solved]), np.array([one.amplitudes for one in solved]),
-        None, unbalanced, sides[..., -1] if incident else None, np.array([one.leftover + np.zeros(drives) for one in solved]),
-    )  # fmt: skip
+    admittance, amplitudes = (
+        np.array([one.admittance for one in solved]),
+        np.array([one.amplitudes for one in solved]),
+    )
+    leftover = np.array([one.leftover + np.zeros(drives) for one in solved])
+    lit = sides[..., -1] if incident else None
+    return Response(operator, hertz, terms, admittance, amplitudes, None, unbalanced, lit, leftover)

@@ -37,7 +37,7 @@ def _first_moments(x0: float, r2: float) -> tuple[float, float, float]:
 def _next_moments(
     n: int, x0: float, r2: float, low: float, this: float, u_low: float, u_this: float
 ) -> tuple[float, float]:
-    """∫P_{n+1}/R and ∫P_{n+1} (x − x0)/R from those of degrees n − 1 and n. The second comes from ∫P_n R by parts."""
+    """∫P_{n+1}/R and ∫P_{n+1} (x − x0)/R from those of degrees n − 1 and n. The second is ∫P_n R by parts."""
     odd = 2.0 * n + 1
     higher = (odd * (u_this + x0 * this) - n * low) * _RECIPROCALS[n + 1]
     return higher, ((1.0 - n) * u_low + odd * (x0 * u_this - r2 * this)) * _RECIPROCALS[n + 2]
@@ -225,7 +225,7 @@ def _integrate_pair(
             _sampled_moments(x0, plain2, width, points if step < exact else inner_coarse, nodes, gauss, work, line)
         beyond = max(abs(x0) - 1, 0.0)
         ratio = a * b / (beyond * beyond + plain2)
-        if step < exact and ratio > negligible:
+        if step < exact and ratio > negligible and not sizes[4]:
             # A midpoint rule of n angles errs by about ρ^(−2n).
             rho = (0.5 + math.sqrt(max(0.25 - ratio * ratio, 0.0))) / ratio
             angles = int(digits / (2 * math.log(rho) + 1e-9)) + 1
@@ -249,7 +249,7 @@ def integrate_pairs(
 
     A form is the outer element's half-length, both radii, and the path of the outer point x: it is at
     centre + x cosine along the inner axis, and (along + x tilt, across) off it. `sizes` holds the outer and inner
-    counts of moments, then of Gauss points.
+    counts of moments, then of Gauss points, and whether to leave out the ring.
     """
     work, rule, spots = np.zeros((3, MOST_POINTS)), np.zeros((3, 6 * MOST_POINTS)), np.zeros((3, 2))
     line, total = np.zeros(3 * MOMENTS + 9), np.zeros((MOMENTS, 3 * MOMENTS + 9))

@@ -242,4 +242,5 @@ class Solution(Result):
 
 
 def _ohms(impedance: complex, error: float) -> str:
-    return f"{impedance.real:.5g} {'-' if impedance.imag < 0 else '+'} j{abs(impedance.imag):.5g} ± {error:.2g} Ω"
+    sign = "-" if impedance.imag < 0 else "+"
+    return f"{impedance.real:.5g} {sign} j{abs(impedance.imag):.5g} ± {error:.2g} Ω"

@@ -135,6 +135,6 @@ def _imbalance(solution: Solution, least_sure: int) -> list[str]:
     if off[worst] <= 0:
         return []
     return [
-        f"power does not balance at {format_frequency(solution._hertz[rows[worst]])}: radiated and dissipated power "
-        f"are {balance[worst]:.1%} of the input, so resistance and gain are in doubt"
+        f"power does not balance at {format_frequency(solution._hertz[rows[worst]])}: radiated and dissipated "
+        f"power are {balance[worst]:.1%} of the input, so resistance and gain are in doubt"
     ]

@@ -13,7 +13,6 @@ from halfwave.model._checks import Point
 from halfwave.model._errors import HalfwaveWarning
 from halfwave.model._units import format_frequency
 from halfwave.solver._arrays import Floats, Indices, wavenumbers
-from halfwave.solver._doubts import geometry_doubts
 from halfwave.solver._layout import Layout
 from halfwave.solver._limits import check_memory, size_doubts
 from halfwave.solver._result import Result
@@ -43,7 +42,7 @@ def pose_problem(antenna: Antenna, frequency: ArrayLike, tolerance: float, sourc
     if (pieces := sum(len(wire.points) - 1 for wire in antenna.wires)) > 50_000:
         check_memory(antenna, pieces, wavenumbers(hertz)[-1])
     layout = Layout(antenna, source)
-    remarks = geometry_doubts(layout.wiring)
+    remarks = layout.inspection.doubts
     doubts += [doubt.message for doubt in remarks[:_DOUBTS_TOLD]]
     if len(remarks) > _DOUBTS_TOLD:
         doubts.append(f"{len(remarks) - _DOUBTS_TOLD} more doubts about the geometry; `halfwave check` lists them")

@@ -86,13 +86,13 @@ class Sweep:
             field.transpose(0, 2, 1).reshape(-1, field.shape[1]) for field in (coarse, details)
         )
         self._reduced = real_product(basis.T, coarse)
-        size = basis.shape[1]
+        size = len(basis.T)
         system = real_product(self._polynomials, self._reduced.reshape(-1, size * size)).reshape(-1, size, size)
         self._reduced_gaps = gaps = basis.T @ self._gaps
         if self._terms.lumped.any():
             system += (gaps * self._terms.lumped[:, None]) @ gaps.T
         sides = gaps[:, : self._ports]
-        amplitudes = np.linalg.solve(system, np.broadcast_to(sides, (len(system), *sides.shape)))
+        amplitudes = np.asarray(np.linalg.solve(system, sides[None]), complex)
         on_gaps = self._operator.gap_details
         self.response = Response(
             self._operator, self._hertz, self._terms, sides.T @ amplitudes, amplitudes, basis,
@@ -121,7 +121,7 @@ class Sweep:
         step, left = max(1, 500_000 // (len(self._gaps) * self._ports)), []
         for which in (slice(start, start + step) for start in range(0, len(amplitudes), step)):
             field = self._unbalanced(
-                self._coarse, self._gaps, which, amplitudes[which], np.eye(self._ports)[None] + 0j
+                self._coarse, self._gaps, which, amplitudes[which], np.eye(self._ports, dtype=complex)[None]
             )
             left.append(np.sqrt(self._own @ (field.real**2 + field.imag**2)))
         return fit, _AMPLIFICATION * self._ks[:, None] * goals.bound(np.concatenate(left))

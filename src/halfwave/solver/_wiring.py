@@ -139,7 +139,7 @@ class Wiring:
         """Parts (node, node, build) with duplicates dropped, and each wire's (s0, s1, part, is forward)."""
         parts: list[tuple[int, int, int]] = []
         between: dict[tuple[int, int], list[int]] = defaultdict(list)
-        routes = []
+        routes: list[list[tuple]] = []
         for stations, along, build in zip(self._stations, self._along, wire_build, strict=True):
             route = []
             radius = self.builds[build].radius

@@ -27,7 +27,7 @@ import halfwave as hw
 from halfwave.formats._text import decode, split_lines
 
 FAR = 0.15
-PLAIN_CARDS = set("GW GC GA GH GM GR GX GS GE GN GD EX LD TL NT FR EK KH PQ PT CP RP XQ NE NH".split())  # noqa: SIM905
+PLAIN_CARDS = set("GW GC GA GH GM GR GX GS GE GN EX LD TL NT FR EK KH PQ PT CP RP XQ NE NH".split())  # noqa: SIM905
 # Valid numbers that NEC-2 reads in another sense, or not at all: 4nec2's types and NEC-4's taper.
 DIALECT = re.compile(r"EX 0?6 |LD [67] |GN 3 |GC [12] ")
 OTHER_SENSE = re.compile(r"as in NEC-4|NEC-4's layout|are scaled, as in xnec2c|flat spiral|NEC-2 starts it on y")
@@ -48,7 +48,8 @@ def plain_deck(text, whole=False):
         name, rest = line.strip()[:2].upper(), re.split(r"['!]", line.strip()[2:])[0]
         if name in ("EN", "NX"):
             break
-        if name in ("CM", "CE", "Z0", "ZO", "") or name[0] in "'!#":
+        # GD changes no impedance, and nec2c ignores an XQ that follows it.
+        if name in ("CM", "CE", "GD", "Z0", "ZO", "") or name[0] in "'!#":
             continue
         card = " ".join([name, *rest.replace(",", " ").split(), ""])
         if name not in PLAIN_CARDS or not re.fullmatch(r"[-+.\deE ]*", card[2:]) or DIALECT.match(card):

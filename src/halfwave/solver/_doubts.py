@@ -75,7 +75,8 @@ def _inspect_pairs(wiring: Wiring) -> Inspection:
         else:
             continue
         found.setdefault(wires, Doubt(tuple(dict.fromkeys(wires)), message))
-        if gap < radii and tips < 2 and not wiring.overlapping[pair]:
+        # Two tips in line are a true gap in one tube, which the ring describes exactly.
+        if gap < radii and not wiring.overlapping[pair] and not (tips == 2 and graph.in_line(here[0], there[0])):
             crossings.append((here[0], there[0]))
     return Inspection(sorted(found.values(), key=lambda doubt: doubt.wires), crossings)
 
@@ -99,6 +100,10 @@ class _Graph:
     def is_tip(self, run: int, t: float) -> bool:
         node = self._nodes[run][round(t)]
         return bool(min(t, 1 - t) < 1e-9 and self._wiring.degree[node] == 1 and not self._wiring.grounded[node])
+
+    def in_line(self, run: int, other: int) -> bool:
+        first, second = np.diff(self._wiring.nodes[self._wiring.run_nodes[[run, other]]], axis=1)[:, 0]
+        return bool(abs(first @ second) > 0.999 * self._lengths[run] * self._lengths[other])
 
     def _exits(self, run: int, t: float) -> list[tuple[float, int]]:
         return [(t * self._lengths[run], self._nodes[run][0]), ((1 - t) * self._lengths[run], self._nodes[run][1])]

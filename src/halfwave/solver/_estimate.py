@@ -6,6 +6,7 @@ a tail for the orders beyond, that gives the error and the places to refine with
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -107,14 +108,8 @@ def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
         changes = changes * scale[..., None]
         total, sizes = changes.sum(axis=2), abs(changes)
         found.discretisation[which] = error = _SUM * abs(total) + _SPREAD * sizes.sum(axis=2)
-        evidence: tuple[Estimate, Operator, _Cores, Complexes, Complexes] = (
-            found,
-            operator,
-            cores,
-            field[:, driven],
-            impedance,
-        )
-        _blame(*evidence, error / allowed[which], sizes)
+        blame = partial(_blame, found, operator, cores, field[:, driven], impedance)
+        blame(error / allowed[which], sizes)
         if goals.are_impedances:
             resistance = abs(goals.value[which].real)
             slack = np.where(resistance > 1e-9 * allowed[which], _RESISTANCE_SLACK * tolerance * resistance, np.inf)
@@ -122,7 +117,7 @@ def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
                 sizes = abs(changes.real)
                 excess = (_SUM * abs(total.real) + _SPREAD * sizes.sum(axis=2)) / slack
                 found.resistance_excess = max(found.resistance_excess, excess.max())
-                _blame(*evidence, excess, sizes)
+                blame(excess, sizes)
 
         mean, slope = abs(probes[..., :elements]), abs(probes[..., elements : 2 * elements])
         found.quadrature[which] = (

@@ -98,7 +98,12 @@ class Layout:
         stretches += self._leading(after, high - length)
         slack = _SNAP * (high - low)
         snapped = [(run, self._cut(run, t0, slack), self._cut(run, t1, slack)) for run, t0, t1 in _fused(stretches)]
-        if high - low < 1e-9 * length or not self._length(snapped):
+        if high - low >= 1e-9 * length and not self._length(snapped):
+            raise HalfwaveError(
+                f"{self.antenna._label(wire)}: a gap must not lie where its wire doubles back on itself, "
+                f"got one at {gap.at:g} of its length"
+            )
+        if high - low < 1e-9 * length:
             raise HalfwaveError(
                 f"{self.antenna._label(wire)}: a gap's width must be at least a billionth of its wire's length, "
                 f"got {high - low:g} m"

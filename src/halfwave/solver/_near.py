@@ -56,7 +56,9 @@ class NearPairs:
         model_starts = offsets(model_sizes[:, 0] * model_sizes[:, 1])
         moments, diagonals = np.empty((3, model_starts[-1])), np.zeros((len(models), MOMENTS))
         digits = -math.log(accuracy)
-        tables = *gauss_tables(), *ring_tables(min(int(0.8 * digits), 20))
+        # A span far shorter than the radius lives on the finest scales of the ring's singularity.
+        stubby = (mesh.layout.span_length < mesh.layout.span_radius).any()
+        tables = *gauss_tables(), *ring_tables(min(int(0.8 * digits), 20) + 12 * int(stubby))
 
         def integrate(span: tuple[int, int]) -> None:
             share = slice(*span)

@@ -228,8 +228,8 @@ class Solution(Result):
         for one in map(self.at, shown.tolist()):
             lines += [
                 (
-                    format_frequency(one.frequency), port.name, _ohms(port.impedance, port.error), f"{port.swr:.3g}",
-                    f"{one.peak_gain_dbi:.2f} dBi", f"{one.efficiency:.1%}",
+                    format_frequency(one.frequency), port.name, _ohms(port.impedance, port.error),
+                    f"{port.swr:.3g}", f"{one.peak_gain_dbi:.2f} dBi", f"{one.efficiency:.1%}",
                 )
                 for port in one.ports[:_ROWS_SHOWN]
             ]  # fmt: skip

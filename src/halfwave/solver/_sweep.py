@@ -82,9 +82,7 @@ class Sweep:
             real_product(self._to_series, field.reshape(len(field), -1)).reshape(field.shape)
             for field in self._operator.react(self._node_ks, self._node_terms, basis)
         )
-        self._coarse, self._details = (
-            field.transpose(0, 2, 1).reshape(-1, field.shape[1]) for field in (coarse, details)
-        )
+        self._coarse, self._details = (np.vstack(list(field.transpose(0, 2, 1))) for field in (coarse, details))
         self._reduced = real_product(basis.T, coarse)
         size = len(basis.T)
         system = real_product(self._polynomials, self._reduced.reshape(-1, size * size)).reshape(-1, size, size)

@@ -39,7 +39,59 @@ _PACKAGES = ("design", "theory", "view")
 __all__ = sorted(_HOMES)
 
 if TYPE_CHECKING:
-    pass
+    from halfwave import design as design
+    from halfwave import theory as theory
+    from halfwave import view as view
+    from halfwave.formats._load import load as load
+    from halfwave.formats._model import Case as Case
+    from halfwave.formats._model import Model as Model
+    from halfwave.formats._save import save as save
+    from halfwave.formats._touchstone import to_network as to_network
+    from halfwave.model._antenna import Antenna as Antenna
+    from halfwave.model._circuit import Line as Line
+    from halfwave.model._circuit import Shunt as Shunt
+    from halfwave.model._circuit import Stub as Stub
+    from halfwave.model._circuit import Transformer as Transformer
+    from halfwave.model._circuit import TwoPort as TwoPort
+    from halfwave.model._errors import HalfwaveError as HalfwaveError
+    from halfwave.model._errors import HalfwaveWarning as HalfwaveWarning
+    from halfwave.model._errors import UnsupportedError as UnsupportedError
+    from halfwave.model._ground import PERFECT_GROUND as PERFECT_GROUND
+    from halfwave.model._ground import Ground as Ground
+    from halfwave.model._ground import RadialScreen as RadialScreen
+    from halfwave.model._ground import SecondMedium as SecondMedium
+    from halfwave.model._ground import Soil as Soil
+    from halfwave.model._impedance import ParallelRLC as ParallelRLC
+    from halfwave.model._impedance import RationalImpedance as RationalImpedance
+    from halfwave.model._impedance import SeriesRLC as SeriesRLC
+    from halfwave.model._impedance import Trap as Trap
+    from halfwave.model._material import ALUMINIUM as ALUMINIUM
+    from halfwave.model._material import COPPER as COPPER
+    from halfwave.model._material import PERFECT_CONDUCTOR as PERFECT_CONDUCTOR
+    from halfwave.model._material import Insulation as Insulation
+    from halfwave.model._material import Material as Material
+    from halfwave.model._ports import DistributedLoad as DistributedLoad
+    from halfwave.model._ports import Feed as Feed
+    from halfwave.model._ports import Gap as Gap
+    from halfwave.model._ports import Load as Load
+    from halfwave.model._ports import Terminal as Terminal
+    from halfwave.model._sources import CurrentElement as CurrentElement
+    from halfwave.model._sources import PlaneWave as PlaneWave
+    from halfwave.model._wire import Wire as Wire
+    from halfwave.radiation._chain import FeedLine as FeedLine
+    from halfwave.radiation._chain import Receiver as Receiver
+    from halfwave.radiation._chain import Transmitter as Transmitter
+    from halfwave.radiation._feedpoint import RatedAntenna as RatedAntenna
+    from halfwave.radiation._fields import Fields as Fields
+    from halfwave.radiation._link import Link as Link
+    from halfwave.radiation._pattern import Pattern as Pattern
+    from halfwave.radiation._prescribed import Currents as Currents
+    from halfwave.solver._reception import Reception as Reception
+    from halfwave.solver._reception import receive as receive
+    from halfwave.solver._solution import Port as Port
+    from halfwave.solver._solution import PowerBudget as PowerBudget
+    from halfwave.solver._solution import Solution as Solution
+    from halfwave.solver._solve import solve as solve
 
 
 def __getattr__(name: str) -> object:

@@ -129,9 +129,7 @@ class _Structure:
             )
         radii = ([bare_radius(rod.build) for rod in rods] for rods in self._rods.meeting.values() if rods)
         if any(max(sizes) > _RADIUS_STEP * min(sizes) for sizes in radii):
-            self._warnings.append(
-                "wires of unequal radius meet, which NEC-2 computes wrongly; distrust its reactance"
-            )
+            self._warnings.append("wires of unequal radius meet, which NEC-2 computes wrongly; distrust its result")
 
 
 def _wire_cards(strips: list[Strip]) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The page in real Chromium."""
 
 import threading
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,14 @@ def open_page(page, address):
     page.wait_for_selector("#smith .trace", state="attached")
 
 
+@contextmanager
+def showing(page, server):
+    with server as address:
+        open_page(page, address)
+        yield address
+        page.close()  # first, or a late request for the 3-D views would find no server and log an error
+
+
 def impedance(page):
     real, sign, imaginary, _ = page.inner_text("#impedance-value").split()
     return complex(float(real), float(imaginary[1:]) * (1 if sign == "+" else -1))
@@ -37,8 +46,7 @@ def curves(page, chart):
 
 
 def test_a_slider_changes_the_numbers_the_curves_and_the_deck(page, serving, tmp_path):
-    with serving(Workbench()) as address:
-        open_page(page, address)
+    with showing(page, serving(Workbench())) as address:
         before, swr_before = impedance(page), curves(page, "swr")[0]["y"]
         assert page.is_visible("#key-theory") and len(curves(page, "elevation")) == 2
 
@@ -73,8 +81,7 @@ def test_a_slider_changes_the_numbers_the_curves_and_the_deck(page, serving, tmp
 def test_a_bad_edit_keeps_the_result_and_the_text_and_recovers(page, serving, yagi_file):
     good = yagi_file.read_text()
     page.set_viewport_size({"width": 390, "height": 600})
-    with serving(Workbench(hw.load(yagi_file))) as address:
-        open_page(page, address)
+    with showing(page, serving(Workbench(hw.load(yagi_file)))):
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
         assert page.locator("#parameters label").all_inner_texts() == ["driven"]
         before = impedance(page)
@@ -111,8 +118,7 @@ def test_a_slow_solve_gives_way_to_the_next(page, serving, yagi_file, monkeypatc
         return solve(antenna, hertz, **options)
 
     monkeypatch.setattr(_workbench, "solve_smoothly", endless_when_long)
-    with serving(Workbench(hw.load(yagi_file))) as address:
-        open_page(page, address)
+    with showing(page, serving(Workbench(hw.load(yagi_file)))):
         page.press("#parameter-0", "End")
         page.wait_for_selector("#status:has-text('Solving')")
         assert began.wait(60)

@@ -3,7 +3,8 @@
     python benchmarks/optimise.py [--global] [--keep FOLDER]
 
 The exit status is 1 if a target is missed. The time runs from the deck's text to the verified design, in a
-process that has already loaded the compiled solver.
+process that has already loaded the compiled solver. --global has no target for time: it shows whether a
+search of the whole range finds anything better.
 """
 
 import argparse
@@ -94,7 +95,7 @@ def run(folder: Path, method: str) -> bool:
         ("lowest front-to-back, dB", before[1], ratio, "at least 20", ratio >= 20),
         ("highest SWR", before[2], swr, "under 1.5", swr < 1.5),
         ("boom, wavelengths", sum(SPACES.values()), boom, "at most 1.2", boom <= 1.2),
-        ("seconds", None, seconds, "under 60", seconds < 60),
+        ("seconds", None, seconds, *(("under 60", seconds < 60) if method == "local" else ("none", True))),
     ]
     if shutil.which("nec2c"):
         difference = nec2c_gain(model.antenna, folder) - hw.solve(model.antenna, CENTRE).pattern().gain_dbi(

@@ -177,7 +177,7 @@ def _print_summary(result: "Study", points: str) -> None:
         )
         return
     low, high = result.share_interval
-    interval = f" (95% interval {low:.0%} to {high:.0%})" if low < high else ""
+    interval = f" (95% interval {low:.1%} to {high:.1%})" if low < high else ""
     console.say(
         f"{result.meets_limits.sum()} of {len(result)} {points} meet the limits: {result.share:.1%}{interval}"
     )

@@ -1,5 +1,6 @@
 """Running many trials: on a given executor, on this machine's cores, or on a Dask cluster."""
 
+import logging
 import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -62,7 +63,7 @@ def dask_cluster(address: str, *, patience: float = 10.0) -> Iterator[Executor]:
         client = Client(address, timeout=patience, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise HalfwaveError(f"no Dask scheduler answers at {address!r}: {error}") from None
-    with client:
+    with _without_logs("distributed", "tornado.application"), client:
         try:
             client.wait_for_workers(1, timeout=patience)
         except TimeoutError:
@@ -76,6 +77,18 @@ def dask_cluster(address: str, *, patience: float = 10.0) -> Iterator[Executor]:
             yield client.get_executor(pure=False)
         except (ClosedClientError, KilledWorker) as error:
             raise HalfwaveError(f"the cluster at {address} failed before it had finished: {error}") from None
+
+
+@contextmanager
+def _without_logs(*names: str) -> Iterator[None]:
+    """Dask logs pages of tracebacks when it loses its scheduler; our own error says it in a line."""
+    with ExitStack() as restore:
+        for name in list(logging.root.manager.loggerDict):
+            if name.startswith(names):
+                logger = logging.getLogger(name)
+                restore.callback(logger.setLevel, logger.level)
+                logger.setLevel(logging.CRITICAL + 1)
+        yield
 
 
 def _version_check() -> Callable[[], bool]:
@@ -150,11 +163,14 @@ class Workers:
                     return
                 # The timeout lets Ctrl-C through on Windows.
                 finished, _ = wait(pending, timeout=0.5, return_when=FIRST_COMPLETED)
+                # A result that Dask was fetching when its scheduler died neither arrives nor fails.
+                if not finished and getattr(getattr(executor, "_client", None), "status", "") == "closed":
+                    raise BrokenExecutor
                 for future in sorted(finished, key=pending.__getitem__):
                     deliver(pending[future], future.result())
                     del pending[future]
         except (BrokenExecutor, CancelledError) as error:
-            raise HalfwaveError(f"the workers were lost before they finished ({type(error).__name__})") from error
+            raise HalfwaveError("the workers were lost before they had finished") from error
         finally:
             for future, index in pending.items():
                 if future.done() and not future.cancelled() and future.exception() is None:

@@ -125,7 +125,7 @@ def _status(arguments: Sequence[str] | None) -> int | str | None:
 
 def _leave_if_factorising() -> None:
     """An abandoned factorisation runs on in its thread, and the BLAS library would wait for it at exit."""
-    if any(thread.name.endswith("(factorise)") for thread in threading.enumerate()):
+    if any(thread.name == "halfwave-factorise" for thread in threading.enumerate()):
         os._exit(console.INTERRUPTED)
 
 

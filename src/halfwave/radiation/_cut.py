@@ -32,9 +32,7 @@ class Cut:
     def __init__(self, plane: str, trace: Trace, gain: Callable[[Any], Any], ahead: float, floor: float) -> None:
         if not trace.resolved:
             doubt = f"this {plane} cut has more lobes than its {len(trace.angles):,} samples can follow"
-            warnings.warn(
-                f"{doubt}, so its widths, lobes and nulls are in doubt", HalfwaveWarning, stacklevel=3
-            )
+            warnings.warn(f"{doubt}, so its widths, lobes and nulls are in doubt", HalfwaveWarning, stacklevel=3)
         self.plane = plane
         self._trace, self._gain, self._ahead, self._floor = trace, gain, ahead, floor
 

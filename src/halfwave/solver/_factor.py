@@ -55,7 +55,8 @@ class Factors:
             if size < _SLOW:
                 factorise()
                 return
-            worker = threading.Thread(target=factorise, daemon=True)
+            # The command knows the thread by this name, and does not wait for it after Ctrl-C.
+            worker = threading.Thread(target=factorise, name="halfwave-factorise", daemon=True)
             worker.start()
             while worker.is_alive():
                 worker.join(0.1)

@@ -32,8 +32,8 @@ def find_doubts(antenna: Antenna) -> list[Doubt]:
 class Layout:
     """Spans and gaps. The first `port_count` gaps carry feeds or circuits; the rest carry only loads."""
 
-    def __init__(self, antenna: Antenna, source: Point | None = None) -> None:
-        """`source` is a point nearby whose field the mesh must follow."""
+    def __init__(self, antenna: Antenna, source: Point | None = None, *, gaps_only: bool = False) -> None:
+        """`source` is a point nearby whose field the mesh must follow. With `gaps_only`, no other cut is made."""
         self.antenna = antenna
         self.wiring = Wiring(antenna)
         self._cuts: dict[int, list[float]] = {}
@@ -49,7 +49,8 @@ class Layout:
         self.loads = [(self.gap(load.place), load.impedance) for load in antenna.loads if isinstance(load, Load)]
         self.gap_count = len(self._gaps)
         self._scales: dict[tuple[int, float], float] = {}
-        self._cut_at_approaches(source)
+        if not gaps_only:
+            self._cut_at_approaches(source)
         self._make_spans()
 
     def _add_port(self, gap: Gap) -> None:

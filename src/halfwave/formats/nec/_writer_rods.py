@@ -28,18 +28,12 @@ class Rod:
         return self.start + self.end - node
 
 
-class _GapLayout(Layout):
-    """Cut only at gaps. The solver also cuts where wires cross, and NEC would join them there."""
-
-    def _cut_at_approaches(self, source: object) -> None:
-        pass
-
-
 class Rods:
     """`nodes` and `rods`, and the rod of each port. The places in `extra_ports` count as ports too."""
 
     def __init__(self, antenna: Antenna, extra_ports: list[Gap], warnings: list[str]) -> None:
-        self.layout = layout = _GapLayout(antenna)
+        # NEC would join two wires where both were cut at a crossing.
+        self.layout = layout = Layout(antenna, gaps_only=True)
         self._warnings = warnings
         self.grounded: list[bool] = layout.grounded.tolist()
         self.nodes = np.zeros((len(self.grounded), 3))

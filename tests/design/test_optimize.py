@@ -114,7 +114,7 @@ def test_ctrl_c_keeps_the_best_so_far(two_elements, method):
 
     def watch(best):
         seen.append(best.value)
-        if len(seen) == 20:
+        if best.trials >= 20:
             raise KeyboardInterrupt
 
     result = optimize(

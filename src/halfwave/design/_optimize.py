@@ -101,7 +101,7 @@ def optimize_quietly(
     `design` is a `Model` with SY symbols, or a function from keyword arguments to an `Antenna`. `parameters`
     sets values to start from or to hold. Gains are those at the peak, or towards `direction` (theta, phi).
     `method` is "local", or "global" for a seeded search of the whole range on `executor`.
-    `progress` gets the best so far after each trial. Ctrl-C ends the search and returns that best.
+    `progress` gets the best so far after each trial or generation. Ctrl-C returns that best.
     """
     bounds = {name: checked_bounds(name, pair) for name, pair in by_exact_name(design, vary).items()}
     objective = maximize if minimize is None else minimize

@@ -93,7 +93,6 @@ class Search:
         self._count(trial)
         if self._rank(trial, margin) < self._rank(self.candidate, margin):
             self.candidate = trial
-        self._report(self)
 
     @property
     def leader(self) -> Trial | None:
@@ -156,6 +155,7 @@ class Search:
                 raise OutOfTrials
             trial = self.problem.attempt(self.values(np.array(point)), start.solution)
             self._consider(trial, margin)
+            self._report(self)
             if trial.readings is None:
                 return None
             found = np.concatenate(self._scores(trial))
@@ -215,6 +215,7 @@ class Search:
             finally:
                 for index in sorted(found):
                     self._consider(found[index])
+            self._report(self)
             ranks = [self._rank(found.get(index)) for index in range(columns.shape[1])]
             return np.array([min(objective + _PENALTY * missed, _FAILED) for missed, objective in ranks])
 

@@ -3,6 +3,7 @@
 import math
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -75,7 +76,7 @@ def phase_terms(x: float) -> tuple[float, float, float]:
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """One pool per process: a forked child inherits no threads."""
-    return ThreadPoolExecutor(CORES, thread_name_prefix="halfwave")
+    return ThreadPoolExecutor(CORES - 1, thread_name_prefix="halfwave")
 
 
 _thread = threading.local()
@@ -93,21 +94,37 @@ def one_core() -> Iterator[None]:
 
 
 def usable_cores() -> int:
-    in_pool = threading.current_thread().name.startswith("halfwave_")
-    return 1 if in_pool or getattr(_thread, "alone", False) else CORES
+    return 1 if getattr(_thread, "alone", False) else CORES
 
 
 def in_parallel(work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
-    """Run tasks on all cores. Keep each under half a second, so that Ctrl-C is heard between them."""
-    tasks = list(tasks)
-    if len(tasks) < 2 or usable_cores() < 2:
-        return [work(task) for task in tasks]
-    futures = [_pool(os.getpid()).submit(work, task) for task in tasks]
-    try:
-        return [future.result() for future in futures]
-    finally:
-        for future in futures:
-            future.cancel()
+    """Run tasks on all cores. Keep each under half a second, so that Ctrl-C is heard between them.
+
+    The caller works too, and never waits for a thread that is slow to wake: that one just finds nothing left.
+    """
+    waiting = deque(enumerate(tasks))
+    if len(waiting) < 2 or usable_cores() < 2:
+        return [work(task) for _, task in waiting]
+    results: dict[int, Result] = {}
+
+    def take_tasks() -> None:
+        with one_core():
+            try:
+                while True:
+                    try:
+                        place, task = waiting.popleft()
+                    except IndexError:
+                        return
+                    results[place] = work(task)
+            finally:
+                waiting.clear()
+
+    helpers = [_pool(os.getpid()).submit(take_tasks) for _ in range(min(CORES, len(waiting)) - 1)]
+    take_tasks()
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()
+    return [results[place] for place in range(len(results))]
 
 
 def spans(count: int, nanoseconds: float) -> list[tuple[int, int]]:

@@ -132,36 +132,59 @@ class Adapter(Generic[Answer]):
     def _converge(
         self, mesh: Mesh, hertz: Floats, nodes: int, *, scouting: bool = False
     ) -> tuple[Mesh, _Trial[Answer]]:
-        history: list[float] = []
-        spare_rounds = _ROUNDS_FOR_RESISTANCE
+        """Refine until the tolerance is met or the effort is spent. A scout leaves its last refinement unsolved."""
+        k, history = wavenumbers(hertz)[-1], list[float]()
+        spare_rounds, last_round, may_peek = _ROUNDS_FOR_RESISTANCE, self._frozen, not self._frozen
         while True:
-            operator = Operator(mesh, wavenumbers(hertz)[-1], self._accuracy, self._pulse)
-            sweep, trial = self._swept(operator, hertz, nodes) if nodes else (None, self._direct(operator, hertz))
+            operator = Operator(mesh, k, self._accuracy, self._pulse)
+            sweep = Sweep(operator, hertz, nodes) if nodes else None
+            if sweep and may_peek:
+                may_peek = False
+                if (finer := self._peek(sweep, k)) is not None:
+                    mesh = finer
+                    continue
+            trial = self._settled(sweep) if sweep else self._direct(operator, hertz)
             found, allowed = trial.found, self._allowed(trial.goals)
             self._stage = max(self._stage, len(hertz) * (1 - 0.6 ** (len(history) + 1)))
-            # What refinement cannot mend is not asked of it.
+            # What refinement cannot mend is not asked of it, and a sweep's check may yet add its share.
             history.append(float(((trial.error - found.round_off) / allowed).max()))
-            met = history[-1] <= 1 - (_SWEEP_SHARE if sweep else 0) / 2
+            met = history[-1] <= 1 - (_SWEEP_SHARE / 2 if sweep else 0)
             spare_rounds -= met
             stalled = len(history) > 5 and history[-1] > 0.7 * history[-6]
             done = met and (found.resistance_excess <= 1 or spare_rounds < 0)
-            if not (done or stalled or self._frozen or len(history) == _MOST_ROUNDS):
-                coarse_rule = float((found.quadrature / allowed).max())
-                sharpen = coarse_rule > 0.2 and self._accuracy > _BEST_ACCURACY
-                if sharpen:
-                    self._accuracy = max(self._accuracy * 0.05 / coarse_rule, _BEST_ACCURACY)
-                finer = refined(mesh, found.excess)
-                if finer is not None and self._affordable(core_unknowns(finer, wavenumbers(hertz)[-1])):
-                    mesh = finer
+            if not (done or stalled or last_round or len(history) == _MOST_ROUNDS):
+                sharpened = self._sharpen(float((found.quadrature / allowed).max()))
+                finer, last_round = self._refined(mesh, found.excess, k)
+                if finer is not None or sharpened:
+                    mesh = finer or mesh
                     if scouting and history[-1] < 50:
                         return mesh, trial
                     continue
-                if sharpen:
-                    continue
             return mesh, self._checked(sweep, trial) if sweep else trial
 
-    def _affordable(self, unknowns: int) -> bool:
-        return unknowns <= self._most_unknowns and fits(unknowns, double=True)
+    def _peek(self, sweep: Sweep, k: float) -> Mesh | None:
+        """A finer mesh if a few frequencies already show that this one will not do."""
+        goals, _ = self._question.pose(sweep.response)
+        found = estimate(sweep.response, goals, self._tolerance, sweep.keenest(goals))
+        if (found.discretisation < 2 * self._allowed(goals)).all():
+            return None
+        return self._refined(sweep.response.operator.mesh, found.excess, k)[0]
+
+    def _sharpen(self, share: float) -> bool:
+        """Tighten the quadrature if it takes too large a share of the tolerance."""
+        if share <= 0.2 or self._accuracy <= _BEST_ACCURACY:
+            return False
+        self._accuracy = max(self._accuracy * 0.05 / share, _BEST_ACCURACY)
+        return True
+
+    def _refined(self, mesh: Mesh, excess: Floats, k: float) -> tuple[Mesh | None, bool]:
+        """As much of the refinement as can be afforded, and whether that was less than all."""
+        for restraint in 3.0 ** np.arange(8):
+            finer = refined(mesh, excess / restraint)
+            unknowns = 0 if finer is None else core_unknowns(finer, k)
+            if unknowns <= self._most_unknowns and fits(unknowns, double=True):
+                return finer, bool(restraint > 1)
+        return None, True
 
     def _allowed(self, goals: Goals) -> Floats:
         return self._tolerance * np.maximum(abs(goals.value), 1e-290)
@@ -170,10 +193,6 @@ class Adapter(Generic[Answer]):
         response = respond(operator, hertz, self._question.incident)
         goals, finish = self._question.pose(response)
         return _Trial(goals, finish, estimate(response, goals, self._tolerance), np.zeros(goals.value.shape))
-
-    def _swept(self, operator: Operator, hertz: Floats, nodes: int) -> tuple[Sweep, _Trial[Answer]]:
-        sweep = Sweep(operator, hertz, nodes)
-        return sweep, self._settled(sweep)
 
     def _settled(self, sweep: Sweep) -> _Trial[Answer]:
         """Enlarge the sweep's basis until it serves every frequency."""

@@ -5,12 +5,14 @@ field that the driven and the adjoint currents leave unbalanced on d. Summed ove
 a tail for the orders beyond, that gives the error and the places to refine without a second factorisation.
 """
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from halfwave.solver._arrays import Complexes, Floats, real_product, wavenumbers
+from halfwave._compute import summing_kernel
+from halfwave.solver._arrays import Complexes, Floats, Indices, real_product, wavenumbers
 from halfwave.solver._mesh import DETAILS
 from halfwave.solver._meshing import GAIN_PER_LEVEL, causes
 from halfwave.solver._operator import OHMS, Operator
@@ -72,61 +74,125 @@ class _Cores:
         self.levels = np.ceil(np.log10(blindness[e] * 2))  # of grading that would uncover it
 
 
-def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
-    operator, mesh = response.operator, response.operator.mesh
-    count, elements, cores = len(response.hertz), len(mesh), _Cores(operator)
-    shape = goals.value.shape
+def estimate(response: Response, goals: Goals, tolerance: float, rows: Indices | None = None) -> Estimate:
+    """At every frequency, or at `rows` alone; the error is then zero at the others."""
+    operator, mesh, shape = response.operator, response.operator.mesh, goals.value.shape
     found = Estimate(np.zeros(shape), np.zeros(shape), np.zeros(shape), 0.0, np.zeros((len(mesh.plan.mains), 3)))
-    # With one drive, both currents are multiples of its own.
-    single, first = goals.drive.shape[1] == 1, goals.drive.shape[2]
-    weights = np.ones((count, 1, 1), complex) if single else np.concatenate([goals.drive, goals.adjoint], axis=2)
-    gain = (goals.drive * goals.adjoint)[:, 0] if single else np.ones(goals.value.shape)
-    driven, adjoint = (slice(1), slice(1)) if single else (slice(first), slice(first, None))
-    # Orders beyond the details: at a singularity the changes fall as 1/j³.
-    tail = np.ones((elements, DETAILS))
-    tail[:, 1:] += (mesh.order[:, None] + 2) / 3
-    details = np.repeat(np.arange(elements), DETAILS), operator.detail_degree.ravel()
-    magnetic, electric = operator.energies()
-    allowed = tolerance * np.maximum(abs(goals.value), 1e-290)
-
-    step = max(1, _ENTRIES_AT_ONCE // (DETAILS * elements * weights.shape[2]))
-    for which in (slice(start, start + step) for start in range(0, count, step)):
-        ks = wavenumbers(response.hertz[which])
-        k, scale = ks[:, None], gain[which]
-        currents = response.amplitudes[which] @ weights[which]
-        field = response.unbalanced(which, currents, weights[which]).transpose(0, 2, 1)  # (f, current, detail)
-        impedance = operator.bubble_impedances(ks, response.terms.rows(which), *details)[:, None]
-        probes = _probes(response, currents, cores)
-        probes = probes[:, driven] * probes[:, adjoint]
-        changes = np.concatenate(
-            [
-                field[:, driven] * field[:, adjoint] * (tail.ravel() / impedance),
-                probes[..., 2 * elements :] * (cores.weight / k)[:, None],
-            ],
-            axis=2,
-        )
-        changes = changes * scale[..., None]
-        total, sizes = changes.sum(axis=2), abs(changes)
-        found.discretisation[which] = error = _SUM * abs(total) + _SPREAD * sizes.sum(axis=2)
-        blame = partial(_blame, found, operator, cores, field[:, driven], impedance)
-        blame(error / allowed[which], sizes)
+    rows = np.arange(len(response.hertz)) if rows is None else rows
+    cores, (magnetic, electric) = _Cores(operator), operator.energies()
+    step = max(1, _ENTRIES_AT_ONCE // (DETAILS * len(mesh) * (shape[1] + 1)))
+    for which in (rows[start : start + step] for start in range(0, len(rows), step)):
+        changes = _Changes(response, goals, cores, which)
+        total, spread = changes.sums()
+        allowed = tolerance * np.maximum(abs(goals.value[which]), 1e-290)
+        found.discretisation[which] = error = _SUM * abs(total) + _SPREAD * spread[0]
+        changes.blame(found.excess, error / allowed, abs)
         if goals.are_impedances:
             resistance = abs(goals.value[which].real)
-            slack = np.where(resistance > 1e-9 * allowed[which], _RESISTANCE_SLACK * tolerance * resistance, np.inf)
-            if (error > slack).any():
-                sizes = abs(changes.real)
-                excess = (_SUM * abs(total.real) + _SPREAD * sizes.sum(axis=2)) / slack
-                found.resistance_excess = max(found.resistance_excess, excess.max())
-                blame(excess, sizes)
-
-        mean, slope = abs(probes[..., :elements]), abs(probes[..., elements : 2 * elements])
-        found.quadrature[which] = (
-            _QUADRATURE * operator.accuracy * abs(scale) * (k * (mean @ magnetic) + slope @ electric / k)
-        )
-        found.round_off[which] = _ROUND_OFF * abs(scale) * (mean @ electric) / k
+            slack = np.where(resistance > 1e-9 * allowed, _RESISTANCE_SLACK * tolerance * resistance, np.inf)
+            excess = (_SUM * abs(total.real) + _SPREAD * spread[1]) / slack
+            found.resistance_excess = max(found.resistance_excess, excess.max())
+            changes.blame(
+                found.excess, np.where(excess > error / allowed, excess, 0), lambda change: abs(change.real)
+            )
+        k, charged = changes.ks[:, None], changes.slopes @ electric
+        found.quadrature[which] = _QUADRATURE * operator.accuracy * (k * (changes.means @ magnetic) + charged / k)
+        found.round_off[which] = _ROUND_OFF * (changes.means @ electric) / k
     if response.leftover is not None:
         found.quadrature += goals.bound(response.leftover)
     return found
+
+
+class _Changes:
+    """What each detail and each core would do to each goal, at some frequencies."""
+
+    def __init__(self, response: Response, goals: Goals, cores: _Cores, which: Indices) -> None:
+        operator, self._cores = response.operator, cores
+        self._mesh = mesh = operator.mesh
+        self.ks = wavenumbers(response.hertz[which])
+        drive, adjoint = goals.drive[which], goals.adjoint[which]
+        if drive.shape[1] == 1:  # both currents are multiples of the one drive's
+            weights, self._gain = np.ones((len(which), 1, 1), complex), (drive * adjoint)[:, 0]
+            self._driven = self._adjoint = np.zeros(adjoint.shape[2], np.int64)
+        else:
+            weights, self._gain = np.concatenate([drive, adjoint], axis=2), np.ones(adjoint.shape[::2], complex)
+            self._driven = np.arange(adjoint.shape[2]) % drive.shape[2]
+            self._adjoint = np.arange(adjoint.shape[2]) + drive.shape[2]
+        currents = response.amplitudes[which] @ weights
+        self._field = np.ascontiguousarray(response.unbalanced(which, currents, weights).transpose(0, 2, 1))
+        details = np.repeat(np.arange(len(mesh)), DETAILS), operator.detail_degree.ravel()
+        self._impedance = operator.bubble_impedances(self.ks, response.terms.rows(which), *details)
+        # Orders beyond the details: at a singularity the changes fall as 1/j³.
+        self._tail = (1 + (mesh.order[:, None] + 2) / 3 * (np.arange(DETAILS) > 0)).ravel()
+
+        probes = _probes(response, currents, cores)
+        probes = probes[:, self._driven] * probes[:, self._adjoint] * self._gain[..., None]
+        self.means, self.slopes = abs(probes[..., : len(mesh)]), abs(probes[..., len(mesh) : 2 * len(mesh)])
+        self._of_cores = probes[..., 2 * len(mesh) :] * (cores.weight / self.ks[:, None, None])
+
+    def sums(self) -> tuple[Complexes, Floats]:
+        """The sum of the changes, (f, goals); and of their magnitudes and their real parts', (2, f, goals)."""
+        total = self._of_cores.sum(axis=2)
+        spread = np.array([abs(self._of_cores).sum(axis=2), abs(self._of_cores.real).sum(axis=2)])
+        _add_details(
+            self._field, self._driven, self._adjoint, self._gain, self._impedance, self._tail, total, spread
+        )
+        return total, spread
+
+    def blame(self, asked_of: Floats, excess: Floats, size: Callable[[Complexes], Floats]) -> None:
+        """Raise what is asked of each cause to what any answer asks; `excess` (f, goals) is error over allowance."""
+        failing = np.flatnonzero(excess.ravel() > _AIM)
+        if not len(failing):
+            return
+        if len(failing) > _ROWS_HEARD:
+            shares = np.array_split(failing, _ROWS_HEARD)
+            failing = np.array([share[excess.flat[share].argmax()] for share in shares])
+        f, goal = np.divmod(failing, excess.shape[1])
+        shape, cores = (len(f), -1, DETAILS), self._cores
+        driven, impedance = self._field[f, self._driven[goal]], self._impedance[f]
+        of_details = size(
+            driven * self._field[f, self._adjoint[goal]] * self._gain[f, goal, None] * self._tail / impedance
+        )
+        # A singularity at the end leaves residuals of one sign, and one at the start leaves them alternating.
+        unit = (driven / np.sqrt(abs(impedance))).reshape(shape)
+        at_end, at_start = abs(unit[..., 1] + 1.3 * unit[..., 2]) ** 2, abs(unit[..., 1] - 1.3 * unit[..., 2]) ** 2
+        errors = causes(self._mesh, of_details.reshape(shape), at_end / np.maximum(at_end + at_start, 1e-300))
+        of_cores = size(self._of_cores[f, goal])
+        errors[:, cores.cause] += of_cores
+        level = _level(errors, _AIM / excess.flat[failing])
+        asked = (errors / level).max(axis=0)
+        uncover = (of_cores > level).any(axis=0) * GAIN_PER_LEVEL ** (cores.levels - 0.5)
+        asked[cores.cause] = np.maximum(asked[cores.cause], uncover)
+        np.maximum(asked_of, asked.reshape(-1, 3), out=asked_of)
+
+
+def _level(errors: Floats, share: Floats) -> Floats:
+    """For each row, the highest level such that refining all above it, by whole steps, leaves `share` of the sum."""
+    wanted = errors.sum(axis=1, keepdims=True) * share[:, None]
+    levels = np.maximum(wanted, 1e-300) / errors.shape[1] ** (np.arange(_LEVELS_TRIED) / (_LEVELS_TRIED - 1))
+    steps = np.ceil(np.log(np.maximum(errors[:, None] / levels[..., None], 1)) / np.log(GAIN_PER_LEVEL))
+    enough = (errors[:, None] / GAIN_PER_LEVEL**steps).sum(axis=2) <= wanted
+    enough[:, -1] = True
+    return levels[np.arange(len(errors)), enough.argmax(axis=1), None]
+
+
+@summing_kernel
+def _add_details(
+    field: Complexes, driven: Indices, adjoint: Indices, gain: Complexes, impedance: Complexes, tail: Floats,
+    total: Complexes, spread: Floats,
+) -> None:  # fmt: skip
+    for f in range(len(field)):
+        for goal in range(len(driven)):
+            first, second, own, scale = field[f, driven[goal]], field[f, adjoint[goal]], impedance[f], gain[f, goal]
+            re = im = sizes = real_sizes = 0.0
+            for d in range(len(tail)):
+                norm = own[d].real * own[d].real + own[d].imag * own[d].imag
+                change = first[d] * second[d] * scale * own[d].conjugate()
+                x, y = change.real * (tail[d] / norm), change.imag * (tail[d] / norm)
+                re, im, sizes, real_sizes = re + x, im + y, sizes + math.sqrt(x * x + y * y), real_sizes + abs(x)
+            total[f, goal] += complex(re, im)
+            spread[0, f, goal] += sizes
+            spread[1, f, goal] += real_sizes
 
 
 def _probes(response: Response, currents: Complexes, cores: _Cores) -> Complexes:
@@ -145,41 +211,3 @@ def _probes(response: Response, currents: Complexes, cores: _Cores) -> Complexes
     table = np.concatenate(rows)
     values = table.view(complex) if response.basis is None else real_product(table, columns)
     return values.T.reshape(len(currents), -1, len(table))
-
-
-def _blame(
-    found: Estimate,
-    operator: Operator,
-    cores: _Cores,
-    field: Complexes,
-    impedance: Complexes,
-    excess: Floats,
-    sizes: Floats,
-) -> None:
-    """Note on each cause the most that any answer asks of it; `excess` is (f, goals), error over allowance."""
-    failing = np.flatnonzero(excess.ravel() > _AIM)
-    if not len(failing):
-        return
-    if len(failing) > _ROWS_HEARD:
-        failing = np.array([share[excess.flat[share].argmax()] for share in np.array_split(failing, _ROWS_HEARD)])
-    f, goal = np.divmod(failing, excess.shape[1])
-    shape, details = (len(f), -1, DETAILS), impedance.shape[2]
-    # A singularity at the end leaves residuals of one sign, and one at the start leaves them alternating.
-    unit = (field[f, np.minimum(goal, field.shape[1] - 1)] / np.sqrt(abs(impedance[f, 0]))).reshape(shape)
-    at_end, at_start = abs(unit[..., 1] + 1.3 * unit[..., 2]) ** 2, abs(unit[..., 1] - 1.3 * unit[..., 2]) ** 2
-    heard = sizes[f, goal]
-    errors = causes(
-        operator.mesh, heard[:, :details].reshape(shape), at_end / np.maximum(at_end + at_start, 1e-300)
-    )
-    errors[:, cores.cause] += heard[:, details:]
-    # Find the highest level such that refining every cause above it, by whole steps, brings the sum to the aim.
-    wanted = errors.sum(axis=1, keepdims=True) * _AIM / excess.flat[failing][:, None]
-    levels = np.maximum(wanted, 1e-300) * np.geomspace(1, 1 / errors.shape[1], _LEVELS_TRIED)
-    steps = np.ceil(np.log(np.maximum(errors[:, None] / levels[..., None], 1)) / np.log(GAIN_PER_LEVEL))
-    enough = (errors[:, None] / GAIN_PER_LEVEL**steps).sum(axis=2) <= wanted
-    enough[:, -1] = True
-    level = levels[np.arange(len(f)), enough.argmax(axis=1), None]
-    asked = (errors / level).max(axis=0)
-    uncover = (heard[:, details:] > level).any(axis=0) * GAIN_PER_LEVEL ** (cores.levels - 0.5)
-    asked[cores.cause] = np.maximum(asked[cores.cause], uncover)
-    np.maximum(found.excess, asked.reshape(-1, 3), out=found.excess)

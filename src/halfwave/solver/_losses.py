@@ -58,7 +58,7 @@ class LocalTerms:
     def row(self, index: int) -> "LocalTerms":
         return self.rows(slice(index, index + 1))
 
-    def rows(self, which: slice) -> "LocalTerms":
+    def rows(self, which: slice | Indices) -> "LocalTerms":
         some = copy.copy(self)
         vars(some).update({name: table[which] for name, table in vars(self).items()})
         return some

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from halfwave._compute import CORES, in_parallel, spans
+from halfwave._compute import in_parallel, spans
 from halfwave.model._constants import ETA_0
 from halfwave.solver import _apply, _fill
 from halfwave.solver._arrays import Complexes, Floats, Indices, offsets, real_product, triangle_rows
@@ -183,10 +183,9 @@ class Operator:
     def for_each(self, work: Callable[[int], object], frequencies: Sequence[int]) -> list:
         """Work on several frequencies: side by side if each is small, or else in turn, each on all cores."""
         if self.mesh.unknowns < _SIDE_BY_SIDE and len(frequencies) > 1:
-            shares = [frequencies[core::CORES] for core in range(CORES)]
-            results = in_parallel(lambda share: [work(index) for index in share], shares)
+            found = in_parallel(work, frequencies)
             self.pulse()
-            return [results[place % CORES][place // CORES] for place in range(len(frequencies))]
+            return found
         found = []
         for index in frequencies:
             self.pulse()
@@ -218,7 +217,8 @@ class Operator:
         length, norm = self.mesh.length[element], (2 * j - 1) ** 2
         charge = OHMS * self.own[element, j - 1]
         current = OHMS * (length / 2) ** 2 * (self.own[element, j] + self.own[element, j - 2]) / norm
-        impedance = 1j * (ks[:, None] * current - charge / ks[:, None])
+        impedance = np.zeros((len(ks), len(j)), complex)
+        impedance.imag = np.column_stack([ks, -1 / ks]) @ np.array([current, charge])
         if terms.series.any():
             mass = length * (1 / (2 * j + 1) + 1 / (2 * j - 3)) / norm
             impedance += terms.series[:, self.mesh.build[element]] * mass

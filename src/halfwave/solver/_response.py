@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from halfwave.solver._arrays import Complexes, Floats, wavenumbers
+from halfwave.solver._arrays import Complexes, Floats, Indices, wavenumbers
 from halfwave.solver._drives import drive
 from halfwave.solver._losses import LocalTerms
 from halfwave.solver._operator import Operator
@@ -26,7 +26,7 @@ class Response:
     basis: Floats | None  # (unknowns, vectors)
     # From some frequencies and the amplitudes (f, ·, n) and drives (f, drives, n) of n currents at each, to
     # the field that they leave unbalanced on the details, (f, details, n).
-    unbalanced: Callable[[slice, Complexes, Complexes], Complexes]
+    unbalanced: Callable[[Indices, Complexes, Complexes], Complexes]
     incident: Complexes | None = None  # (frequencies, unknowns)
     leftover: Floats | None = None  # (frequencies, drives): an iteration left δY_ab up to leftover[a] leftover[b]
 
@@ -47,16 +47,14 @@ def respond(operator: Operator, hertz: Floats, incident: Incident | None = None)
         applied[:, :, ports:] = operator.details(moments)
     solved = operator.for_each(lambda i: drive(operator, float(ks[i]), terms.row(i), sides[i]), range(len(hertz)))
 
-    def unbalanced(which: slice, currents: Complexes, weights: Complexes) -> Complexes:
-        indices = range(len(hertz))[which]
-
+    def unbalanced(which: Indices, currents: Complexes, weights: Complexes) -> Complexes:
         def field(place: int) -> Complexes:
-            index = indices[place]
+            index = which[place]
             if solved[index].details is not None:
                 return solved[index].details @ weights[place]
             return operator.apply(float(ks[index]), terms.row(index), currents[place])[1]
 
-        return applied[which] @ weights - operator.for_each(field, range(len(indices)))
+        return applied[which] @ weights - operator.for_each(field, range(len(which)))
 
     admittance, amplitudes = (
         np.array([one.admittance for one in solved]),

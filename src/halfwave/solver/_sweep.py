@@ -6,11 +6,12 @@ frequency, with lumped loads and circuits exact. Resonances come out of that sol
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from halfwave.solver._arrays import Complexes, Floats, real_product, wavenumbers
+from halfwave.solver._arrays import Complexes, Floats, Indices, real_product, wavenumbers
 from halfwave.solver._drives import Driven, drive
 from halfwave.solver._estimate import Goals
 from halfwave.solver._layout import Layout
@@ -19,6 +20,7 @@ from halfwave.solver._operator import OHMS, Operator
 from halfwave.solver._response import Response
 
 MOST_NODES = 26
+_KEEN_ROWS = 12
 _CHEAP_SOLVE = 400  # unknowns below which every node is solved, rather than every other one
 # What the basis leaves unbalanced, over each function's own impedance, times this for a resonance to amplify it.
 _AMPLIFICATION = 1e3
@@ -82,7 +84,11 @@ class Sweep:
             real_product(self._to_series, field.reshape(len(field), -1)).reshape(field.shape)
             for field in self._operator.react(self._node_ks, self._node_terms, basis)
         )
-        self._coarse, self._details = (np.vstack(list(field.transpose(0, 2, 1))) for field in (coarse, details))
+        # With the gaps' own fields below them, one product gives all that is left unbalanced.
+        self._coarse, self._details = (
+            np.vstack([*field.transpose(0, 2, 1), -on_gaps.T])
+            for field, on_gaps in ((coarse, self._gaps), (details, self._operator.gap_details))
+        )
         self._reduced = real_product(basis.T, coarse)
         size = len(basis.T)
         system = real_product(self._polynomials, self._reduced.reshape(-1, size * size)).reshape(-1, size, size)
@@ -91,23 +97,29 @@ class Sweep:
             system += (gaps * self._terms.lumped[:, None]) @ gaps.T
         sides = gaps[:, : self._ports]
         amplitudes = np.asarray(np.linalg.solve(system, sides[None]), complex)
-        on_gaps = self._operator.gap_details
         self.response = Response(
             self._operator, self._hertz, self._terms, sides.T @ amplitudes, amplitudes, basis,
-            lambda *given: self._unbalanced(self._details, on_gaps, *given),
+            partial(self._unbalanced, self._details),
         )  # fmt: skip
 
-    def _unbalanced(
-        self, series: Complexes, on_gaps: Floats, which: slice, currents: Complexes, drives: Complexes
-    ) -> Complexes:
-        """(f, rows, n): the gaps' field less that of the currents, on the rows of `series` and `on_gaps`."""
+    def _unbalanced(self, series: Complexes, which: Indices, currents: Complexes, drives: Complexes) -> Complexes:
+        """(f, rows, n): the gaps' field less that of the currents, on the rows of `series`."""
         count, _, vectors = currents.shape
         by_vector = currents.transpose(0, 2, 1)
-        spread = self._polynomials[which, None, :, None] * by_vector[:, :, None]
-        voltages = -self._terms.lumped[which, None] * (by_vector @ self._reduced_gaps)
-        voltages[..., : self._ports] += drives.transpose(0, 2, 1)
-        left = voltages.reshape(count * vectors, -1) @ on_gaps.T - spread.reshape(count * vectors, -1) @ series
+        spread = -self._polynomials[which, None, :, None] * by_vector[:, :, None]
+        drops = self._terms.lumped[which, None] * (by_vector @ self._reduced_gaps)
+        drops[..., : self._ports] -= drives.transpose(0, 2, 1)
+        left = np.hstack([spread.reshape(count * vectors, -1), drops.reshape(count * vectors, -1)]) @ series
         return left.reshape(count, vectors, -1).transpose(0, 2, 1)
+
+    def keenest(self, goals: Goals) -> Indices:
+        """A few frequencies across the band, each where the currents are largest for the answers near it."""
+        amplitudes = self.response.amplitudes
+        norms = (np.linalg.norm(amplitudes @ weights, axis=1) for weights in (goals.drive, goals.adjoint))
+        keenness = (math.prod(norms) / np.maximum(abs(goals.value), 1e-290)).max(axis=1)
+        width = math.ceil(len(keenness) / _KEEN_ROWS)
+        padded = np.concatenate([keenness, np.zeros(-len(keenness) % width)]).reshape(-1, width)
+        return padded.argmax(axis=1) + width * np.arange(len(padded))
 
     def doubts(self, goals: Goals) -> tuple[Floats, Floats]:
         """(frequencies, goals) each: the error from interpolating the matrix, and that from the small basis."""
@@ -117,11 +129,10 @@ class Sweep:
         fit = (last + 0.02 * before) / self._ks[:, None]
         # What each drive leaves over bounds what any mixture of them does.
         step, left = max(1, 500_000 // (len(self._gaps) * self._ports)), []
-        for which in (slice(start, start + step) for start in range(0, len(amplitudes), step)):
-            field = self._unbalanced(
-                self._coarse, self._gaps, which, amplitudes[which], np.eye(self._ports, dtype=complex)[None]
-            )
-            left.append(np.sqrt(self._own @ (field.real**2 + field.imag**2)))
+        rows, alone = np.arange(len(amplitudes)), np.eye(self._ports, dtype=complex)[None]
+        for which in (rows[start : start + step] for start in range(0, len(rows), step)):
+            field = self._unbalanced(self._coarse, which, amplitudes[which], alone).transpose(0, 2, 1).view(float)
+            left.append(np.sqrt(np.square(field, out=field) @ np.repeat(self._own, 2)))
         return fit, _AMPLIFICATION * self._ks[:, None] * goals.bound(np.concatenate(left))
 
     def check(self, index: int, goals: Goals) -> Floats:

@@ -93,3 +93,14 @@ def test_results_follow_the_shape_and_order_of_the_frequencies():
         solution.pattern()
     with pytest.raises(hw.HalfwaveError, match="one of those solved"):
         solution.pattern(1e6)
+
+
+def test_a_narrow_resonance_of_a_load_per_metre_is_not_interpolated_away():
+    wire = hw.Wire((0, 0, -0.24), (0, 0, 0.24), 1e-3)
+    hertz = FREQUENCY * np.linspace(0.9, 1.1, 101)
+
+    def spike(frequency):
+        return 500 * np.exp(-(((frequency - hertz[37]) / 1e5) ** 2))
+
+    antenna = hw.Antenna([wire], [hw.Feed(wire)], loads=[hw.DistributedLoad(wire, impedance=spike)])
+    assert_sweep_holds(antenna, hertz, [36, 37, 80])

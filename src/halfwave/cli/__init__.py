@@ -83,8 +83,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         sys.exit(_status(arguments))
     _put_off_collection()
     status = _status(None)
-    if status == console.INTERRUPTED:
-        _leave_if_factorising()
     gc.freeze()  # spares the exit a last search
     sys.exit(status)
 
@@ -121,12 +119,6 @@ def _status(arguments: Sequence[str] | None) -> int | str | None:
         except OSError:
             _discard_output()
     return console.REFUSED
-
-
-def _leave_if_factorising() -> None:
-    """An abandoned factorisation runs on in its thread, and the BLAS library would wait for it at exit."""
-    if any(thread.name == "halfwave-factorise" for thread in threading.enumerate()):
-        os._exit(console.INTERRUPTED)
 
 
 def _discard_output() -> None:

@@ -70,7 +70,7 @@ def working(label: str) -> Iterator[Callable[[float], None]]:
 
 @contextmanager
 def prompt_interrupt() -> Iterator[None]:
-    """Make Ctrl-C end the process even inside a long call into LAPACK or LLVM. For work that writes no file."""
+    """Make Ctrl-C end the process even inside a long call into LLVM. For work that writes no file."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

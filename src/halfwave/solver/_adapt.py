@@ -14,7 +14,7 @@ from halfwave.solver._mesh import Mesh
 from halfwave.solver._meshing import core_unknowns, fewest_unknowns, first_mesh, refined
 from halfwave.solver._operator import Operator
 from halfwave.solver._response import Incident, Response, respond
-from halfwave.solver._sweep import MOST_NODES, Sweep, nodes_needed
+from halfwave.solver._sweep import MOST_NODES, NoFit, Sweep, nodes_needed
 
 Answer = TypeVar("Answer")
 
@@ -38,10 +38,6 @@ class Question(Protocol[Answer]):  # type: ignore[misc]
 
     def pose(self, response: Response) -> tuple[Goals, Callable[[Floats], Answer]]:
         """The goals, and a function from their errors to the answer."""
-
-
-class _NoFit(Exception):
-    """The band cannot be interpolated as one."""
 
 
 @dataclass
@@ -120,7 +116,7 @@ class Adapter(Generic[Answer]):
                 self._done, self._stage = self._done + len(hertz), 0.0
                 self._pulse()
                 return mesh
-            except _NoFit:
+            except NoFit:
                 pass
         lower, upper = np.array_split(hertz, 2)
         return self._cover(self._cover(mesh, lower), upper)
@@ -209,7 +205,7 @@ class Adapter(Generic[Answer]):
             for index in peaks[np.argsort(-lacking[peaks])[:3]].tolist():
                 sweep.check(index, goals)
             sweep.enlarge()
-        raise _NoFit
+        raise NoFit
 
     def _checked(self, sweep: Sweep, trial: _Trial[Answer]) -> _Trial[Answer]:
         """Compare the sweep with a full solve at the frequency where it is least sure."""
@@ -222,4 +218,4 @@ class Adapter(Generic[Answer]):
                 return trial
             sweep.enlarge()
             trial = self._settled(sweep)
-        raise _NoFit
+        raise NoFit

@@ -23,7 +23,7 @@ _SUM, _SPREAD = 1.1, 0.45
 _QUADRATURE = 0.05  # of the accuracy, times the stored energy
 _ROUND_OFF = 1e-15
 _RESISTANCE_SLACK = 3.0  # R is refined to this many tolerances of itself, however large X is
-_AIM = 0.6  # refinement aims this far under the tolerance, so that one round is usually enough
+_AIM = 0.7  # refinement aims this far under the tolerance, so that one round is usually enough
 _ENTRIES_AT_ONCE = 2_000_000
 _ROWS_HEARD = 12
 _LEVELS_TRIED = 10
@@ -140,7 +140,7 @@ class _Changes:
         return total, spread
 
     def blame(self, asked_of: Floats, excess: Floats, size: Callable[[Complexes], Floats]) -> None:
-        """Raise what is asked of each cause to what any answer asks; `excess` (f, goals) is error over allowance."""
+        """Ask of each cause the most that any answer does; `excess` (f, goals) is error over allowance."""
         failing = np.flatnonzero(excess.ravel() > _AIM)
         if not len(failing):
             return
@@ -167,7 +167,7 @@ class _Changes:
 
 
 def _level(errors: Floats, share: Floats) -> Floats:
-    """For each row, the highest level such that refining all above it, by whole steps, leaves `share` of the sum."""
+    """For each row, the highest level such that refining all above it by whole steps leaves `share` of the sum."""
     wanted = errors.sum(axis=1, keepdims=True) * share[:, None]
     levels = np.maximum(wanted, 1e-300) / errors.shape[1] ** (np.arange(_LEVELS_TRIED) / (_LEVELS_TRIED - 1))
     steps = np.ceil(np.log(np.maximum(errors[:, None] / levels[..., None], 1)) / np.log(GAIN_PER_LEVEL))

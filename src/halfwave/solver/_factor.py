@@ -1,7 +1,8 @@
 """LAPACK's LDLᵀ of a complex symmetric matrix, given by its lower triangle."""
 
 import ctypes
-import threading
+import time
+import timeit
 from collections.abc import Callable
 from functools import cache
 
@@ -14,13 +15,13 @@ from halfwave.solver._arrays import Complexes
 from halfwave.solver._blas import blas_threads
 
 _THREADED = 500  # unknowns from which BLAS's threads pay
-_SLOW = 3000  # unknowns from which a factorisation would keep Ctrl-C waiting
-_BLOCK = 64
+_PANEL = 128
+_PANELS_ALONE = 24
 
 
 @cache
 def _lapack(name: str, arguments: int) -> Callable[..., None]:
-    # Through ctypes, since SciPy's Python wrappers hold the GIL, which would shut out Ctrl-C and other threads.
+    # Through ctypes, since SciPy's Python wrappers hold the GIL, which would shut out other threads.
     address = get_cython_function_address("scipy.linalg.cython_lapack", name)
     return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arguments)(address)
 
@@ -33,6 +34,14 @@ def call_lapack(name: str, *arguments: int | NDArray) -> int:
     return info.value
 
 
+@cache
+def _seconds_a_product(dtype: np.dtype) -> float:
+    """What one core takes for each multiplication within a product of matrices."""
+    block = np.ones((_PANEL, _PANEL), dtype)
+    with blas_threads(many=False):
+        return min(timeit.repeat(lambda: block @ block, number=1, repeat=3)) / _PANEL**3
+
+
 class Factors:
     """Overwrites `matrix`, in its own precision. Calls `pulse` while a long factorisation runs."""
 
@@ -40,27 +49,26 @@ class Factors:
         size = len(matrix)
         self._matrix, self._pivots = matrix, np.empty(size, np.intc)
         self._prefix = "z" if matrix.dtype == np.complex128 else "c"
-        work = np.empty(_BLOCK * size, matrix.dtype)
-        self.singular = True
-
-        def factorise() -> None:
+        work = np.empty(_PANEL * size, matrix.dtype)
+        if size < _THREADED:
             self.singular = (
                 call_lapack(self._prefix + "sytrf", size, matrix, size, self._pivots, work, len(work)) != 0
             )
-
-        if size < _THREADED:
-            factorise()
             return
-        with blas_threads(many=True):
-            if size < _SLOW:
-                factorise()
-                return
-            # The command knows the thread by this name, and does not wait for it after Ctrl-C.
-            worker = threading.Thread(target=factorise, name="halfwave-factorise", daemon=True)
-            worker.start()
-            while worker.is_alive():
-                worker.join(0.1)
-                pulse()
+        # The loop of ?sytrf, written out so that Ctrl-C is heard between its panels.
+        left, done, faults, alone = size, np.zeros(1, np.intc), 0, 0
+        while left > _PANEL:
+            # Twice what one core would need.
+            deadline = time.perf_counter() + _PANEL * left**2 * _seconds_a_product(matrix.dtype) + 0.004
+            with blas_threads(many=alone <= 0):
+                faults += call_lapack(
+                    self._prefix + "lasyf", left, _PANEL, done, matrix, size, self._pivots, work, size
+                )
+            # BLAS's threads spin for each other, so when they must share a core, one is far faster than two.
+            crowded = alone <= 0 and time.perf_counter() > deadline
+            left, alone = left - int(done[0]), _PANELS_ALONE if crowded else alone - 1
+            pulse()
+        self.singular = faults + call_lapack(self._prefix + "sytf2", left, matrix, size, self._pivots) != 0
 
     def solve(self, sides: Complexes) -> Complexes:
         if self.singular:

@@ -44,9 +44,7 @@ class Operator:
         self.detail_degree = mesh.order[:, None] + np.arange(1, DETAILS + 1)
 
         self._core_orders = core_orders(mesh, highest_k)
-        # The top order of a function that is not factorised is small, and need only be felt nearby.
-        felt = np.where((self._core_orders < mesh.order) & (accuracy > 3e-6), mesh.order - 1, mesh.order)
-        self.points = _points_needed(mesh, felt, highest_k, accuracy)
+        self.points, reach = _gauss_points(mesh, self._core_orders, highest_k, accuracy)
         self.point_starts = offsets(self.points)
         self.point_element = element = np.repeat(np.arange(len(mesh)), self.points)
         x = gauss_tables()[0][self.points[element], np.arange(len(element)) - self.point_starts[element]]
@@ -54,9 +52,6 @@ class Operator:
         self.cloud[:3, : len(element)] = (centre[element] + (x * half[element])[:, None] * mesh.tangent[element]).T
         self.cloud[3, : len(element)] = self.radius[element] ** 2
 
-        # Gauss points err by ρ^−(2n − p + 1) for a source on the element's Bernstein ellipse ρ.
-        ellipse = np.maximum(accuracy ** (-1 / (2 * self.points - np.minimum(felt, self._core_orders) + 1)), 2.5)
-        reach = half * (ellipse - 1 / ellipse) / 2
         ground = mesh.layout.antenna.ground
         self._near = [
             NearPairs(mesh, self.shapes, self.points, reach, flip, accuracy)
@@ -230,11 +225,19 @@ class Operator:
         return own * self.shapes[:, 6] ** 2, own
 
 
-def _points_needed(mesh: Mesh, order: Indices, k: float, accuracy: float) -> Indices:
-    """Enough to interpolate e^(jks) to √accuracy; errors in the matrix are of second order in that."""
-    counts = np.arange(1, _MOST_GAUSS_POINTS + 1)
-    shortfall = (k * mesh.length[:, None] / 2) ** counts / _DOUBLE_FACTORIALS
+def _gauss_points(mesh: Mesh, core_order: Indices, k: float, accuracy: float) -> tuple[Indices, Floats]:
+    """How many points stand for each element, and the distance beyond which they may."""
+    # Enough to interpolate e^(jks) to √accuracy; errors in the matrix are of second order in that.
+    shortfall = (k * mesh.length[:, None] / 2) ** np.arange(1, _MOST_GAUSS_POINTS + 1) / _DOUBLE_FACTORIALS
     by_phase = (shortfall > 0.5 * math.sqrt(accuracy)).sum(axis=1) + 1
+    # The top order of a function that is not factorised is small, and need only be felt nearby.
+    felt = mesh.order - ((core_order < mesh.order) & (accuracy > 3e-6))
     # A whole short span has many neighbours of its own size, and a third point keeps most of them far.
-    least = np.where(mesh.at_span_end.all(axis=1), 3, 2)
-    return np.maximum(np.maximum(by_phase, least), order + 1)
+    points = np.maximum(np.maximum(by_phase, 2 + mesh.at_span_end.all(axis=1)), felt + 1)
+    # They err by ρ^−(2n − p + 1) for a source on the element's Bernstein ellipse ρ.
+    ellipse = np.maximum(accuracy ** (-1 / (2 * points - np.minimum(felt, core_order) + 1)), 2.5)
+    # A speck at the end of a long span holds little of its charge, and from afar is a charge and a dipole.
+    speck = 0.1 / math.sqrt(accuracy)
+    specks = (speck * mesh.length < 0.5 * (mesh.layout.span_length / mesh.plan.mains)[mesh.span]) & (by_phase <= 2)
+    ellipse = np.where(specks, np.maximum(speck, ellipse), ellipse)
+    return np.where(specks, 2, points), mesh.length / 4 * (ellipse - 1 / ellipse)

@@ -21,9 +21,13 @@ from halfwave.solver._response import Response
 
 MOST_NODES = 26
 _KEEN_ROWS = 12
-_CHEAP_SOLVE = 400  # unknowns below which every node is solved, rather than every other one
+_CHEAP_SOLVE = 400  # unknowns below which a spare solve costs less than a basis that falls short
 # What the basis leaves unbalanced, over each function's own impedance, times this for a resonance to amplify it.
 _AMPLIFICATION = 1e3
+
+
+class NoFit(Exception):
+    """The band cannot be interpolated as one."""
 
 
 def nodes_needed(layout: Layout, hertz: Floats, tolerance: float) -> int:
@@ -55,9 +59,14 @@ class Sweep:
         self._ks, self._terms = wavenumbers(hertz), LocalTerms(layout, hertz)
         self._to_series = np.linalg.inv(chebvander(x, nodes - 1)) * self._node_ks
         self._polynomials = chebvander((hertz - middle) / half, nodes - 1) / self._ks[:, None]
+        # A load per metre is interpolated with the matrix, and may have a resonance of its own.
+        loading = real_product(self._polynomials @ self._to_series, self._node_terms.loading)
+        if (abs(loading - self._terms.loading) > operator.accuracy * abs(loading).max(axis=0)).any():
+            raise NoFit
         self._gaps, self._ports = operator.local.gaps, layout.port_count
         self._cutoff = operator.accuracy
-        solved = range(nodes) if operator.mesh.unknowns < _CHEAP_SOLVE else sorted({*range(0, nodes, 2), nodes - 1})
+        wanted = max(min(nodes, 7), 2 * nodes // 3) if operator.mesh.unknowns < _CHEAP_SOLVE else nodes // 2 + 1
+        solved = np.linspace(0, nodes - 1, wanted).round().astype(int).tolist()
         self._snapshots = operator.for_each(
             lambda node: self._solve(self._node_ks, self._node_terms, node).amplitudes, solved
         )

@@ -21,7 +21,10 @@ Answer = TypeVar("Answer")
 _MOST_ROUNDS = 12
 _ROUNDS_FOR_RESISTANCE = 2
 _AFFORDABLE = 6000  # unknowns; a first mesh of more than half of this may still double
-_CHEAP_SWEEP = 200  # unknowns, below which a whole sweep is the best scout
+_CHEAP_SWEEP = 300  # unknowns, below which a sweep is the best scout
+_MANY_TIPS = 10
+_ROUGH = 30  # times the tolerance, for a scouting sweep
+_SCOUTED = 48  # frequencies
 _WIDEST_BAND = 6.0  # ratio of frequencies that share a mesh
 _DIRECT_AT_ONCE = 32
 _SWEPT_AT_ONCE = 2048
@@ -84,11 +87,26 @@ class Adapter(Generic[Answer]):
             factorised = core_unknowns(mesh, k)
             check_memory(layout.antenna, factorised, k)
             self._most_unknowns = max(_AFFORDABLE, 2 * factorised)
-            if len(band) > 4 and not self._frozen and (mesh.unknowns > _CHEAP_SWEEP or not self._nodes(mesh, band)):
-                # Most of what the band needs shows at two frequencies, where it is cheap to find.
-                mesh, _ = self._converge(mesh, band[[len(band) // 4, -1]], 0, scouting=True)
-            self._cover(mesh, band)
+            self._cover(mesh if self._frozen else self._scouted(mesh, band), band)
         return self.answers
+
+    def _scouted(self, mesh: Mesh, hertz: Floats) -> Mesh:
+        """Most of what a band needs of its mesh shows in a rough look, which is cheaper than a first round."""
+        if len(hertz) <= 4:
+            return mesh
+        if mesh.unknowns > _CHEAP_SWEEP or not self._nodes(mesh, hertz):
+            return self._converge(mesh, hertz[[len(hertz) // 4, -1]], 0, scouting=True)[0]
+        if self._layout.span_tips.sum() < _MANY_TIPS:
+            return mesh
+        # Somewhere in the band an array's parasitic elements ring, and then their tips must be far finer.
+        k, some = wavenumbers(hertz)[-1], hertz[np.unique(np.linspace(0, len(hertz) - 1, _SCOUTED).astype(int))]
+        operator = Operator(mesh, k, _ROUGH * self._accuracy, self._pulse)
+        try:
+            response = Sweep(operator, some, nodes_needed(self._layout, some, _ROUGH * self._tolerance)).response
+        except NoFit:
+            return mesh
+        found = estimate(response, self._question.pose(response)[0], self._tolerance)
+        return self._refined(mesh, found.excess, k)[0] or mesh
 
     def _bands(self, hertz: Floats) -> list[Floats]:
         too_wide = hertz[-1] > _WIDEST_BAND * hertz[0]
@@ -130,15 +148,10 @@ class Adapter(Generic[Answer]):
     ) -> tuple[Mesh, _Trial[Answer]]:
         """Refine until the tolerance is met or the effort is spent. A scout leaves its last refinement unsolved."""
         k, history = wavenumbers(hertz)[-1], list[float]()
-        spare_rounds, last_round, may_peek = _ROUNDS_FOR_RESISTANCE, self._frozen, not self._frozen
+        spare_rounds, last_round = _ROUNDS_FOR_RESISTANCE, self._frozen
         while True:
             operator = Operator(mesh, k, self._accuracy, self._pulse)
             sweep = Sweep(operator, hertz, nodes) if nodes else None
-            if sweep and may_peek:
-                may_peek = False
-                if (finer := self._peek(sweep, k)) is not None:
-                    mesh = finer
-                    continue
             trial = self._settled(sweep) if sweep else self._direct(operator, hertz)
             found, allowed = trial.found, self._allowed(trial.goals)
             self._stage = max(self._stage, len(hertz) * (1 - 0.6 ** (len(history) + 1)))
@@ -157,14 +170,6 @@ class Adapter(Generic[Answer]):
                         return mesh, trial
                     continue
             return mesh, self._checked(sweep, trial) if sweep else trial
-
-    def _peek(self, sweep: Sweep, k: float) -> Mesh | None:
-        """A finer mesh if a few frequencies already show that this one will not do."""
-        goals, _ = self._question.pose(sweep.response)
-        found = estimate(sweep.response, goals, self._tolerance, sweep.keenest(goals))
-        if (found.discretisation < 2 * self._allowed(goals)).all():
-            return None
-        return self._refined(sweep.response.operator.mesh, found.excess, k)[0]
 
     def _sharpen(self, share: float) -> bool:
         """Tighten the quadrature if it takes too large a share of the tolerance."""

@@ -74,11 +74,10 @@ class _Cores:
         self.levels = np.ceil(np.log10(blindness[e] * 2))  # of grading that would uncover it
 
 
-def estimate(response: Response, goals: Goals, tolerance: float, rows: Indices | None = None) -> Estimate:
-    """At every frequency, or at `rows` alone; the error is then zero at the others."""
+def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
     operator, mesh, shape = response.operator, response.operator.mesh, goals.value.shape
     found = Estimate(np.zeros(shape), np.zeros(shape), np.zeros(shape), 0.0, np.zeros((len(mesh.plan.mains), 3)))
-    rows = np.arange(len(response.hertz)) if rows is None else rows
+    rows = np.arange(len(response.hertz))
     cores, (magnetic, electric) = _Cores(operator), operator.energies()
     step = max(1, _ENTRIES_AT_ONCE // (DETAILS * len(mesh) * (shape[1] + 1)))
     for which in (rows[start : start + step] for start in range(0, len(rows), step)):

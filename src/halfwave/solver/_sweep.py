@@ -20,7 +20,6 @@ from halfwave.solver._operator import OHMS, Operator
 from halfwave.solver._response import Response
 
 MOST_NODES = 26
-_KEEN_ROWS = 12
 _CHEAP_SOLVE = 400  # unknowns below which a spare solve costs less than a basis that falls short
 # What the basis leaves unbalanced, over each function's own impedance, times this for a resonance to amplify it.
 _AMPLIFICATION = 1e3
@@ -120,15 +119,6 @@ class Sweep:
         drops[..., : self._ports] -= drives.transpose(0, 2, 1)
         left = np.hstack([spread.reshape(count * vectors, -1), drops.reshape(count * vectors, -1)]) @ series
         return left.reshape(count, vectors, -1).transpose(0, 2, 1)
-
-    def keenest(self, goals: Goals) -> Indices:
-        """A few frequencies across the band, each where the currents are largest for the answers near it."""
-        amplitudes = self.response.amplitudes
-        norms = (np.linalg.norm(amplitudes @ weights, axis=1) for weights in (goals.drive, goals.adjoint))
-        keenness = (math.prod(norms) / np.maximum(abs(goals.value), 1e-290)).max(axis=1)
-        width = math.ceil(len(keenness) / _KEEN_ROWS)
-        padded = np.concatenate([keenness, np.zeros(-len(keenness) % width)]).reshape(-1, width)
-        return padded.argmax(axis=1) + width * np.arange(len(padded))
 
     def doubts(self, goals: Goals) -> tuple[Floats, Floats]:
         """(frequencies, goals) each: the error from interpolating the matrix, and that from the small basis."""

@@ -93,7 +93,7 @@ def run_nec2c(deck, limit, cache=None):
 
 
 def solve_file(path):
-    from halfwave.solver._reception import receive_quietly
+    from halfwave.solver._reception import receive_each
     from halfwave.solver._solve import solve_quietly
 
     record = {"outcome": "solved", "warnings": []}
@@ -103,7 +103,7 @@ def solve_file(path):
         record["warnings"] += model.warnings
         for case in model.cases:
             if case.sources:
-                results = [receive_quietly(case.antenna, case.frequencies, source) for source in case.sources]
+                results = list(receive_each(case.antenna, case.frequencies, case.sources))
             else:
                 results = [solution := solve_quietly(case.antenna, case.frequencies)]
                 if case is model.cases[0]:

@@ -7,6 +7,7 @@ import pytest
 from random_antennas import FREQUENCY, random_antenna
 
 import halfwave as hw
+from halfwave.solver._reception import receive_each
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(radii|almost meet|cross or touch)")
 SEEDS = pytest.mark.parametrize("seed", range(12))
@@ -101,6 +102,19 @@ def test_open_circuit_voltage_is_field_times_effective_length(seed):
     assert voltage == pytest.approx(length @ (0.3, 1j), rel=3e-3)
     assert received.load_current[0] == pytest.approx(voltage / (transmitting.impedance + 75), rel=2e-3)
     assert received.load_power[0] == pytest.approx(abs(received.load_current[0]) ** 2 * 75 / 2)
+
+
+def test_waves_solved_together_agree_with_each_alone():
+    antenna, hertz = random_antenna(1, hw.Ground("good")), [FREQUENCY, 1.2 * FREQUENCY]
+    waves = [hw.PlaneWave(2.0 * n, 9.0 * n, e_phi=0.5j) for n in range(40)]
+    together = list(receive_each(antenna, hertz, waves))
+    assert [reception.source for reception in together] == waves
+    for n in (0, 17, 39):
+        alone = hw.receive(antenna, hertz, waves[n])
+        np.testing.assert_allclose(together[n].open_circuit_voltage, alone.open_circuit_voltage, rtol=5e-3)
+        np.testing.assert_allclose(
+            together[n].current(antenna.wires[1], 0.4), alone.current(antenna.wires[1], 0.4), rtol=0.01
+        )
 
 
 def test_a_current_element_and_an_antenna_are_reciprocal():

@@ -156,7 +156,7 @@ def _case_of(file: str, settings: list[str], number: int | None) -> "Case":
 
 def _solved(case: "Case", kind: Kind, tolerance: float, progress: Callable[[float], None], file: str) -> Any:
     """What a figure of this kind is drawn from."""
-    from halfwave.solver._reception import receive_quietly
+    from halfwave.solver._reception import receive_each
     from halfwave.solver._solve import solve_quietly
     from halfwave.view._summary import fed_antenna
     from halfwave.view._sweeps import Plan, best_matched, solve_smoothly
@@ -168,7 +168,7 @@ def _solved(case: "Case", kind: Kind, tolerance: float, progress: Callable[[floa
         if kind in _SWEEPS:
             result = solve_smoothly(fed_antenna(case), plan.hertz, **effort)
         elif len(case.sources) == 1 and kind in _OF_CURRENTS:
-            result = receive_quietly(case.antenna, plan.focus, case.sources[0], **effort)
+            (result,) = receive_each(case.antenna, plan.focus, case.sources, **effort)
         elif case.sources and kind in _OF_CURRENTS:
             raise UnsupportedError(f"a figure shows the currents of one incident wave, got {len(case.sources)}")
         else:

@@ -103,18 +103,14 @@ def beam_at(solution: "Solution", index: int) -> dict[str, float]:
 def _receive(
     outcome: Outcome, asked: tuple[Request, ...], wishes: Wishes, progress: Callable[[float], None]
 ) -> None:
-    from halfwave.solver._reception import receive_quietly
+    from halfwave.solver._reception import receive_each
 
     case, rows, answers = outcome.case, [], []
     outcome.record["reception"] = []
-    for done, source in enumerate(case.sources):
-
-        def report(fraction: float, done: int = done) -> None:
-            progress((done + fraction) / len(case.sources))
-
-        reception = receive_quietly(
-            case.antenna, case.frequencies, source, tolerance=wishes.tolerance, progress=report
-        )
+    for reception in receive_each(
+        case.antenna, case.frequencies, case.sources, tolerance=wishes.tolerance, progress=progress
+    ):
+        source = reception.source
         labels: dict[str, Any] = results.source_labels(source)
         figures = results.reception_figures(source, reception)
         outcome.record["reception"].append(labels | figures)

@@ -113,6 +113,9 @@ class _Changes:
         if drive.shape[1] == 1:  # both currents are multiples of the one drive's
             weights, self._gain = np.ones((len(which), 1, 1), complex), (drive * adjoint)[:, 0]
             self._driven = self._adjoint = np.zeros(adjoint.shape[2], np.int64)
+        elif goals.drive is goals.adjoint:
+            weights, self._gain = drive, np.ones(adjoint.shape[::2], complex)
+            self._driven = self._adjoint = np.arange(adjoint.shape[2])
         else:
             weights, self._gain = np.concatenate([drive, adjoint], axis=2), np.ones(adjoint.shape[::2], complex)
             self._driven = np.arange(adjoint.shape[2]) % drive.shape[2]

@@ -10,13 +10,13 @@ from halfwave.solver._drives import drive
 from halfwave.solver._losses import LocalTerms
 from halfwave.solver._operator import Operator
 
-# ∫ P_m E ds of an incident field at one frequency, for every row of the operator.
+# ∫ P_m E ds of incident fields at one frequency: (rows of the operator, fields).
 Incident = Callable[[Operator, float], Complexes]
 
 
 @dataclass
 class Response:
-    """What one unit of each drive does. The drives are the ports' gaps, then an incident field if there is one."""
+    """What one unit of each drive does. The drives are the ports' gaps, then any incident fields."""
 
     operator: Operator
     hertz: Floats
@@ -27,7 +27,7 @@ class Response:
     # From some frequencies and the amplitudes (f, ·, n) and drives (f, drives, n) of n currents at each, to
     # the field that they leave unbalanced on the details, (f, details, n).
     unbalanced: Callable[[Indices, Complexes, Complexes], Complexes]
-    incident: Complexes | None = None  # (frequencies, unknowns)
+    incident: Complexes | None = None  # (frequencies, unknowns, fields)
     leftover: Floats | None = None  # (frequencies, drives): an iteration left δY_ab up to leftover[a] leftover[b]
 
 
@@ -35,14 +35,14 @@ def respond(operator: Operator, hertz: Floats, incident: Incident | None = None)
     mesh, gaps = operator.mesh, operator.local.gaps
     ports, ks = mesh.layout.port_count, wavenumbers(hertz)
     terms = LocalTerms(mesh.layout, hertz)
-    drives = ports + (incident is not None)
+    moments = np.array([incident(operator, frequency) for frequency in hertz.tolist()]) if incident else None
+    drives = ports + (0 if moments is None else moments.shape[2])
     sides = np.zeros((len(hertz), mesh.unknowns, drives), complex)
     sides[:, :, :ports] = gaps[:, :ports]
     on_gaps = operator.gap_details
     applied = np.zeros((len(hertz), len(on_gaps), drives), complex)
     applied[:, :, :ports] = on_gaps[:, :ports]
-    if incident is not None:
-        moments = np.array([incident(operator, frequency) for frequency in hertz.tolist()])[..., None]
+    if moments is not None:
         sides[:, :, ports:] = mesh.current.test(moments, operator.column_rows)
         applied[:, :, ports:] = operator.details(moments)
     solved = operator.for_each(lambda i: drive(operator, float(ks[i]), terms.row(i), sides[i]), range(len(hertz)))
@@ -56,10 +56,8 @@ def respond(operator: Operator, hertz: Floats, incident: Incident | None = None)
 
         return applied[which] @ weights - operator.for_each(field, range(len(which)))
 
-    admittance, amplitudes = (
-        np.array([one.admittance for one in solved]),
-        np.array([one.amplitudes for one in solved]),
-    )
+    admittance = np.array([one.admittance for one in solved])
+    amplitudes = np.array([one.amplitudes for one in solved])
     leftover = np.array([one.leftover + np.zeros(drives) for one in solved])
-    lit = sides[..., -1] if incident else None
+    lit = sides[..., ports:] if incident else None
     return Response(operator, hertz, terms, admittance, amplitudes, None, unbalanced, lit, leftover)

@@ -168,16 +168,8 @@ def _outer_rule(spots: Floats, degree: int, digits: float, nodes: Floats, gauss:
 @inlined
 def _find_spots(form: Floats, digits: float, spots: Floats) -> None:
     """Where, in complex x, the outer point meets either end of the inner element, or its axis."""
-    size, a, b, centre, cosine, tilt, along, across = (
-        form[0],
-        form[1],
-        form[2],
-        form[3],
-        form[4],
-        form[5],
-        form[6],
-        form[7],
-    )
+    size, a, b, centre = form[0], form[1], form[2], form[3]
+    cosine, tilt, along, across = form[4], form[5], form[6], form[7]
     soft2 = across * across + (a - b) * (a - b) + min(a * b, size * size) * math.exp(-0.6 * digits)
     for spot in range(2):
         gap = centre - (2 * spot - 1)
@@ -194,16 +186,8 @@ def _integrate_pair(
     form: Floats, sizes: Indices, digits: float, nodes: Floats, gauss: Floats, chords: Floats, ring_weights: Floats,
     work: Floats, rule: Floats, spots: Floats, line: Floats, total: Floats, diagonal: Floats,
 ) -> None:  # fmt: skip
-    size, a, b, centre, cosine, tilt, along, across = (
-        form[0],
-        form[1],
-        form[2],
-        form[3],
-        form[4],
-        form[5],
-        form[6],
-        form[7],
-    )
+    size, a, b, centre = form[0], form[1], form[2], form[3]
+    cosine, tilt, along, across = form[4], form[5], form[6], form[7]
     rows, width, coarse, inner_coarse = sizes[0], sizes[1], sizes[2], sizes[3]
     padded = (3 * width + 7) // 8 * 8  # whole vectors
     for m in range(rows):

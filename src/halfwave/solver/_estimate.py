@@ -85,7 +85,7 @@ def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
         total, spread = changes.sums()
         allowed = tolerance * np.maximum(abs(goals.value[which]), 1e-290)
         found.discretisation[which] = error = _SUM * abs(total) + _SPREAD * spread[0]
-        changes.blame(found.excess, error / allowed, abs)
+        changes.blame(found.excess, error / allowed, np.abs)
         if goals.are_impedances:
             resistance = abs(goals.value[which].real)
             slack = np.where(resistance > 1e-9 * allowed, _RESISTANCE_SLACK * tolerance * resistance, np.inf)

@@ -122,7 +122,8 @@ def receive_each(
     progress: Callable[[float], object] | None = None,
 ) -> Iterator[Reception]:
     """`receive` for each source, with doubts only kept. Plane waves share meshes and factorisations."""
-    sources = [check.instance("source", source, PlaneWave, CurrentElement) for source in sources]
+    for source in sources:
+        check.instance("source", source, PlaneWave, CurrentElement)
     together = _WAVES_AT_ONCE if all(isinstance(source, PlaneWave) for source in sources) else 1
     for done in range(0, len(sources), together):
         batch = sources[done : done + together]

@@ -9,6 +9,10 @@ Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Indices = NDArray[np.int64]
 
+# glibc hands freed memory back to the system until it has seen one large block freed, so a sweep would fault in
+# the pages of every matrix anew. This block is never touched.
+np.empty(16 << 20, np.uint8)
+
 
 def offsets(counts: Indices) -> Indices:
     """Where each of several packed blocks starts, and where the last one ends."""

@@ -56,7 +56,7 @@ def dask_cluster(address: str, *, patience: float = 10.0) -> Iterator[Executor]:
         from distributed import Client, KilledWorker
         from distributed.client import ClosedClientError
     except ImportError:
-        raise HalfwaveError("a scheduler needs Dask: pip install 'halfwave[cluster]'") from None
+        raise HalfwaveError("a scheduler needs Dask: pip install 'dask[distributed]'") from None
     if not address.strip():  # Dask would start a cluster of its own
         raise HalfwaveError(f"the scheduler's address must read like tcp://HOST:8786, got {address!r}")
     try:

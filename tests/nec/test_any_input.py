@@ -83,6 +83,7 @@ def test_damaged_decks():
 
 
 LIMITS = {
+    "characters of all expressions": lambda: " | ".join(["SY a=1" + "0" * 200 + "*." + "1" * 3000] * 320),
     "size in bytes": lambda: "CM " + "x" * 5_000_000,
     "100,000 lines": lambda: " | " * 100_001,
     "card's length": lambda: "SY a=" + "1+" * 3000 + "1",

@@ -6,6 +6,7 @@ FILE_BYTES = 5_000_000
 LINES = 100_000
 CARD_CHARACTERS = 4_000
 EXPRESSION_DEPTH = 50
+EXPRESSION_CHARACTERS = 1_000_000  # of all that are evaluated
 WIRES = 50_000
 SEGMENTS = 500_000
 CORNERS = 100_000  # the segments of one arc, helix or tapered wire

@@ -92,6 +92,7 @@ class Symbols:
         self._hyphenated: list[str] = []
         self._split = re.compile(_TOKEN).findall
         self._known: dict[str, float] = {}
+        self._characters = 0
 
     def define(self, name: str, value: float) -> None:
         key = name.lower()
@@ -107,6 +108,8 @@ class Symbols:
     def evaluate(self, text: str) -> float:
         if text in self._known:
             return self._known[text]
+        self._characters += len(text)
+        limits.within("the characters of all expressions", self._characters, limits.EXPRESSION_CHARACTERS)
         try:
             value = _Parser(self._split(text.lower()), self).whole()
         except HalfwaveError as error:

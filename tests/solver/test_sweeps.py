@@ -104,3 +104,15 @@ def test_a_narrow_resonance_of_a_load_per_metre_is_not_interpolated_away():
 
     antenna = hw.Antenna([wire], [hw.Feed(wire)], loads=[hw.DistributedLoad(wire, impedance=spike)])
     assert_sweep_holds(antenna, hertz, [36, 37, 80])
+
+
+@pytest.mark.parametrize("tolerance", [0.5, 0.05, 0.005, 2e-4])
+def test_an_array_that_rings_within_the_band_meets_any_tolerance(tolerance):
+    halves = [0.245, 0.235, 0.218, 0.217, 0.216, 0.215]
+    wires = [hw.Wire((0.24 * n, -half, 0), (0.24 * n, half, 0), 1.5e-3) for n, half in enumerate(halves)]
+    antenna, hertz = hw.Antenna(wires, [hw.Feed(wires[1])]), FREQUENCY * np.linspace(0.93, 1.07, 101)
+    sweep = hw.solve(antenna, hertz, tolerance=tolerance)
+    worst = (sweep.error / abs(sweep.impedance)).argmax()
+    assert sweep.error[worst] <= tolerance * abs(sweep.impedance[worst])
+    tight = hw.solve(antenna, hertz[worst], tolerance=2e-5)
+    assert abs(sweep.impedance[worst] - tight.impedance) <= sweep.error[worst]

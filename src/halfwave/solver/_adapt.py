@@ -100,7 +100,7 @@ class Adapter(Generic[Answer]):
             return mesh
         # Somewhere in the band an array's parasitic elements ring, and then their tips must be far finer.
         k, some = wavenumbers(hertz)[-1], hertz[np.unique(np.linspace(0, len(hertz) - 1, _SCOUTED).astype(int))]
-        operator = Operator(mesh, k, _ROUGH * self._accuracy, self._pulse)
+        operator = Operator(mesh, k, min(_ROUGH * self._accuracy, 1e-3), self._pulse)
         try:
             response = Sweep(operator, some, nodes_needed(self._layout, some, _ROUGH * self._tolerance)).response
         except NoFit:

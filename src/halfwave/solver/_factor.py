@@ -15,7 +15,7 @@ from halfwave.solver._arrays import Complexes
 from halfwave.solver._blas import blas_threads
 
 _THREADED = 500  # unknowns from which BLAS's threads pay
-_PANEL = 128
+_PANEL, _SMALL_PANEL = 128, 32
 _PANELS_ALONE = 24
 
 
@@ -49,7 +49,7 @@ class Factors:
         size = len(matrix)
         self._matrix, self._pivots = matrix, np.empty(size, np.intc)
         self._prefix = "z" if matrix.dtype == np.complex128 else "c"
-        work = np.empty(_PANEL * size, matrix.dtype)
+        work = np.empty((_PANEL if size >= _THREADED else _SMALL_PANEL) * size, matrix.dtype)
         if size < _THREADED:
             self.singular = (
                 call_lapack(self._prefix + "sytrf", size, matrix, size, self._pivots, work, len(work)) != 0
@@ -73,7 +73,8 @@ class Factors:
     def solve(self, sides: Complexes) -> Complexes:
         if self.singular:
             raise HalfwaveError("the antenna's equations have no single solution: look for wires in one place")
-        largest = np.maximum(abs(sides).max(axis=0), 1e-300)  # keeps single precision in its range
+        # Scaling keeps single precision in its range.
+        largest = np.maximum(abs(sides).max(axis=0), 1e-300) if self._prefix == "c" else 1.0
         size, columns = len(sides), np.array((sides / largest).T, self._matrix.dtype, order="C")
         call_lapack(self._prefix + "sytrs", size, len(columns), self._matrix, size, self._pivots, columns, size)
         return columns.T * largest

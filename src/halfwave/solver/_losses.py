@@ -1,6 +1,5 @@
 """What acts only where it lies: the conductor, its insulation, and lumped loads."""
 
-import copy
 import math
 from functools import cached_property
 
@@ -59,8 +58,8 @@ class LocalTerms:
         return self.rows(slice(index, index + 1))
 
     def rows(self, which: slice | Indices) -> "LocalTerms":
-        some = copy.copy(self)
-        vars(some).update({name: table[which] for name, table in vars(self).items()})
+        some = object.__new__(LocalTerms)
+        some.__dict__ = {name: table[which] for name, table in vars(self).items()}
         return some
 
 
@@ -99,10 +98,10 @@ class LocalShapes:
 
     def add_to(self, matrix: NDArray, terms: LocalTerms) -> None:
         """Add the terms of one frequency to a lower triangle."""
-        if terms.series.any() or terms.dielectric.any():
+        if np.count_nonzero(terms.series) or np.count_nonzero(terms.dielectric):
             row, column, build, mass, stiffness = self._overlaps
             np.add.at(matrix, (row, column), terms.series[0, build] * mass + terms.dielectric[0, build] * stiffness)
-        if terms.lumped.any():
+        if self.mesh.layout.loads:
             row, column, gap, product = self._gap_products
             np.add.at(matrix, (row, column), terms.lumped[0, gap] * product)
 

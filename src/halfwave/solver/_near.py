@@ -58,7 +58,7 @@ class NearPairs:
         digits = -math.log(accuracy)
         # A span far shorter than the radius lives on the finest scales of the ring's singularity.
         stubby = (mesh.layout.span_length < mesh.layout.span_radius).any()
-        tables = *gauss_tables(), *ring_tables(min(int(0.8 * digits), 20) + 12 * int(stubby))
+        tables = *gauss_tables(), *ring_tables(min(max(int(0.8 * digits), 7), 20) + 12 * int(stubby))
 
         def integrate(span: tuple[int, int]) -> None:
             share = slice(*span)

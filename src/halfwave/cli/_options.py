@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import typer
 
 from halfwave.cli import _console as console
+from halfwave.model._constants import DEFAULT_TOLERANCE as DEFAULT_TOLERANCE
 from halfwave.model._errors import HalfwaveError
 
 if TYPE_CHECKING:
     from halfwave.formats._model import Case, Model
     from halfwave.model._ground import Ground
 
-DEFAULT_TOLERANCE = 0.005
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="A NEC or MMANA model file.", show_default=False)]
 Files = Annotated[list[str], typer.Argument(metavar="FILE", help="NEC or MMANA model files.", show_default=False)]

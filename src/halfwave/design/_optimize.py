@@ -17,6 +17,7 @@ from halfwave.design._search import OutOfTrials, Search
 from halfwave.formats._model import Model
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
+from halfwave.model._constants import DEFAULT_TOLERANCE
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 
 if TYPE_CHECKING:
@@ -92,7 +93,7 @@ def optimize_quietly(
     method: str = "local",
     seed: int = 0,
     max_trials: int | None = None,
-    tolerance: float = 0.005,
+    tolerance: float = DEFAULT_TOLERANCE,
     executor: Executor | None = None,
     progress: Callable[[Optimum], object] | None = None,
 ) -> Optimum:

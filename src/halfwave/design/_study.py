@@ -28,6 +28,7 @@ from halfwave.design._table import Study
 from halfwave.design._workers import Workers
 from halfwave.formats._atomic import PathLike
 from halfwave.model import _checks as check
+from halfwave.model._constants import DEFAULT_TOLERANCE
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 
 MOST_POINTS = 1_000_000
@@ -43,7 +44,7 @@ def grid_study(
     parameters: Mapping[str, float] | None = None,
     direction: Direction = None,
     z0: float | None = None,
-    tolerance: float = 0.005,
+    tolerance: float = DEFAULT_TOLERANCE,
     path: PathLike | None = None,
     executor: Executor | None = None,
     progress: Callable[[float], object] | None = None,
@@ -74,7 +75,7 @@ def tolerance_study(
     parameters: Mapping[str, float] | None = None,
     direction: Direction = None,
     z0: float | None = None,
-    tolerance: float = 0.005,
+    tolerance: float = DEFAULT_TOLERANCE,
     path: PathLike | None = None,
     executor: Executor | None = None,
     progress: Callable[[float], object] | None = None,

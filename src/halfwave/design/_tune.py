@@ -9,6 +9,7 @@ from halfwave.design._measures import Measure
 from halfwave.design._optimize import Optimum, warning_of_doubts
 from halfwave.design._problem import Problem, Source, Trial, by_exact_name, checked_bounds, pose, rounded
 from halfwave.model import _checks as check
+from halfwave.model._constants import DEFAULT_TOLERANCE
 from halfwave.model._errors import HalfwaveError
 
 _SCAN = 24  # intervals in which a change of sign is sought
@@ -65,7 +66,7 @@ def tune_quietly(
     *,
     frequency: float | None = None,
     parameters: Mapping[str, float] | None = None,
-    tolerance: float = 0.005,
+    tolerance: float = DEFAULT_TOLERANCE,
 ) -> Optimum:
     """The value of one parameter, within its bounds, at which the first feed has no reactance.
 

@@ -153,7 +153,7 @@ class Adapter(Generic[Answer]):
             operator = Operator(mesh, k, self._accuracy, self._pulse)
             sweep = Sweep(operator, hertz, nodes) if nodes else None
             trial = self._settled(sweep) if sweep else self._direct(operator, hertz)
-            found, allowed = trial.found, self._allowed(trial.goals)
+            found, allowed = trial.found, trial.goals.allowed(self._tolerance)
             self._stage = max(self._stage, len(hertz) * (1 - 0.6 ** (len(history) + 1)))
             # What refinement cannot mend is not asked of it, and a sweep's check may yet add its share.
             history.append(float(((trial.error - found.round_off) / allowed).max()))
@@ -187,9 +187,6 @@ class Adapter(Generic[Answer]):
                 return finer, bool(restraint > 1)
         return None, True
 
-    def _allowed(self, goals: Goals) -> Floats:
-        return self._tolerance * np.maximum(abs(goals.value), 1e-290)
-
     def _direct(self, operator: Operator, hertz: Floats) -> _Trial[Answer]:
         response = respond(operator, hertz, self._question.incident)
         goals, finish = self._question.pose(response)
@@ -200,7 +197,7 @@ class Adapter(Generic[Answer]):
         for _ in range(6):
             goals, finish = self._question.pose(sweep.response)
             fit, basis = sweep.doubts(goals)
-            share = _SWEEP_SHARE * self._allowed(goals)
+            share = _SWEEP_SHARE * goals.allowed(self._tolerance)
             lacking = (basis / share).max(axis=1)
             if lacking.max() <= 1:
                 if (fit > share).any():
@@ -215,7 +212,7 @@ class Adapter(Generic[Answer]):
     def _checked(self, sweep: Sweep, trial: _Trial[Answer]) -> _Trial[Answer]:
         """Compare the sweep with a full solve at the frequency where it is least sure."""
         for _ in range(3):
-            allowed = self._allowed(trial.goals)
+            allowed = trial.goals.allowed(self._tolerance)
             index = 1 + int((trial.interpolation / allowed)[1:-1].max(axis=1).argmax())
             missed = sweep.check(index, trial.goals) / allowed[index]
             if missed.max() <= _SWEEP_SHARE / 2:

@@ -38,6 +38,10 @@ class Goals:
     adjoint: Complexes  # (frequencies, drives, goals)
     are_impedances: bool = True
 
+    def allowed(self, tolerance: float) -> Floats:
+        """The error that each may have; never zero, so that it can divide."""
+        return tolerance * np.maximum(abs(self.value), 1e-290)
+
     def bound(self, norms: Floats) -> Floats:
         """(frequencies, goals): the most that each can change if |δY_ab| ≤ norms[a] norms[b]."""
         return ((norms[:, None] @ abs(self.drive)) * (norms[:, None] @ abs(self.adjoint)))[:, 0]
@@ -83,7 +87,7 @@ def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
     for which in (rows[start : start + step] for start in range(0, len(rows), step)):
         changes = _Changes(response, goals, cores, which)
         total, spread = changes.sums()
-        allowed = tolerance * np.maximum(abs(goals.value[which]), 1e-290)
+        allowed = goals.allowed(tolerance)[which]
         found.discretisation[which] = error = _SUM * abs(total) + _SPREAD * spread[0]
         changes.blame(found.excess, error / allowed, np.abs)
         if goals.are_impedances:

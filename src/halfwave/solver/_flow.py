@@ -10,7 +10,7 @@ from halfwave.radiation._currents import LineCurrents
 from halfwave.solver._arrays import Complexes, Floats, Indices, offsets, real_product
 from halfwave.solver._losses import LocalShapes, LocalTerms
 from halfwave.solver._mesh import Mesh
-from halfwave.solver._quadrature import MOST_POINTS, gauss_tables
+from halfwave.solver._quadrature import MOST_POINTS, gauss_tables, place_points
 from halfwave.solver._response import Response
 
 
@@ -55,15 +55,13 @@ class Flow:
 
     @cached_property
     def _samples(self) -> tuple[Floats, Floats, Indices, Indices, Floats]:
-        mesh, (nodes, gauss) = self.mesh, gauss_tables()
+        mesh, gauss = self.mesh, gauss_tables()[1]
         counts = self.points
         if mesh.layout.antenna._reflection_jumps:
             spacing = max(SPEED_OF_LIGHT / self.hertz[-1] / 200, mesh.length.sum() / 2000)
             counts = np.ceil(mesh.length / spacing).astype(np.int64).clip(counts, MOST_POINTS)
-        element = np.repeat(np.arange(len(mesh)), counts)
-        rule, place = counts[element], np.arange(len(element)) - offsets(counts)[element]
-        half = (mesh.end - mesh.start)[element] / 2
-        positions = mesh.start[element] + (1 + nodes[rule, place, None]) * half
+        element, place, positions = place_points(mesh, counts)
+        rule, half = counts[element], (mesh.end - mesh.start)[element] / 2
         terms = mesh.order[element] + 1
         point, starts = np.repeat(np.arange(len(element)), terms), offsets(terms)[:-1]
         degree = np.arange(len(point)) - starts[point]

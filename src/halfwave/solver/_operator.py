@@ -18,7 +18,7 @@ from halfwave.solver._losses import LocalShapes, LocalTerms, equivalent_radius
 from halfwave.solver._mesh import DETAILS, Mesh, Terms
 from halfwave.solver._meshing import core_orders
 from halfwave.solver._near import NearPairs
-from halfwave.solver._quadrature import gauss_tables
+from halfwave.solver._quadrature import gauss_tables, place_points
 
 OHMS = ETA_0 / (4 * math.pi)
 
@@ -46,11 +46,10 @@ class Operator:
         self._core_orders = core_orders(mesh, highest_k)
         self.points, reach = _gauss_points(mesh, self._core_orders, highest_k, accuracy)
         self.point_starts = offsets(self.points)
-        self.point_element = element = np.repeat(np.arange(len(mesh)), self.points)
-        x = gauss_tables()[0][self.points[element], np.arange(len(element)) - self.point_starts[element]]
-        self.cloud = np.ones((4, len(element) + _SPARE_POINTS))
-        self.cloud[:3, : len(element)] = (centre[element] + (x * half[element])[:, None] * mesh.tangent[element]).T
-        self.cloud[3, : len(element)] = self.radius[element] ** 2
+        self.point_element, _, positions = place_points(mesh, self.points)
+        self.cloud = np.ones((4, len(positions) + _SPARE_POINTS))
+        self.cloud[:3, : len(positions)] = positions.T
+        self.cloud[3, : len(positions)] = self.radius[self.point_element] ** 2
 
         ground = mesh.layout.antenna.ground
         self._near = [

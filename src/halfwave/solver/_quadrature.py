@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from halfwave.solver._arrays import Floats
-from halfwave.solver._mesh import DETAILS, HIGHEST_ORDER
+from halfwave.solver._arrays import Floats, Indices, offsets
+from halfwave.solver._mesh import DETAILS, HIGHEST_ORDER, Mesh
 
 MOST_POINTS = 40
 MOMENTS = HIGHEST_ORDER + DETAILS + 1
@@ -27,6 +27,14 @@ def gauss_tables() -> tuple[Floats, Floats]:
     weights = used * 2 / ((1 - x * x) * slope**2)
     resolved = np.arange(MOMENTS) < n[..., None]  # n points say nothing of degrees from n up
     return x, np.ascontiguousarray((weights[..., None] * values[..., :MOMENTS] * resolved).transpose(0, 2, 1))
+
+
+def place_points(mesh: Mesh, counts: Indices) -> tuple[Indices, Indices, Floats]:
+    """For `counts` Gauss points on each element: each point's element, its number there, and its position."""
+    element = np.repeat(np.arange(len(mesh)), counts)
+    number = np.arange(len(element)) - offsets(counts)[element]
+    along = gauss_tables()[0][counts[element], number] * (mesh.length / 2)[element]
+    return element, number, ((mesh.start + mesh.end) / 2)[element] + along[:, None] * mesh.tangent[element]
 
 
 @cache

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
-from halfwave.model._constants import ETA_0
+from halfwave.model._constants import DEFAULT_TOLERANCE, ETA_0
 from halfwave.model._errors import HalfwaveError, UnsupportedError
 from halfwave.model._ground import PERFECT_GROUND, Ground
 from halfwave.model._impedance import Impedance, checked_impedance, impedance_at
@@ -28,7 +28,7 @@ from halfwave.solver._operator import Operator
 from halfwave.solver._quadrature import MOMENTS, MOST_POINTS, gauss_tables
 from halfwave.solver._response import Response
 from halfwave.solver._result import Result
-from halfwave.solver._start import DEFAULT_TOLERANCE, announced, pose_problem, shortfall
+from halfwave.solver._start import announced, pose_problem, shortfall
 
 Source = PlaneWave | CurrentElement
 

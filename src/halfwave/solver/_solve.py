@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from halfwave.model._antenna import Antenna
+from halfwave.model._constants import DEFAULT_TOLERANCE
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import format_frequency
 from halfwave.solver._adapt import Adapter
@@ -17,7 +18,7 @@ from halfwave.solver._mesh import Mesh
 from halfwave.solver._network import Network
 from halfwave.solver._response import Response
 from halfwave.solver._solution import Band, Solution
-from halfwave.solver._start import DEFAULT_TOLERANCE, announced, pose_problem, shortfall
+from halfwave.solver._start import announced, pose_problem, shortfall
 
 Progress = Callable[[float], object] | None
 

@@ -19,7 +19,6 @@ from halfwave.solver._result import Result
 
 Solved = TypeVar("Solved", bound=Result)
 
-DEFAULT_TOLERANCE = 0.005
 _DOUBTS_TOLD = 12
 
 
@@ -49,7 +48,7 @@ def pose_problem(antenna: Antenna, frequency: ArrayLike, tolerance: float, sourc
     if antenna.ground is not None and antenna.ground.soil is not None:
         from halfwave.solver.ground._advice import ground_doubts
 
-        doubts += ground_doubts(antenna, hertz[0], hertz[-1], layout.wiring.grounded_wires)
+        doubts += ground_doubts(antenna, hertz[0], layout.wiring.grounded_wires)
     return Problem(layout, hertz, rows.reshape(given.shape), tolerance, doubts)
 
 

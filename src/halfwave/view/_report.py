@@ -11,6 +11,7 @@ import numpy as np
 from halfwave.formats._atomic import PathLike, check_writable, write_atomically
 from halfwave.formats._model import Case, Model
 from halfwave.model import _checks as check
+from halfwave.model._constants import DEFAULT_TOLERANCE
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 from halfwave.solver._solution import Solution
 from halfwave.view._page import report_page
@@ -26,7 +27,7 @@ def write_report(
     *,
     frequency: float | None = None,
     title: str | None = None,
-    tolerance: float = 0.005,
+    tolerance: float = DEFAULT_TOLERANCE,
     progress: Callable[[float], None] | None = None,
 ) -> None:
     """Write one HTML file that works offline, of every case of a model or of a solved sweep.

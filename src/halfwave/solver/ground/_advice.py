@@ -12,9 +12,7 @@ _LOWEST_RADII = 3.0
 _STEEPEST_LEVEL_WIRE = 0.7  # the sine of a slope
 
 
-def ground_doubts(
-    antenna: Antenna, lowest_frequency: float, highest_frequency: float, grounded_wires: list[int]
-) -> list[str]:
+def ground_doubts(antenna: Antenna, lowest_frequency: float, grounded_wires: list[int]) -> list[str]:
     """What a user should know of this antenna's ground; `grounded_wires` are those that end on it."""
     ground = antenna.ground
     if ground is None or ground.soil is None:

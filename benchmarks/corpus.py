@@ -93,7 +93,7 @@ def run_nec2c(deck, limit, cache=None):
 
 
 def solve_file(path):
-    from halfwave.solver._reception import receive_each
+    from halfwave.solver._receive import receive_each
     from halfwave.solver._solve import solve_quietly
 
     record = {"outcome": "solved", "warnings": []}

@@ -19,7 +19,8 @@ def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> Any:
 
 def best_run(job: Callable[[], hw.Solution], runs: int) -> dict[str, Any]:
     """The fastest of `runs` runs: its seconds in all, in LAPACK and in the fill; and the process's peak memory."""
-    from halfwave.solver import _factor, _operator
+    from halfwave.solver.linear import _factor
+    from halfwave.solver.matrix import _operator
 
     spent: Counter[str] = Counter()
     intervals: dict[str, list[tuple[float, float]]] = {"lapack": [], "fill": []}

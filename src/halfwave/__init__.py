@@ -12,6 +12,7 @@ __version__ = "0.1.0"
 _EXPORTS = {
     "model._antenna": ["Antenna"],
     "model._circuit": ["Line", "Shunt", "Stub", "Transformer", "TwoPort"],
+    "model._diagnostics": ["Diagnostic"],
     "model._errors": ["HalfwaveError", "HalfwaveWarning", "UnsupportedError"],
     "model._ground": ["PERFECT_GROUND", "Ground", "RadialScreen", "SecondMedium", "Soil"],
     "model._impedance": ["ParallelRLC", "RationalImpedance", "SeriesRLC", "Trap"],
@@ -19,15 +20,16 @@ _EXPORTS = {
     "model._ports": ["DistributedLoad", "Feed", "Gap", "Load", "Terminal"],
     "model._sources": ["CurrentElement", "PlaneWave"],
     "model._wire": ["Wire"],
-    "radiation._chain": ["FeedLine", "Receiver", "Transmitter"],
-    "radiation._feedpoint": ["RatedAntenna"],
-    "radiation._link": ["Link"],
-    "radiation._fields": ["Fields"],
-    "radiation._pattern": ["Pattern"],
+    "link._chain": ["FeedLine", "Receiver", "Transmitter"],
+    "link._feedpoint": ["RatedAntenna"],
+    "link._link": ["Link"],
+    "radiation.near._fields": ["Fields"],
+    "radiation.pattern._pattern": ["Pattern"],
     "radiation._prescribed": ["Currents"],
     "solver._solve": ["solve"],
-    "solver._solution": ["Port", "PowerBudget", "Solution"],
-    "solver._reception": ["Reception", "receive"],
+    "solver.results._solution": ["Port", "PowerBudget", "Solution"],
+    "solver._receive": ["receive"],
+    "solver.results._reception": ["Reception"],
     "formats._load": ["load"],
     "formats._model": ["Case", "Model"],
     "formats._save": ["save"],
@@ -47,12 +49,18 @@ if TYPE_CHECKING:
     from halfwave.formats._model import Model as Model
     from halfwave.formats._save import save as save
     from halfwave.formats._touchstone import to_network as to_network
+    from halfwave.link._chain import FeedLine as FeedLine
+    from halfwave.link._chain import Receiver as Receiver
+    from halfwave.link._chain import Transmitter as Transmitter
+    from halfwave.link._feedpoint import RatedAntenna as RatedAntenna
+    from halfwave.link._link import Link as Link
     from halfwave.model._antenna import Antenna as Antenna
     from halfwave.model._circuit import Line as Line
     from halfwave.model._circuit import Shunt as Shunt
     from halfwave.model._circuit import Stub as Stub
     from halfwave.model._circuit import Transformer as Transformer
     from halfwave.model._circuit import TwoPort as TwoPort
+    from halfwave.model._diagnostics import Diagnostic as Diagnostic
     from halfwave.model._errors import HalfwaveError as HalfwaveError
     from halfwave.model._errors import HalfwaveWarning as HalfwaveWarning
     from halfwave.model._errors import UnsupportedError as UnsupportedError
@@ -78,20 +86,15 @@ if TYPE_CHECKING:
     from halfwave.model._sources import CurrentElement as CurrentElement
     from halfwave.model._sources import PlaneWave as PlaneWave
     from halfwave.model._wire import Wire as Wire
-    from halfwave.radiation._chain import FeedLine as FeedLine
-    from halfwave.radiation._chain import Receiver as Receiver
-    from halfwave.radiation._chain import Transmitter as Transmitter
-    from halfwave.radiation._feedpoint import RatedAntenna as RatedAntenna
-    from halfwave.radiation._fields import Fields as Fields
-    from halfwave.radiation._link import Link as Link
-    from halfwave.radiation._pattern import Pattern as Pattern
     from halfwave.radiation._prescribed import Currents as Currents
-    from halfwave.solver._reception import Reception as Reception
-    from halfwave.solver._reception import receive as receive
-    from halfwave.solver._solution import Port as Port
-    from halfwave.solver._solution import PowerBudget as PowerBudget
-    from halfwave.solver._solution import Solution as Solution
+    from halfwave.radiation.near._fields import Fields as Fields
+    from halfwave.radiation.pattern._pattern import Pattern as Pattern
+    from halfwave.solver._receive import receive as receive
     from halfwave.solver._solve import solve as solve
+    from halfwave.solver.results._reception import Reception as Reception
+    from halfwave.solver.results._solution import Port as Port
+    from halfwave.solver.results._solution import PowerBudget as PowerBudget
+    from halfwave.solver.results._solution import Solution as Solution
 
 
 def __getattr__(name: str) -> object:

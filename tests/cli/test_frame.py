@@ -70,7 +70,8 @@ def test_a_closed_pipe_is_no_error_message():
 def test_ctrl_c_ends_a_run_even_inside_a_call_that_does_not_listen(work):
     script = f"""
 import hashlib, signal, sys, time
-from halfwave.cli import _run, main
+from halfwave.cli import _run
+from halfwave.cli import main
 signal.signal(signal.SIGINT, signal.default_int_handler)
 def busy(*_):
     with _run.prompt_interrupt():

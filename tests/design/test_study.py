@@ -154,7 +154,7 @@ def test_by_default_a_long_study_moves_to_processes_of_one_core_each(two_element
         return max(pool["num_threads"] for pool in threadpoolctl.threadpool_info())
 
     monkeypatch.setattr(_workers, "_WORTH_A_POOL", 0)
-    monkeypatch.setattr("halfwave._compute.CORES", 2)
+    monkeypatch.setattr("halfwave.numerics._threads.CORES", 2)
     vary = {"driven": np.linspace(0.45, 0.5, 6)}
     limits = [Limit(process, at_least=0), Limit(threads, at_most=1)]
     pooled = grid_study(lambda driven: two_elements(driven), vary, frequency=ONE_METRE, limits=limits)

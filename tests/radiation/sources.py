@@ -3,8 +3,8 @@
 import numpy as np
 
 from halfwave.model._constants import ETA_0, SPEED_OF_LIGHT
-from halfwave.radiation._currents import PointCurrents
-from halfwave.radiation._far_field import survey
+from halfwave.radiation.far._far_field import survey
+from halfwave.radiation.sources._currents import PointCurrents
 
 FREQUENCY = SPEED_OF_LIGHT
 K = 2 * np.pi

@@ -9,12 +9,12 @@ from scipy.optimize import minimize
 
 import halfwave as hw
 from halfwave.model._constants import ETA_0
-from halfwave.radiation._currents import PointCurrents
-from halfwave.radiation._far_field import pattern_of, survey
-from halfwave.radiation._incident import plane_wave_field
-from halfwave.radiation._near_field import near_field
-from halfwave.radiation._radiator import Radiator
 from halfwave.radiation._spherical import cartesian_point, spherical_components
+from halfwave.radiation.far._far_field import pattern_of, survey
+from halfwave.radiation.near._near_field import near_field
+from halfwave.radiation.pattern._radiator import Radiator
+from halfwave.radiation.sources._currents import PointCurrents
+from halfwave.radiation.sources._incident import plane_wave_field
 
 # Sea water's complex permittivity at 1.8 MHz, scaled to our frequency.
 SEA = hw.Ground(hw.Soil(81, 833))

@@ -10,10 +10,10 @@ from radiation.sources import FREQUENCY, K, X, Y, Z, cloud, elements
 
 import halfwave as hw
 from halfwave.model._constants import ETA_0
-from halfwave.radiation._currents import LineCurrents, PointCurrents
-from halfwave.radiation._far_field import pattern_of
-from halfwave.radiation._near_field import near_field
 from halfwave.radiation._spherical import cartesian_point
+from halfwave.radiation.far._far_field import pattern_of
+from halfwave.radiation.near._near_field import near_field
+from halfwave.radiation.sources._currents import LineCurrents, PointCurrents
 
 # Vanishes at both ends, and is neither even nor real.
 SERIES = np.array([1, 0.3j, -0.8, -0.3j, -0.2])

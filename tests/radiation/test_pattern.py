@@ -10,7 +10,6 @@ from radiation.sources import FREQUENCY, K, X, Y, Z, dipole, dipole_field, eleme
 from scipy.optimize import brentq, minimize_scalar
 
 import halfwave as hw
-from halfwave.radiation._far_field import pattern_of
 from halfwave.radiation._spherical import (
     angle_between,
     cartesian_components,
@@ -18,6 +17,7 @@ from halfwave.radiation._spherical import (
     spherical_components,
     spherical_point,
 )
+from halfwave.radiation.far._far_field import pattern_of
 
 
 def formula(length=0.5, **options):

@@ -9,7 +9,8 @@ import pytest
 from random_antennas import FREQUENCY, random_antenna
 
 import halfwave as hw
-from halfwave.solver import _drives, _limits
+from halfwave.solver.linear import _drives
+from halfwave.solver.linear import _memory as _limits
 
 
 def monopole_on_a_grid(cells=14, height=0.0, **options):

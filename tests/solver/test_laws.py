@@ -7,7 +7,7 @@ import pytest
 from random_antennas import FREQUENCY, random_antenna
 
 import halfwave as hw
-from halfwave.solver._reception import receive_each
+from halfwave.solver._receive import receive_each
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(radii|almost meet|cross or touch)")
 SEEDS = pytest.mark.parametrize("seed", range(12))

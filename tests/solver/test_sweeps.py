@@ -5,7 +5,7 @@ import pytest
 from random_antennas import FREQUENCY, random_antenna
 
 import halfwave as hw
-from halfwave.solver import _drives
+from halfwave.solver.linear import _drives
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(radii|almost meet|cross or touch)")
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import halfwave as hw
-from halfwave.view._server import Server, listen
+from halfwave.view.web._server import Server, listen
 
 matplotlib.use("agg")
 

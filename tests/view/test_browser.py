@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import halfwave as hw
-from halfwave.view import _workbench, write_report
-from halfwave.view._workbench import Workbench
+from halfwave.view import write_report
+from halfwave.view.web import _workbench
+from halfwave.view.web._workbench import Workbench
 
 MARKUP = '</script><img src=x onerror="document.title=1"><b>bold</b> $data <!--'
 

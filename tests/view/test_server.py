@@ -11,8 +11,8 @@ import pytest
 import halfwave as hw
 from halfwave import theory
 from halfwave.formats._load import load_text
-from halfwave.view import _server
-from halfwave.view._workbench import Order, Workbench
+from halfwave.view.web import _server
+from halfwave.view.web._workbench import Order, Workbench
 
 STARTER = Workbench().opening()["text"]
 

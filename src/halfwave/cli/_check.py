@@ -42,15 +42,15 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _findings(file: str, changes: options.Changes) -> dict[str, Any]:
-    from halfwave.formats._outcome import require_drive
-    from halfwave.solver._layout import find_doubts
+    from halfwave.analysis._run import require_drive
+    from halfwave.solver.geometry._layout import shape_warnings
 
     warnings: dict[str, None] = {}
     try:
         model = changes.load(file)
         warnings |= dict.fromkeys(model.warnings)
         for antenna in dict.fromkeys(case.antenna for case in model.cases):
-            warnings |= dict.fromkeys(doubt.message for doubt in find_doubts(antenna))
+            warnings |= dict.fromkeys(doubt.text for doubt in shape_warnings(antenna))
         for case in model.cases:
             require_drive(case)
     except HalfwaveError as error:

@@ -45,7 +45,7 @@ def convert(
         raise HalfwaveError(f"--case must be from 1 to {len(model.cases)}, got {case}")
     cases = model.cases if case is None else model.cases[case - 1 : case]
     if kind == "deck":
-        from halfwave.formats.nec._writer import cases_text
+        from halfwave.formats.nec.write._writer import cases_text
 
         text, warnings = cases_text(cases, comments=model.comments)
     else:

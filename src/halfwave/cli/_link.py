@@ -12,7 +12,7 @@ from halfwave.cli._theory import OneFrequency, kept_warnings, option
 from halfwave.model._errors import HalfwaveError
 
 if TYPE_CHECKING:
-    from halfwave.radiation._link import Link
+    from halfwave.link._link import Link
 
 _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?)\s*"
 _ANTENNA_HELP = "A gain such as 6dBi or 3dBd; isotropic, short, dipole or monopole; or a model file."
@@ -41,11 +41,11 @@ def link(
     as_json: Json = False,
 ) -> None:
     """The power received over one free path, by the Friis formula."""
+    from halfwave.link._chain import Receiver, Transmitter
+    from halfwave.link._link import Link
     from halfwave.model import _checks as check
     from halfwave.model._constants import SPEED_OF_LIGHT
     from halfwave.model._units import parse_frequency, parse_length
-    from halfwave.radiation._chain import Receiver, Transmitter
-    from halfwave.radiation._link import Link
 
     hertz, watts = parse_frequency(frequency), _watts("--power", power)
     metres = parse_length(distance, SPEED_OF_LIGHT / hertz, name="distance")
@@ -103,9 +103,9 @@ def _direction(name: str, text: str | None) -> tuple[float, float] | None:
 
 
 def _antenna(name: str, text: str, polarisation: str | None, hertz: float, z0: float | None) -> Any:
+    from halfwave.link._feedpoint import RatedAntenna
     from halfwave.model._constants import SPEED_OF_LIGHT
-    from halfwave.radiation._feedpoint import RatedAntenna
-    from halfwave.radiation._pattern import DIPOLE_DBI
+    from halfwave.radiation.pattern._pattern import DIPOLE_DBI
     from halfwave.theory import Dipole, Monopole, ShortDipole
 
     gain = 0.0 if text == "isotropic" else _level(text, {"": 0, "db": 0, "dbi": 0, "dbd": DIPOLE_DBI})

@@ -79,8 +79,8 @@ def plot(
     lowest SWR, unless --frequency names one.
     """
     from halfwave.model._checks import between, whole
-    from halfwave.view import _sheets as sheets
-    from halfwave.view._axes import check_figure_path, save_figure
+    from halfwave.view.plots import _sheets as sheets
+    from halfwave.view.plots._axes import check_figure_path, save_figure
 
     for name, value, kinds in (
         ("--with", others or None, (*_CUTS, *_SWEEPS, Kind.CURRENTS)),
@@ -156,10 +156,10 @@ def _case_of(file: str, settings: list[str], number: int | None) -> "Case":
 
 def _solved(case: "Case", kind: Kind, tolerance: float, progress: Callable[[float], None], file: str) -> Any:
     """What a figure of this kind is drawn from."""
-    from halfwave.solver._reception import receive_each
+    from halfwave.solver._receive import receive_each
     from halfwave.solver._solve import solve_quietly
-    from halfwave.view._summary import fed_antenna
-    from halfwave.view._sweeps import Plan, best_matched, solve_smoothly
+    from halfwave.view.data._summary import fed_antenna
+    from halfwave.view.data._sweeps import Plan, best_matched, solve_smoothly
 
     plan = Plan.around(case.frequencies)
     effort: dict[str, Any] = {"tolerance": tolerance, "progress": progress}

@@ -59,7 +59,7 @@ class _Meter:
 @contextmanager
 def working(label: str) -> Iterator[Callable[[float], None]]:
     """Yield a `progress(fraction)` for long work, and say so if kernels have to be compiled. Imports Numba."""
-    from halfwave._compute import on_compile
+    from halfwave.numerics._compile import on_compile
 
     def announce() -> None:
         console.note("halfwave is compiling for this computer: under a minute, and kept for later runs.")

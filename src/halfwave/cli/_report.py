@@ -33,7 +33,7 @@ def report(
 
     from halfwave.formats._atomic import check_writable
     from halfwave.model._units import parse_frequency
-    from halfwave.view._report import write_report
+    from halfwave.view.web._report import write_report
 
     check_writable(output, protect=[file])
     if PurePath(output).suffix.lower() not in (".html", ".htm"):

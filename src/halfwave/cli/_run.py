@@ -15,7 +15,7 @@ from halfwave.cli._progress import prompt_interrupt, working
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 
 if TYPE_CHECKING:
-    from halfwave.formats._outcome import Outcome, Wishes
+    from halfwave.analysis._run import Outcome, Wishes
 
 SCHEMA = 1
 _MOST_WARNINGS_SHOWN = 20
@@ -52,7 +52,7 @@ def run(
 
     The exit status is 2 if any file was refused; the others still run.
     """
-    from halfwave.formats._outcome import Wishes
+    from halfwave.analysis._run import Wishes
 
     changes = options.Changes(settings, frequency, z0, ground, soil)
     wishes = Wishes(
@@ -91,7 +91,7 @@ def run(
 
 
 def _solve(file: str, changes: options.Changes, wishes: "Wishes", doubts: list[str]) -> list["Outcome"]:
-    from halfwave.formats._outcome import solve_case
+    from halfwave.analysis._run import solve_case
 
     def report(messages: Iterable[str]) -> None:
         for message in [message for message in dict.fromkeys(messages) if message not in doubts]:

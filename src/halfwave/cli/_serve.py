@@ -24,8 +24,8 @@ def serve(
     import threading
     import webbrowser
 
-    from halfwave.view._server import Server, listen
-    from halfwave.view._workbench import Workbench
+    from halfwave.view.web._server import Server, listen
+    from halfwave.view.web._workbench import Workbench
 
     if file is None and settings:
         raise HalfwaveError(f"--set needs a FILE, got only {settings[0]!r}")

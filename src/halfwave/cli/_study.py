@@ -95,7 +95,7 @@ def study(
             console.note(f"Interrupted. The finished points are in {output}; the same command resumes from there.")
         raise
     if plot is not None:
-        from halfwave.view._study import save_study
+        from halfwave.view.plots._study import save_study
 
         save_study(result, plot)
     if as_json:

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from halfwave.analysis._run import Outcome, beam_at
+from halfwave.analysis._tables import kind_of
 from halfwave.cli import _console as console
 from halfwave.cli._console import fixed
-from halfwave.formats._outcome import Outcome, beam_at
 from halfwave.formats._results import Columns, Record
-from halfwave.formats._tables import kind_of
 from halfwave.model._ground import Ground
 from halfwave.model._units import format_frequency, frequency_unit
-from halfwave.radiation._pattern import DIPOLE_DBI
+from halfwave.radiation.pattern._pattern import DIPOLE_DBI
 
 _TITLES = {
     "pattern": "far field",

@@ -109,7 +109,7 @@ def theory(
             width = None if gap is None else parse_length(gap, wavelength, name="gap")
             record["comparison"], solution = comparison_of(antenna, width, tolerance)
         if plot is not None:
-            from halfwave.view._sheets import save_theory_sheet
+            from halfwave.view.plots._sheets import save_theory_sheet
 
             save_theory_sheet(antenna, plot, solution=solution)
             console.note(f"wrote {plot}")

@@ -11,8 +11,8 @@ from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ports import DEFAULT_GAP_RADII
 from halfwave.model._units import format_quantity
-from halfwave.solver._solution import Solution
 from halfwave.solver._solve import solve
+from halfwave.solver.results._solution import Solution
 from halfwave.theory import Monopole, TheoryAntenna
 
 Record = dict[str, Any]

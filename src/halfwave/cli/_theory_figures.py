@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from halfwave.cli import _console as console
+from halfwave.link._chain import Transmitter
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import format_frequency, format_quantity
-from halfwave.radiation._chain import Transmitter
 from halfwave.theory import Dipole, Loop, SmallLoop, TheoryAntenna, resonant_length
 
 Record = dict[str, Any]

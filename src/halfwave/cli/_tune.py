@@ -14,8 +14,8 @@ from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError
 
 if TYPE_CHECKING:
-    from halfwave.design._bands import Band, Resonance
-    from halfwave.design._matching import LNetwork
+    from halfwave.analysis._bands import Band, Resonance
+    from halfwave.analysis._matching import LNetwork
     from halfwave.model._impedance import SeriesRLC
 
 _USUAL_RANGE = "20%"
@@ -88,8 +88,8 @@ def match(
     """
     import numpy as np
 
-    from halfwave.design._bands import checked_swr, trace
-    from halfwave.design._matching import l_networks
+    from halfwave.analysis._bands import checked_swr, trace
+    from halfwave.analysis._matching import l_networks
     from halfwave.model import _checks as check
     from halfwave.model._units import format_frequency, parse_frequency
     from halfwave.solver._solve import solve

@@ -1,7 +1,7 @@
 """From a frequency to dimensions: a catalogue, tuning, matching, optimisation and studies."""
 
-from halfwave.design._bands import Band, Resonance, bandwidths, resonances
-from halfwave.design._matching import LNetwork, l_networks
+from halfwave.analysis._bands import Band, Resonance, bandwidths, resonances
+from halfwave.analysis._matching import LNetwork, l_networks
 from halfwave.design._measures import Limit
 from halfwave.design._optimize import Optimum, optimize
 from halfwave.design._study import grid_study, tolerance_study

@@ -7,17 +7,17 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from halfwave.model import _checks as check
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import parse_frequencies, parse_quantity
+from halfwave.numerics._arrays import Reals
 
 if TYPE_CHECKING:
-    from halfwave.radiation._pattern import Pattern
-    from halfwave.solver._solution import Solution
+    from halfwave.radiation.pattern._pattern import Pattern
+    from halfwave.solver.results._solution import Solution
 
-Reals = NDArray[np.float64]
 Direction = tuple[float, float] | None
 Quantity = str | Callable[["Solution"], ArrayLike]
 

@@ -21,7 +21,7 @@ from halfwave.model._constants import DEFAULT_TOLERANCE
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 
 if TYPE_CHECKING:
-    from halfwave.solver._solution import Solution
+    from halfwave.solver.results._solution import Solution
 
 Arguments = ParamSpec("Arguments")
 

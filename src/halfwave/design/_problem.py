@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from halfwave.design._measures import NAMES, Direction, Measure, Reals, read_measures
+from halfwave.design._measures import NAMES, Direction, Measure, read_measures
 from halfwave.formats._model import Model
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
 from halfwave.model._errors import HalfwaveError
+from halfwave.numerics._arrays import Reals
 
 if TYPE_CHECKING:
-    from halfwave.solver._solution import Solution
+    from halfwave.solver.results._solution import Solution
 
 Source = Model | Callable[..., Antenna]
 Values = dict[str, float]
@@ -107,7 +108,7 @@ class Problem:
 
     def starting_from(self, values: Values) -> "Problem":
         """The problem in which the doubtful geometry of this design is accepted. Any other fails a trial."""
-        from halfwave.solver._layout import find_doubts
+        from halfwave.solver.geometry._layout import shape_warnings
 
         try:
             antenna, _ = self.build(values)
@@ -120,7 +121,7 @@ class Problem:
             raise HalfwaveError(
                 f"over this ground the direction must be above the horizon, as theta 75 is, got theta {theta:g}"
             )
-        return replace(self, usual_doubts=frozenset(doubt.wires for doubt in find_doubts(antenna)))
+        return replace(self, usual_doubts=frozenset(doubt.wires for doubt in shape_warnings(antenna)))
 
     def attempt(self, values: Values, template: "Solution | None" = None) -> Trial:
         """Try `values` on a mesh of their own, or on that of `template`, where the figures vary smoothly."""
@@ -134,13 +135,13 @@ class Problem:
         return replace(self.attempt(values), solution=None)
 
     def _attempt(self, values: Values, template: "Solution | None") -> Trial:
-        from halfwave.solver._layout import find_doubts
         from halfwave.solver._solve import solve_on_mesh, solve_quietly
+        from halfwave.solver.geometry._layout import shape_warnings
 
         antenna, parameters = self.build(values)
-        for doubt in find_doubts(antenna):
+        for doubt in shape_warnings(antenna):
             if doubt.wires not in self.usual_doubts:
-                raise HalfwaveError(doubt.message)
+                raise HalfwaveError(doubt.text)
         extra = [hertz for measure in self.measures for hertz in measure.frequencies or ()]
         frequency = np.union1d(self.frequency, extra) if extra else self.frequency
         if template is None:

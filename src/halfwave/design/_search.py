@@ -9,9 +9,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from halfwave.design._measures import Limit, Reals
+from halfwave.design._measures import Limit
 from halfwave.design._problem import Problem, Trial, Values, rounded
 from halfwave.design._workers import Workers
+from halfwave.numerics._arrays import Reals
 
 _PENALTY = 3.0  # of the objective's score per unit by which a limit's score is missed, at first
 _MARGIN = 2e-3  # of score kept inside each limit, so that a fresh mesh still meets it

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from halfwave.design._measures import Limit, Reals
+from halfwave.design._measures import Limit
 from halfwave.model._errors import HalfwaveError
+from halfwave.numerics._arrays import Reals
 
 _NORMAL_95 = 1.959964
 _BUILDS_A_TERM = 5

@@ -20,7 +20,7 @@ _OWN_POOLS: list[Executor] = []
 
 
 def _attempt_on_one_core(problem: Problem, values: Values) -> Trial:
-    from halfwave._compute import one_core
+    from halfwave.numerics._threads import one_core
 
     with one_core():
         return problem.attempt_briefly(values)
@@ -136,7 +136,7 @@ class Workers:
             self._distribute(self._executor, islice(enumerate(points), done, None), deliver)
 
     def _consider_pool(self, remaining: int) -> None:
-        from halfwave._compute import CORES
+        from halfwave.numerics._threads import CORES
 
         recent = self._durations[1:][-20:]  # the first also loaded or compiled the solver
         if CORES < 2 or not self._may_start_pool or not recent or remaining < 2:

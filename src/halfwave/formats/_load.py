@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from halfwave.formats import _limits as limits
 from halfwave.formats._model import Model
 from halfwave.formats._text import decode, read_file
-from halfwave.formats.nec._parameters import rewrite_parameters, set_in_vain
-from halfwave.formats.nec._reader import looks_like_nec, read_nec
+from halfwave.formats.nec.read._parameters import rewrite_parameters, set_in_vain
+from halfwave.formats.nec.read._reader import looks_like_nec, read_nec
 from halfwave.model import _checks as check
 from halfwave.model._errors import HalfwaveError
 

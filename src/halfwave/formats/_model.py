@@ -6,15 +6,14 @@ from types import MappingProxyType
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
+from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ports import Gap
 from halfwave.model._sources import CurrentElement, PlaneWave
-
-Reals = NDArray[np.float64]
+from halfwave.numerics._arrays import Reals
 
 
 def _read_only(values: Reals) -> Reals:
@@ -145,6 +144,11 @@ class Model:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.cases, self.comments, self.warnings, dict(self.parameters), self.text, self.name)
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """`warnings` as records."""
+        return tuple(Diagnostic("file", text) for text in self.warnings)
 
     @property
     def antenna(self) -> Antenna:

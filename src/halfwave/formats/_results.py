@@ -11,9 +11,9 @@ from halfwave.model._sources import CurrentElement, PlaneWave
 from halfwave.model._wire import Wire
 
 if TYPE_CHECKING:
-    from halfwave.radiation._pattern import Pattern
-    from halfwave.solver._reception import Reception
-    from halfwave.solver._solution import Solution
+    from halfwave.radiation.pattern._pattern import Pattern
+    from halfwave.solver.results._reception import Reception
+    from halfwave.solver.results._solution import Solution
 
 Record = dict[str, Any]
 Columns = dict[str, NDArray[Any]]
@@ -88,8 +88,7 @@ def reception_figures(source: PlaneWave | CurrentElement, reception: "Reception"
     currents = [abs(reception.current(wire, sample_places(wire, hertz.max()))).max(-1) for wire in antenna.wires]
     figures = {"peak_current_a": np.max(currents, axis=0)}
     if antenna.feeds or antenna.loads:
-        in_loads = reception._gather(reception._rows, lambda flow, rows: flow.dissipated(rows)[1])
-        figures["load_power_w"] = reception.load_power.sum(axis=-1) + in_loads
+        figures["load_power_w"] = reception.load_power.sum(axis=-1) + reception._power_in_loads
     if isinstance(source, PlaneWave):
         figures["backscatter_m2"] = np.array([reception.cross_section(source.theta, source.phi, f) for f in hertz])
     return figures

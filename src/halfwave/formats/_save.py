@@ -17,7 +17,7 @@ from halfwave.model._antenna import Antenna
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning, UnsupportedError
 
 if TYPE_CHECKING:
-    from halfwave.solver._solution import Solution
+    from halfwave.solver.results._solution import Solution
 
 
 def save(thing: "Antenna | Model | Case | Solution", path: PathLike, *, frequency: ArrayLike | None = None) -> None:
@@ -30,7 +30,7 @@ def save(thing: "Antenna | Model | Case | Solution", path: PathLike, *, frequenc
     check_writable(path, protect=protect)
     doubts: list[str] = []
     if output_format(path) == "deck":
-        from halfwave.formats.nec._writer import cases_text
+        from halfwave.formats.nec.write._writer import cases_text
 
         text, doubts = cases_text(_cases(thing, frequency), comments=getattr(thing, "comments", ""))
     elif frequency is not None:
@@ -77,7 +77,7 @@ def _cases(thing: object, frequency: ArrayLike | None) -> list[Case]:
 
 
 def _solution(thing: object, wanted: str) -> "Solution":
-    from halfwave.solver._solution import Solution
+    from halfwave.solver.results._solution import Solution
 
     if not isinstance(thing, Solution):
         raise HalfwaveError(f"what is saved in this format must be {wanted}, got {type(thing).__name__}")

@@ -10,14 +10,14 @@ from halfwave.model import _checks as check
 if TYPE_CHECKING:
     import skrf
 
-    from halfwave.solver._solution import Solution
+    from halfwave.solver.results._solution import Solution
 
 
 def to_network(solution: "Solution") -> "skrf.Network":
     """The S-parameters of all feeds, referred to the antenna's `z0`, in rising order of frequency."""
     import skrf
 
-    from halfwave.solver._solution import Solution
+    from halfwave.solver.results._solution import Solution
 
     check.instance("solution", solution, Solution)
     count = len(solution.ports)

@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 from halfwave.model import _checks as check
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._errors import HalfwaveError
-from halfwave.model._impedance import Complexes, Impedance, checked_impedance, impedance_at
+from halfwave.model._impedance import Impedance, checked_impedance, impedance_at
 from halfwave.model._ports import Feed, Gap, Terminal
+from halfwave.numerics._arrays import Complexes
 
 Place = Gap | Terminal
 Law = tuple[Complexes, Complexes]  # A and B, each (frequencies, places, places)

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from halfwave.model import _checks as check
 from halfwave.model._errors import HalfwaveError
+from halfwave.numerics._arrays import Complexes
 
-Complexes = NDArray[np.complex128]
 Impedance = complex | Callable[[NDArray[np.float64]], ArrayLike]
 
 _OPEN_CIRCUIT = 1e30  # ohms; stands for infinity, so that a lossless resonance gives no NaN

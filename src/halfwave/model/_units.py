@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfwave.model import _checks as check
+from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._errors import HalfwaveError
+from halfwave.numerics._arrays import Reals
 
 MOST_SWEEP_POINTS = 100_000
 # Below this, a bare number is far likelier to be megahertz without its unit than hertz.
@@ -132,6 +134,11 @@ def parse_quantity(text: str, *, name: str = "value") -> float:
     raise HalfwaveError(
         f"the unit of {name} must be one of frequency, length, F, H, ohm, S, V, A or W, got {text!r}"
     )
+
+
+def wavenumbers(hertz: Reals) -> Reals:
+    """k = 2πf/c in free space, in rad/m."""
+    return hertz * (2 * np.pi / SPEED_OF_LIGHT)
 
 
 def frequency_unit(hertz: float) -> tuple[float, str]:

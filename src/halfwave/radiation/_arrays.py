@@ -6,10 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfwave.model._errors import HalfwaveError
-
-Reals = NDArray[np.float64]
-Phasors = NDArray[np.complex128]
-Indices = NDArray[np.intp]
+from halfwave.numerics._arrays import Complexes, Reals
 
 
 def _numbers(name: str, value: Any, kinds: str, rule: str) -> NDArray[Any]:
@@ -29,7 +26,7 @@ def reals(name: str, value: Any) -> Reals:
     return _numbers(name, value, "fiu", "real numbers").astype(float, copy=False)
 
 
-def phasors(name: str, value: Any) -> Phasors:
+def phasors(name: str, value: Any) -> Complexes:
     return _numbers(name, value, "fiuc", "numbers").astype(complex, copy=False)
 
 

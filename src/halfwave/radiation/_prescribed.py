@@ -16,16 +16,16 @@ from halfwave.model._constants import ETA_0, SPEED_OF_LIGHT
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 from halfwave.model._ground import PERFECT_GROUND
 from halfwave.model._wire import Vector, Wire
+from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.radiation import _arrays as arrays
-from halfwave.radiation._arrays import Phasors, Reals
-from halfwave.radiation._currents import LineCurrents, PointCurrents
-from halfwave.radiation._fields import Fields
-from halfwave.radiation._pattern import Pattern
-from halfwave.radiation._sampling import along_wire, evaluated, over_region
 from halfwave.radiation._spherical import towards
+from halfwave.radiation.near._fields import Fields
+from halfwave.radiation.pattern._pattern import Pattern
+from halfwave.radiation.sources._currents import LineCurrents, PointCurrents
+from halfwave.radiation.sources._sampling import along_wire, evaluated, over_region
 
 if TYPE_CHECKING:
-    from halfwave.radiation._near_field import Sums
+    from halfwave.radiation.near._near_field import Sums
 
 Prescription = Callable[[Reals], ArrayLike] | ArrayLike | None
 
@@ -209,7 +209,7 @@ class Currents:
 
     def _sums(self, points: Reals) -> tuple["Sums", "Sums"]:
         """Of the electric and of the magnetic currents."""
-        from halfwave.radiation._near_field import Sums, add_lines, add_points
+        from halfwave.radiation.near._near_field import Sums, add_lines, add_points
 
         electric = Sums.zeros(len(points))
         both = electric, Sums(np.zeros_like(electric.values), electric.touching)
@@ -234,9 +234,9 @@ class Currents:
                 )
         return both
 
-    def potentials(self, points: ArrayLike) -> tuple[Phasors, Phasors]:
+    def potentials(self, points: ArrayLike) -> tuple[Complexes, Complexes]:
         """The vector potentials A in Wb/m and F in C/m at `points` (..., 3)."""
-        from halfwave.radiation._near_field import observers, settled
+        from halfwave.radiation.near._near_field import observers, settled
 
         places, shape = observers(points)
         electric, magnetic = self._sums(places)
@@ -247,7 +247,7 @@ class Currents:
 
     def fields(self, points: ArrayLike) -> Fields:
         """E and H at `points` (..., 3), at any distance."""
-        from halfwave.radiation._near_field import observers, settled
+        from halfwave.radiation.near._near_field import observers, settled
 
         places, shape = observers(points)
         electric, magnetic = self._sums(places)
@@ -272,7 +272,7 @@ class Currents:
         electric, magnetic = np.concatenate(moments, axis=1)
         return PointCurrents(np.concatenate(positions), electric, magnetic if magnetic.any() else None)
 
-    def radiation_vectors(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Phasors, Phasors]:
+    def radiation_vectors(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Complexes, Complexes]:
         """N = ∫ J e^(jk r̂·r′) in A·m and L, the same of M, in V·m: Cartesian, shape (..., 3), images included."""
         units = towards(*arrays.radians(theta, phi))
         flat = units.reshape(-1, 3)
@@ -288,7 +288,7 @@ class Currents:
 
     def pattern(self) -> Pattern:
         """The far field. With nothing to lose power in, its gain is its directivity."""
-        from halfwave.radiation._far_field import pattern_of
+        from halfwave.radiation.far._far_field import pattern_of
 
         ground = PERFECT_GROUND if self._setting.over_plane else None
         return pattern_of(

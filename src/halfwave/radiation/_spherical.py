@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from halfwave.numerics._arrays import Reals
 from halfwave.radiation import _arrays as arrays
-from halfwave.radiation._arrays import Reals
 
 
 def towards(theta: Any, phi: Any) -> Reals:

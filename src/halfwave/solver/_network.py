@@ -8,8 +8,8 @@ import numpy as np
 from halfwave.model._circuit import Place
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ports import Gap
-from halfwave.solver._arrays import Complexes, Floats
-from halfwave.solver._layout import Layout
+from halfwave.numerics._arrays import Complexes, Reals
+from halfwave.solver.geometry._layout import Layout
 
 
 class Network:
@@ -40,7 +40,7 @@ class Network:
                 raise HalfwaveError(f"a gap takes one feed, got feeds {taken[number]} and {name} in one place")
             taken[number] = name
 
-    def inverse(self, hertz: Floats, admittance: Complexes, on_voltage: object, on_current: object) -> Complexes:
+    def inverse(self, hertz: Reals, admittance: Complexes, on_voltage: object, on_current: object) -> Complexes:
         """The inverse of the circuit's matrix when each feed obeys on_voltage v + on_current i = its amplitude.
 
         Column `feed_rows[n]` answers one unit at feed n, and column g a current pushed into gap g's place.

@@ -7,18 +7,19 @@ from numpy.typing import ArrayLike
 
 from halfwave.model._antenna import Antenna
 from halfwave.model._constants import DEFAULT_TOLERANCE
+from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import format_frequency
-from halfwave.solver._adapt import Adapter
-from halfwave.solver._arrays import Floats
-from halfwave.solver._blas import blas_threads
-from halfwave.solver._estimate import Goals
-from halfwave.solver._flow import Flow
-from halfwave.solver._mesh import Mesh
+from halfwave.numerics._arrays import Reals
+from halfwave.numerics._blas import blas_threads
 from halfwave.solver._network import Network
-from halfwave.solver._response import Response
-from halfwave.solver._solution import Band, Solution
 from halfwave.solver._start import announced, pose_problem, shortfall
+from halfwave.solver.adaptive._estimate import Goals
+from halfwave.solver.adaptive._loop import Adapter
+from halfwave.solver.linear._response import Response
+from halfwave.solver.mesh._mesh import Mesh
+from halfwave.solver.results._currents import Flow
+from halfwave.solver.results._solution import Band, Solution
 
 Progress = Callable[[float], object] | None
 
@@ -78,7 +79,7 @@ def solve_quietly(
         solution = Solution(antenna, bands, network.names, network.amplitudes, problem.rows, problem.tolerance)
         relative = (solution._errors / np.maximum(abs(solution._voltages / solution._currents), 1e-290)).max(axis=1)
         doubts = shortfall(problem, relative, "|Z|") + _imbalance(solution, int(relative.argmax()))
-    solution.warnings = (*problem.doubts, *doubts)
+    solution.diagnostics = (*problem.doubts, *(Diagnostic("accuracy", text) for text in doubts))
     return solution
 
 
@@ -90,7 +91,7 @@ class _Transmit:
             raise HalfwaveError("a feed must lead to a gap in a wire, got only terminals")
         self.network = network
 
-    def pose(self, response: Response) -> tuple[Goals, Callable[[Floats], Band]]:
+    def pose(self, response: Response) -> tuple[Goals, Callable[[Reals], Band]]:
         network, gaps = self.network, self.network.gaps
         inverse = network.inverse(response.hertz, response.admittance, network.by_voltage, ~network.by_voltage)
         by_feed = inverse[:, :, network.feed_rows]
@@ -106,7 +107,7 @@ class _Transmit:
         free = np.where(network.by_voltage, network.feed_rows, network.feed_nodes)
         adjoint = inverse[:, free, :gaps] * (np.where(network.by_voltage, impedance, -1) / current)[..., None]
 
-        def finish(error: Floats) -> Band:
+        def finish(error: Reals) -> Band:
             circuit_loss = np.zeros(len(drive))
             if len(network.feed_rows) + gaps < network.size:
                 into_wires = (drive.conj() * (response.admittance @ drive)).real.sum(axis=(1, 2))

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from halfwave.link._feedpoint import effective_length
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
 from halfwave.model._errors import HalfwaveError, UnsupportedError
@@ -16,10 +17,9 @@ from halfwave.model._ports import Feed, Gap, Load
 from halfwave.model._wire import Wire
 from halfwave.radiation import _broadcast as broadcast
 from halfwave.radiation._broadcast import Values
-from halfwave.radiation._cut import Cut
-from halfwave.radiation._feedpoint import effective_length
-from halfwave.radiation._fields import Fields
-from halfwave.radiation._pattern import Pattern
+from halfwave.radiation.near._fields import Fields
+from halfwave.radiation.pattern._cut import Cut
+from halfwave.radiation.pattern._pattern import Pattern
 from halfwave.theory import _survey as survey
 from halfwave.theory._description import UPRIGHT, Description
 from halfwave.theory._medium import VACUUM

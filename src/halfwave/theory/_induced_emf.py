@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from halfwave.model import _checks as check
+from halfwave.numerics._gauss import gauss
 from halfwave.radiation import _broadcast as broadcast
 from halfwave.radiation._broadcast import Values
-from halfwave.radiation._sphere import gauss
 from halfwave.theory._medium import VACUUM, Medium
 from halfwave.theory._numerics import sinc
 from halfwave.theory._sources import Sinusoid

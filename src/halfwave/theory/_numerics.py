@@ -5,8 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from halfwave.radiation._arrays import Phasors, Reals
-from halfwave.radiation._sphere import Rule, gauss
+from halfwave.numerics._arrays import Complexes, Reals
+from halfwave.numerics._gauss import gauss
+from halfwave.radiation.pattern._sphere import Rule
 
 _PANEL_POINTS = 16
 _PANEL_RADIANS = 12.0  # of phase; 16 points integrate that to round-off
@@ -37,21 +38,21 @@ def sinc(x: Reals) -> Reals:
     return np.sinc(x / np.pi)
 
 
-def joined(real: Reals, imaginary: Reals) -> Phasors:
+def joined(real: Reals, imaginary: Reals) -> Complexes:
     """real + j imaginary, with no arithmetic that would turn an infinity into NaN."""
     result = np.empty(np.broadcast(real, imaginary).shape, complex)
     result.real, result.imag = real, imaginary
     return result
 
 
-def lag_minus_one(x: Reals) -> Phasors:
+def lag_minus_one(x: Reals) -> Complexes:
     """e^(−jx) − 1 to full relative precision, from one tangent."""
     t = np.tan(0.5 * x)
     minus_sine = -2 * t / (1 + t * t)
     return joined(t * minus_sine, minus_sine)
 
 
-def hankel(x: Reals) -> tuple[Phasors, Phasors]:
+def hankel(x: Reals) -> tuple[Complexes, Complexes]:
     """The outgoing spherical Hankel functions h1 and h2, each with its real part to full relative precision.
 
     That part carries the radiated power, and is x³ or x⁵ of the whole near a source.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from halfwave.radiation._arrays import Phasors, Reals
+from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.theory._numerics import graded_rule
 from halfwave.theory._sources import Point, Ring, Sinusoid, Source, Terms
 
@@ -54,7 +54,7 @@ class Placed:
 
     def fields(
         self, points: Reals, wire_radius: float = 0.0, region: str | None = None
-    ) -> tuple[Phasors, Phasors, int]:
+    ) -> tuple[Complexes, Complexes, int]:
         """E and H (n, 3), exact or as in `region`, and the count of points on the wire, where both are NaN."""
         e, h = np.empty((len(points), 3), complex), np.empty((len(points), 3), complex)
         least2 = max(wire_radius * (1 - 1e-9), 1e-13 * (self.source.reach + self.height)) ** 2
@@ -78,7 +78,7 @@ class Placed:
                 touching += int(np.count_nonzero(on_wire & ~below))
         return e, h, touching
 
-    def _own_fields(self, points: Reals, region: str | None, e: Phasors, h: Phasors) -> None:
+    def _own_fields(self, points: Reals, region: str | None, e: Complexes, h: Complexes) -> None:
         rho, rho2, z = self.cylindrical(points)
         alpha, beta, gamma = self.source.terms(rho2, z) if region is None else self._approximate(rho2, z, region)
         if self.source.magnetic:
@@ -102,7 +102,7 @@ class Placed:
         wave = 1j * k * factor * np.exp(-1j * k * r) / (4 * np.pi * r * r)
         return wave * z / r, -wave * rho2 / r, wave
 
-    def _fresnel_factor(self, rho2: Reals, z: Reals) -> Phasors:
+    def _fresnel_factor(self, rho2: Reals, z: Reals) -> Complexes:
         """The space factor with each path taken to the square of the source's size."""
         assert isinstance(self.source, Sinusoid | Ring)
         r = np.sqrt(rho2 + z * z)
@@ -114,7 +114,7 @@ class Placed:
             total += np.exp(1j * phase) * (moment[1] / sine if self.source.magnetic else moment[2])
         return total
 
-    def far_field(self, theta: Reals, phi: Reals) -> tuple[Phasors, Phasors]:
+    def far_field(self, theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
         """r e^(jkr) times Eθ and Eφ, in volts; angles in radians. It does not know what lies below the plane."""
         cos_theta, sin_theta, cos_phi, sin_phi = np.cos(theta), np.sin(theta), np.cos(phi), np.sin(phi)
         vectors = []

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from halfwave.radiation._arrays import Phasors, Reals
-from halfwave.radiation._sphere import gauss
+from halfwave.numerics._arrays import Complexes, Reals
+from halfwave.numerics._gauss import gauss
 from halfwave.theory._numerics import graded_rule, hankel, joined, lag_minus_one, sinc
 
-Terms = tuple[Phasors, Phasors, Phasors]  # α, β, γ
+Terms = tuple[Complexes, Complexes, Complexes]  # α, β, γ
 
 _TINY_DIPOLE = 0.01  # kl/2, below which the three waves of a dipole cancel to worse than 1e-12
 _BLOCK = 100_000  # values held at once in a quadrature
@@ -33,7 +33,7 @@ class Source(ABC):
     def magnetic(self) -> bool: ...
 
     @abstractmethod
-    def space_factor(self, cosine: Reals) -> Reals | Phasors:
+    def space_factor(self, cosine: Reals) -> Reals | Complexes:
         """S in A·m, at the cosine of the angle from the axis. Far away, P = −jk S e^(−jkr)/4πr times a⊥."""
 
     @abstractmethod
@@ -57,7 +57,7 @@ class Point(Source):
     def magnetic(self) -> bool:
         return self.moment.imag != 0
 
-    def space_factor(self, cosine: Reals) -> Reals | Phasors:
+    def space_factor(self, cosine: Reals) -> Reals | Complexes:
         return np.full(np.shape(cosine), self.moment)
 
     def terms(self, rho2: Reals, z: Reals) -> Terms:
@@ -156,7 +156,7 @@ class Ring(Source):
     def magnetic(self) -> bool:
         return True
 
-    def space_factor(self, cosine: Reals) -> Phasors:
+    def space_factor(self, cosine: Reals) -> Complexes:
         from scipy.special import j1
 
         x = np.maximum(self.k * self.reach * np.sqrt(np.maximum((1 - cosine) * (1 + cosine), 0)), 1e-100)

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from halfwave.link._chain import Transmitter
 from halfwave.model._errors import HalfwaveError
 from halfwave.radiation import _arrays
 from halfwave.radiation import _broadcast as broadcast
 from halfwave.radiation._broadcast import Values
-from halfwave.radiation._chain import Transmitter
-from halfwave.radiation._fields import Fields
-from halfwave.radiation._pattern import Pattern
+from halfwave.radiation.near._fields import Fields
+from halfwave.radiation.pattern._pattern import Pattern
 from halfwave.theory._regions import field_regions
 from halfwave.theory._sources import Point
 

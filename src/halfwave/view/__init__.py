@@ -8,29 +8,29 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from halfwave.view._plot_field import plot_near_field as plot_near_field
-    from halfwave.view._plot_pattern import plot_cut as plot_cut
-    from halfwave.view._plot_pattern import plot_pattern_3d as plot_pattern_3d
-    from halfwave.view._plot_sweep import plot_impedance as plot_impedance
-    from halfwave.view._plot_sweep import plot_smith as plot_smith
-    from halfwave.view._plot_sweep import plot_swr as plot_swr
-    from halfwave.view._plot_wires import plot_currents as plot_currents
-    from halfwave.view._plot_wires import plot_geometry as plot_geometry
-    from halfwave.view._report import write_report as write_report
-    from halfwave.view._study import plot_study as plot_study
+    from halfwave.view.plots._field import plot_near_field as plot_near_field
+    from halfwave.view.plots._pattern import plot_cut as plot_cut
+    from halfwave.view.plots._pattern import plot_pattern_3d as plot_pattern_3d
+    from halfwave.view.plots._study import plot_study as plot_study
+    from halfwave.view.plots._sweep import plot_impedance as plot_impedance
+    from halfwave.view.plots._sweep import plot_smith as plot_smith
+    from halfwave.view.plots._sweep import plot_swr as plot_swr
+    from halfwave.view.plots._wires import plot_currents as plot_currents
+    from halfwave.view.plots._wires import plot_geometry as plot_geometry
+    from halfwave.view.web._report import write_report as write_report
 
 # Imported on first use: the workbench needs no Matplotlib, and a figure of theory no solver.
 _HOMES = {
-    "plot_currents": "_plot_wires",
-    "plot_cut": "_plot_pattern",
-    "plot_geometry": "_plot_wires",
-    "plot_impedance": "_plot_sweep",
-    "plot_near_field": "_plot_field",
-    "plot_pattern_3d": "_plot_pattern",
-    "plot_smith": "_plot_sweep",
-    "plot_study": "_study",
-    "plot_swr": "_plot_sweep",
-    "write_report": "_report",
+    "plot_currents": "plots._wires",
+    "plot_cut": "plots._pattern",
+    "plot_geometry": "plots._wires",
+    "plot_impedance": "plots._sweep",
+    "plot_near_field": "plots._field",
+    "plot_pattern_3d": "plots._pattern",
+    "plot_smith": "plots._sweep",
+    "plot_study": "plots._study",
+    "plot_swr": "plots._sweep",
+    "write_report": "web._report",
 }
 
 __all__ = sorted(_HOMES)

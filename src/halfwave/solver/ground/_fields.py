@@ -6,17 +6,19 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from halfwave._compute import in_parallel, kernel
 from halfwave.model._constants import ETA_0, SPEED_OF_LIGHT
 from halfwave.model._errors import HalfwaveWarning, UnsupportedError
 from halfwave.model._ground import Ground
-from halfwave.radiation._currents import LineCurrents, PointCurrents
-from halfwave.radiation._fields import Fields
-from halfwave.radiation._near_field import Sums, add_lines, add_points, near_field, observers, settled
+from halfwave.numerics._arrays import Complexes, Indices, Reals
+from halfwave.numerics._compile import kernel
+from halfwave.numerics._threads import in_parallel
+from halfwave.radiation.near._fields import Fields
+from halfwave.radiation.near._near_field import Sums, add_lines, add_points, near_field, observers, settled
+from halfwave.radiation.sources._currents import LineCurrents, PointCurrents
 from halfwave.solver.ground._panels import MOST_MODES, moments_of, panels_of
 from halfwave.solver.ground._quadrature import Demands, Samples, demands_of, sample_pairs
-from halfwave.solver.ground._sommerfeld import ELECTRIC, MAGNETIC, Complexes, HalfSpace, Reals, charge_weight
-from halfwave.solver.ground._table import Extent, Integers, Table, ground_wave_accuracy
+from halfwave.solver.ground._sommerfeld import ELECTRIC, MAGNETIC, HalfSpace, charge_weight
+from halfwave.solver.ground._table import Extent, Table, ground_wave_accuracy
 
 _ACCURACY = 1e-5
 _PAIRS_AT_ONCE = 8000
@@ -149,7 +151,7 @@ def _remainder(sources: _Sources, k: float, points: Reals, permittivity: complex
 
 @kernel
 def _add_fields(
-    pairs: Integers,
+    pairs: Indices,
     y: Reals,
     weight: Reals,
     rho: Reals,

@@ -11,10 +11,9 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
-from halfwave._compute import kernel
 from halfwave.model._antenna import JOIN_RADII
-from halfwave.solver.ground._sommerfeld import Complexes, Reals
-from halfwave.solver.ground._table import Integers
+from halfwave.numerics._arrays import Complexes, Indices, Reals
+from halfwave.numerics._compile import kernel
 
 MOST_MODES = 24
 _LONGEST = 1.5  # of a panel of several elements, in heights above the ground
@@ -23,9 +22,9 @@ _MOST_RADIANS = 7.0
 
 class Panels(NamedTuple):
     shape: Reals  # (P, 7): centre, the vector from there to the end, radius
-    degree: Integers  # (P, 2): of the currents on it, and of the test functions
-    first: Integers  # its elements are first..last-1
-    last: Integers
+    degree: Indices  # (P, 2): of the currents on it, and of the test functions
+    first: Indices  # its elements are first..last-1
+    last: Indices
     lines: int  # the contacts follow this many ordinary panels
     contact_ends: Reals  # -1 or 1: the end of its element that each contact is
 
@@ -33,8 +32,8 @@ class Panels(NamedTuple):
 class Moments(NamedTuple):
     """A sparse matrix from panel modes (current and charge interleaved) to the elements' polynomials."""
 
-    rows: Integers
-    modes: Integers
+    rows: Indices
+    modes: Indices
     weights: Reals
 
     def of_modes(self, chosen: NDArray[np.bool_]) -> "Moments":
@@ -48,7 +47,7 @@ class Moments(NamedTuple):
 
 
 def panels_of(
-    start: Reals, end: Reals, radius: Reals, order: Integers, test_order: Integers, wavenumber: Reals
+    start: Reals, end: Reals, radius: Reals, order: Indices, test_order: Indices, wavenumber: Reals
 ) -> Panels:
     """Group the elements; `wavenumber` is the fastest that the kernels oscillate along each."""
     first = np.array(_run_starts(start, end, radius, wavenumber))
@@ -93,7 +92,7 @@ def _run_starts(start: Reals, end: Reals, radius: Reals, wavenumber: Reals) -> l
 
 
 def moments_of(
-    panels: Panels, modes: Integers, start: Reals, end: Reals, order: Integers, test_order: Integers
+    panels: Panels, modes: Indices, start: Reals, end: Reals, order: Indices, test_order: Indices
 ) -> tuple[Moments, Moments]:
     """For the test functions and the currents: ∫ P_m ds and ∫ dP_m/ds ds against each panel's dual polynomials."""
     lines = panels.lines
@@ -132,9 +131,7 @@ def _weighted_polynomials(top: int, points: int) -> tuple[Reals, Reals]:
 
 
 @kernel
-def _add_product(
-    rows: Integers, modes: Integers, weights: Reals, first_row: int, matrix: Reals, out: Reals
-) -> None:
+def _add_product(rows: Indices, modes: Indices, weights: Reals, first_row: int, matrix: Reals, out: Reals) -> None:
     for entry in range(len(rows)):
         row, mode, weight = rows[entry] - first_row, modes[entry], weights[entry]
         if 0 <= row < len(out):

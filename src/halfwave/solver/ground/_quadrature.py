@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from halfwave._compute import inlined, kernel
+from halfwave.numerics._arrays import Complexes, Indices, Reals
+from halfwave.numerics._compile import inlined, kernel
 from halfwave.solver.ground._panels import MOST_MODES
-from halfwave.solver.ground._sommerfeld import Complexes, Reals
-from halfwave.solver.ground._table import Integers
 
 _MOST_POINTS = 32
 _WIDEST_PIECE = 3.5  # of a graded rule, in its stretched coordinate
@@ -42,14 +41,14 @@ def demands_of(permittivity: complex, k: float, accuracy: float) -> Demands:
 class Samples(NamedTuple):
     """Iterated rules for a list of pairs, each with an outer and an inner panel."""
 
-    pairs: Integers  # (N, 5): outer and inner panel, the modes wanted of each, the end of its samples
+    pairs: Indices  # (N, 5): outer and inner panel, the modes wanted of each, the end of its samples
     x: Reals  # in [-1, 1] along the outer panel
     y: Reals  # along the inner panel
     weight: Reals
     rho: Reals  # includes both radii, as the free-space kernel does
     h: Reals
 
-    def sizes(self) -> Integers:
+    def sizes(self) -> Indices:
         return np.diff(self.pairs[:, 4], prepend=0)
 
 
@@ -61,7 +60,7 @@ def _gauss_rules() -> Reals:
     return rules
 
 
-def sample_pairs(shape: Reals, degree: Integers, outer: Integers, inner: Integers, demands: Demands) -> Samples:
+def sample_pairs(shape: Reals, degree: Indices, outer: Indices, inner: Indices, demands: Demands) -> Samples:
     pairs = np.empty((len(outer), 5), np.int64)
     pairs[:, 0], pairs[:, 1] = outer, inner
     room = 32 * len(outer) + 4096
@@ -172,8 +171,8 @@ def _singular_places(offset: Vector, arm: Vector, other: Vector, radii: float, p
 @kernel
 def _sample(
     shape: Reals,
-    degree: Integers,
-    pairs: Integers,
+    degree: Indices,
+    pairs: Indices,
     digits: float,
     k: float,
     soil_k: float,
@@ -237,14 +236,14 @@ def _sample(
 
 @kernel
 def add_modes(
-    pairs: Integers,
+    pairs: Indices,
     x: Reals,
     y: Reals,
     weight: Reals,
     values: Complexes,
     factors: Reals,
-    sources: Integers,
-    tests: Integers,
+    sources: Indices,
+    tests: Indices,
     out: Complexes,
 ) -> None:
     """Integrate kernels against both panels' Legendre polynomials into `out`, shape (source modes, test modes).

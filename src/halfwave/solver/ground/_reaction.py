@@ -21,11 +21,12 @@ import numpy as np
 
 from halfwave.model._constants import EPSILON_0, ETA_0, SPEED_OF_LIGHT
 from halfwave.model._ground import Ground, Soil
+from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.solver.ground._panels import Moments, moments_of, panels_of
 from halfwave.solver.ground._quadrature import Samples, add_modes, demands_of, sample_pairs
-from halfwave.solver.ground._sommerfeld import POTENTIALS, Complexes, HalfSpace, Reals, charge_weight
+from halfwave.solver.ground._sommerfeld import POTENTIALS, HalfSpace, charge_weight
 from halfwave.solver.ground._specular import image_weight, specular_kernel
-from halfwave.solver.ground._table import Extent, Integers, Table
+from halfwave.solver.ground._table import Extent, Table
 
 _PAIRS_AT_ONCE = 6000
 _MOST_SAMPLES_KEPT = 1_500_000  # 60 MB
@@ -35,10 +36,10 @@ _TABLES_KEPT = 4
 class _Strip(NamedTuple):
     """The quadrature of some test panels against all panels."""
 
-    tests: Integers
+    tests: Indices
     samples: Samples
     factors: Reals  # what the directions of each pair make of the kernels
-    contacts: Integers  # the samples that involve a contact
+    contacts: Indices  # the samples that involve a contact
 
 
 def permittivity_at(soil: Soil, k: float) -> complex:
@@ -54,8 +55,8 @@ class SoilReaction:
         start: Reals,
         end: Reals,
         radius: Reals,
-        order: Integers,
-        test_order: Integers,
+        order: Indices,
+        test_order: Indices,
         highest_k: float,
         accuracy: float,
     ) -> None:
@@ -109,14 +110,14 @@ class SoilReaction:
             self._tests_on(strip.tests).add_product(by_test, out, rows[first])
         return out
 
-    def _tests_on(self, panels: Integers) -> Moments:
+    def _tests_on(self, panels: Indices) -> Moments:
         if len(panels) == len(self._modes):
             return self._tests
         chosen = np.zeros(len(self._modes), bool)
         chosen[panels] = True
         return self._tests.of_modes(np.repeat(chosen, 2 * self._modes))
 
-    def _survey(self) -> tuple[Extent, Integers, list[_Strip] | None]:
+    def _survey(self) -> tuple[Extent, Indices, list[_Strip] | None]:
         """Where the kernels are sampled, how many modes each panel needs, and the samples if they are few."""
         count = len(self._panels.shape)
         extent, modes = Extent(), np.zeros(count, np.int64)
@@ -131,7 +132,7 @@ class SoilReaction:
         few = 2 * extent.counts.sum() <= _MOST_SAMPLES_KEPT
         return extent, modes, list(self._strips(np.arange(count))) if few else None
 
-    def _strips(self, wanted: Integers) -> Iterator[_Strip]:
+    def _strips(self, wanted: Indices) -> Iterator[_Strip]:
         count = len(self._panels.shape)
         step = max(1, _PAIRS_AT_ONCE // count)
         for first in range(0, len(wanted), step):
@@ -143,10 +144,10 @@ class SoilReaction:
             test = tests[test]
             yield self._strip(tests, self._sample(np.minimum(test, source), np.maximum(test, source)))
 
-    def _sample(self, outer: Integers, inner: Integers) -> Samples:
+    def _sample(self, outer: Indices, inner: Indices) -> Samples:
         return sample_pairs(self._panels.shape, self._panels.degree, outer, inner, self._demands)
 
-    def _strip(self, tests: Integers, samples: Samples) -> _Strip:
+    def _strip(self, tests: Indices, samples: Samples) -> _Strip:
         outer, inner = self._tangents[samples.pairs[:, 0]], self._tangents[samples.pairs[:, 1]]
         products = outer * inner
         level = np.ones(len(outer)) if self._specular else products[:, 0] + products[:, 1]

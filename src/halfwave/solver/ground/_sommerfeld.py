@@ -20,12 +20,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import hermite, laguerre, legendre
-from numpy.typing import NDArray
 
-from halfwave._compute import inlined, kernel
-
-Reals = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
+from halfwave.numerics._arrays import Complexes, Reals
+from halfwave.numerics._compile import inlined, kernel
 
 POTENTIALS, ELECTRIC, MAGNETIC = range(3)
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from halfwave.model._ground import RadialScreen
+from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.radiation._reflection import fresnel, screened_impedance
-from halfwave.solver.ground._sommerfeld import Complexes, Reals
 
 # Within so many radians of the image, its field keeps the weight of normal incidence; so does the near part of its
 # field below such a height sum. Scaled by angle they diverge where a wire meets the ground.

@@ -11,10 +11,12 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from halfwave._compute import in_parallel, inlined, kernel, phase_terms, spans
-from halfwave.solver.ground._sommerfeld import Complexes, HalfSpace, Reals, at_points, on_grid, shares_path
+from halfwave.numerics._arrays import Complexes, Indices, Reals
+from halfwave.numerics._compile import inlined, kernel
+from halfwave.numerics._phase import phase_terms
+from halfwave.numerics._threads import in_parallel, task_ranges
+from halfwave.solver.ground._sommerfeld import HalfSpace, at_points, on_grid, shares_path
 
-Integers = NDArray[np.int64]
 Box = tuple[float, float, float, float]  # least and greatest rho, least and greatest h
 
 _SIZES = 128  # cells span 2^-64 to 2^64 m
@@ -78,7 +80,7 @@ class Table:
                 found = at_points(self._medium, k * rho[part], k * h[part], self._accuracy)
                 values[part] = found * (np.exp(-1j * k * distance) / distance)
 
-            in_parallel(integrate, spans(len(rest), 2e4 * len(rest)))
+            in_parallel(integrate, task_ranges(len(rest), 2e4 * len(rest)))
         return values
 
     def _tabulate(self, whole: Box, axial: bool, samples: int, accuracy: float) -> None:
@@ -147,7 +149,7 @@ def _cell(rho: float, h: float) -> int:
 
 
 @kernel
-def _include(rho: Reals, h: Reals, boxes: Reals, counts: Integers) -> None:
+def _include(rho: Reals, h: Reals, boxes: Reals, counts: Indices) -> None:
     for i in range(len(rho)):
         cell = _cell(rho[i], h[i])
         if counts[cell] == 0:
@@ -162,8 +164,8 @@ def _look_up(
     rho: Reals,
     h: Reals,
     k: float,
-    roots: Integers,
-    patches: Integers,
+    roots: Indices,
+    patches: Indices,
     boxes: Reals,
     fits: Reals,
     values: Reals,

@@ -1,0 +1,1 @@
+"""Questions about one model: check it, run its cases, find its bands and a match for it."""

@@ -1,0 +1,1 @@
+"""From the text of a NEC deck to a `Model`."""

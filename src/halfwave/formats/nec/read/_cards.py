@@ -1,0 +1,239 @@
+"""From a deck's text to cards of numbers, with its symbols worked out on the way."""
+
+import math
+import re
+from collections.abc import Iterator
+from types import TracebackType
+
+from halfwave.formats import _limits as limits
+from halfwave.formats._text import split_lines
+from halfwave.formats.nec.read import _fields as fields
+from halfwave.formats.nec.read._expression import Symbols, nearest, quoted
+from halfwave.formats.nec.read._fields import Layout
+from halfwave.formats.nec.read._parameters import IS_SYMBOL_CARD, definitions
+from halfwave.model._errors import HalfwaveError, UnsupportedError
+
+_LAYOUTS = {
+    **dict.fromkeys(("GW", "GH"), Layout(2, 9, 9)),
+    "GA": Layout(2, 6, 6),
+    "CW": Layout(2, 12, 12),
+    "GC": Layout(2, 5, 7),
+    "GM": Layout(2, 9, 12),
+    "GS": Layout(2, 3, 3),
+    **dict.fromkeys(("GR", "GX"), Layout(2, 2, 2)),
+    **dict.fromkeys(("GE", "XQ", "PQ", "Z0", "ZO"), Layout(1, 1, 1)),
+    **dict.fromkeys(("TL", "NT", "NE", "NH", "LE", "LH", "GN"), Layout(4, 10, 10)),
+    **dict.fromkeys(("FR", "UM", "MP"), Layout(4, 6, 6)),
+    **dict.fromkeys(("PT", "CP"), Layout(4, 4, 4)),
+    "EX": Layout(4, 6, 11),
+    "LD": Layout(4, 7, 8),
+    "IS": Layout(4, 7, 7),
+    "GD": Layout(4, 8, 8),
+    "RP": Layout(4, 8, 10),
+}
+# These steer NEC's own numerics or its printing, or carry no values.
+_WITHOUT_FIELDS = ("EK", "KH", "JN", "VC", "PS", "PL", "GP", "NX")
+_REFUSED = {
+    **dict.fromkeys(("SP", "SM", "SC"), "surface patches are not supported; model the surface as a grid of wires"),
+    "GF": "Green's function files are not supported; put the stored structure's own cards here",
+    "WG": "Green's function files are not supported; without this card the structure is solved directly",
+}
+_TAKE_PERCENT = {"EX": (2,), "LD": (2, 3), "IS": (2, 3), "TL": (1, 3), "NT": (1, 3)}
+_WIDEST = 12
+_LARGEST_WHOLE = 1e12
+
+_IS_PLAIN = re.compile(r"[-+0-9.eE \t,]*").fullmatch
+_IS_CARD = re.compile(r"[A-Za-z][A-Za-z0-9](?![^\W\d])").match
+_NEC5 = re.compile(r"\bin NEC-?5 format", re.IGNORECASE).search
+
+
+class Notes:
+    """A deck's warnings. One that applies to many cards is given once."""
+
+    def __init__(self) -> None:
+        self._lines: dict[tuple[str, str], set[int]] = {}
+
+    def add(self, message: str, name: str = "", line: int = 0) -> None:
+        self._lines.setdefault((name, message), set()).add(line)
+
+    def __iter__(self) -> Iterator[str]:
+        for (name, message), lines in sorted(self._lines.items(), key=lambda entry: min(entry[1])):
+            place = ", ".join(filter(None, (f"line {min(lines)}" if min(lines) else "", name)))
+            more = f" (and on {len(lines) - 1} more line{'s' * (len(lines) > 2)})" if len(lines) > 1 else ""
+            yield f"{place}: {message}{more}" if place else message
+
+
+class Card:
+    """A card's `values`, padded with zeros. An error raised inside `with card:` gains its line and name."""
+
+    __slots__ = ("_notes", "line", "name", "percent", "values")
+
+    def __init__(self, name: str, line: int, notes: Notes) -> None:
+        self.name, self.line, self._notes = name, line, notes
+        self.values: list[float] = []
+        self.percent: tuple[int, ...] = ()  # the fields that were written as "50%"
+
+    def whole(self, index: int, what: str, lowest: float = -math.inf) -> int:
+        value = self.values[index]
+        if abs(value) > _LARGEST_WHOLE:
+            raise HalfwaveError(f"{what} must be at most {_LARGEST_WHOLE:g}, got {value:g}")
+        number = int(value)
+        if number != value and abs((number := nearest(value)) - value) > 1e-6:
+            raise HalfwaveError(f"{what} must be a whole number, got {value:g}")
+        if number < lowest:
+            raise HalfwaveError(f"{what} must be at least {lowest}, got {value:g}")
+        return number
+
+    def rounded(self, index: int, what: str) -> int:
+        """A count or a segment's number, which 4nec2 lets an expression give as a fraction."""
+        value = self.values[index]
+        if value < 0:
+            raise HalfwaveError(f"{what} must not be negative, got {value:g}")
+        if 0.5 <= value % 1 < 1 - 1e-6:
+            self.note(f"{what} is a fraction and was rounded up; other programs may round it down")
+        return int(value + 0.5)
+
+    def choice(self, index: int, what: str, allowed: range) -> int:
+        if self.values[index] not in allowed:
+            raise HalfwaveError(f"{what} must be from {allowed[0]} to {allowed[-1]}, got {self.values[index]:g}")
+        return int(self.values[index])
+
+    def note(self, message: str) -> None:
+        self._notes.add(message, self.name, self.line)
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
+        if isinstance(error, ArithmeticError):
+            error = HalfwaveError("the values must be of a size that can be computed with, got an overflow")
+        if isinstance(error, HalfwaveError) and not str(error).startswith("line "):
+            raise type(error)(f"line {self.line}, {self.name}: {error}") from None
+
+
+class Deck:
+    """The `cards` up to EN, the `comments`, and the first value of each symbol as `parameters`."""
+
+    def __init__(self, text: str) -> None:
+        self.cards: list[Card] = []
+        self.comments: list[str] = []
+        self.parameters: dict[str, float] = {}
+        self.notes = Notes()
+        self._symbols = Symbols()
+        lines = split_lines(text)
+        if len(lines) > limits.WIRES:
+            wires = sum(line.lstrip()[:2].upper() == "GW" for line in lines)
+            limits.within("the number of wires", wires, limits.WIRES)
+        for number, line in enumerate(lines, 1):
+            line = line.lstrip()
+            name = line[:2].upper()
+            if name in ("CM", "CE"):
+                self._comment(line[2:].strip(), name, number)
+            elif name == "EN" and _IS_CARD(line):
+                self._note_cards_after(lines, number)
+                break
+            elif line:
+                self._read(line, name, number)
+
+    def _comment(self, text: str, name: str, number: int) -> None:
+        if _NEC5(text):
+            raise UnsupportedError(
+                f"line {number}, {name}: NEC-5 decks are not supported, as their sources sit at segment ends; "
+                "export the model in NEC-2 format"
+            )
+        self.comments.append(text)
+
+    def _note_cards_after(self, lines: list[str], end: int) -> None:
+        for number, line in enumerate(lines[end:], end + 1):
+            if line[:2].upper() in _LAYOUTS and line[2:].strip() and _IS_PLAIN(line[2:]):
+                self.notes.add(f"cards after the EN of line {end} are not read", line[:2].upper(), number)
+                return
+
+    def _read(self, line: str, name: str, number: int) -> None:
+        card = Card(name, number, self.notes)
+        if name in _LAYOUTS and _IS_CARD(line):
+            with card:
+                self._read_values(card, line[2:])
+            self.cards.append(card)
+        elif IS_SYMBOL_CARD(line):
+            with card:
+                self._define(line)
+        elif line[0] != "#" and fields.without_comment(line).strip(" \t,;"):
+            self._read_other(card, line)
+        while self._symbols.doubts:
+            card.note(self._symbols.doubts.pop())
+
+    def _read_other(self, card: Card, line: str) -> None:
+        shaped = _IS_CARD(line)
+        if shaped and card.name in _WITHOUT_FIELDS:
+            self.cards.append(card)
+        elif shaped and card.name in _REFUSED:
+            raise UnsupportedError(f"line {card.line}, {card.name}: {_REFUSED[card.name]}")
+        elif shaped and (self.cards or _IS_PLAIN(line[2:])):
+            raise UnsupportedError(f"line {card.line}, {card.name}: this is not a card that halfwave knows")
+        elif self.cards or len(re.findall(r"(?<![^\s,])[-+.0-9]+(?![^\s,])", line)) > 5:
+            raise HalfwaveError(
+                f"line {card.line}: a line must be a NEC card, or a comment after CM or ', got {quoted(line)}"
+            )
+        else:
+            self.notes.add("text above the first card is taken as a comment", line=card.line)
+            self._comment(line.strip(), "CM", card.line)
+
+    def _define(self, line: str) -> None:
+        for name, expression, _ in list(definitions(line)):
+            value = self._symbols.evaluate(expression)
+            if name.lower() not in self._symbols.values:
+                self.parameters[name] = value
+            self._symbols.define(name, value)
+
+    def _read_values(self, card: Card, text: str) -> None:
+        layout = _LAYOUTS[card.name]
+        plain = _IS_PLAIN(text)
+        if not plain:
+            text = fields.without_comment(text)
+            plain = _IS_PLAIN(text)
+        if len(text) > limits.CARD_CHARACTERS:
+            limits.within("a card's length in characters", len(text := text.rstrip()), limits.CARD_CHARACTERS)
+        if "," in text or ";" in text:
+            fields.refuse_decimal_commas(text, layout)
+            if fields.EMPTY_FIELD(text):
+                filled = fields.fill_empty_fields(text, layout)
+                card.note(
+                    f"nothing between two commas is {'taken as zero' if filled else 'not counted as a field'}"
+                )
+                text = filled or text
+        values = _numbers(text) if plain else None
+        if values is None or (len(values) > layout.most and "\t" in text):
+            values = self._expressions(card, fields.split_fields(text, layout, self._symbols.values), layout)
+        if len(values) > layout.most and card.name in ("GW", "GH", "GA") and any(values[layout.most :]):
+            if "," in text:
+                raise HalfwaveError(
+                    f"the card must have {layout.most} fields, got {len(values)}; are there decimal commas?"
+                )
+            card.note(f"only the first {layout.most} fields are read")
+        card.values = values + [0.0] * (_WIDEST - len(values))
+
+    def _expressions(self, card: Card, words: list[str], layout: Layout) -> list[float]:
+        values = []
+        for index, word in enumerate(words):
+            if word.endswith("%") and index in _TAKE_PERCENT.get(card.name, ()):
+                card.percent += (index,)
+                word = word[:-1]
+            try:
+                values.append(self._symbols.evaluate(word))
+            except HalfwaveError:
+                # NEC stops reading at a card's last field, so people write remarks after it.
+                prose = all(later[0].isalpha() for later in words[index : index + 2]) and words[index + 1 :]
+                if index < layout.most and not (index >= layout.usual and prose):
+                    raise
+                card.note(f"the text from {quoted(word)} on is taken as a comment")
+                break
+        return values
+
+
+def _numbers(text: str) -> list[float] | None:
+    try:
+        values = list(map(float, text.replace(",", " ").split()))
+    except ValueError:
+        return None
+    return values if math.isfinite(sum(values)) else None

@@ -1,0 +1,95 @@
+"""Cut a card's text into fields. Blanks separate fields, but also stand inside expressions."""
+
+import re
+from collections.abc import Container
+from typing import NamedTuple
+
+from halfwave.formats.nec.read._expression import NUMBER, UNITS, quoted
+from halfwave.model._errors import HalfwaveError
+
+
+class Layout(NamedTuple):
+    """A card has `integers` whole numbers, then reals: `usual` fields as a rule, and at `most` so many."""
+
+    integers: int
+    usual: int
+    most: int
+
+
+_COMMENT = re.compile(r"['!‘’]|//|#(?![0-9.])")
+# Word processors and web pages put these in. Each stands for one character, so that columns stay as they are.
+_LOOKALIKES = str.maketrans("\xa0\u2009\u202f\u3000\u200b\ufeff−–，", "      --,")
+_PIECE = re.compile(r"[\s,;]+|[()]|[^\s,;()]+")
+_IS_NUMBER = re.compile(rf"[-+]?{NUMBER}").fullmatch
+_COMMA_NUMBER = re.compile(r"[-+]?[0-9]+(?:,([0-9]+))?(?:[eE][-+]?[0-9]+)?[a-zA-Z]{0,2}").fullmatch
+EMPTY_FIELD = re.compile(r"[,;]\s*[,;][\s,;]*[^\s,;]").search
+
+
+def without_comment(text: str) -> str:
+    if not text.isascii():
+        text = text.translate(_LOOKALIKES)
+    comment = _COMMENT.search(text)
+    return text[: comment.start()] if comment else text
+
+
+def refuse_decimal_commas(text: str, layout: Layout) -> None:
+    """`FR 0 1 0 0 14,1` would otherwise be read as 14 MHz."""
+    if "," not in text or "." in text:
+        return
+    words = text.replace(";", " ").split()
+    if len(words) <= layout.integers or any("," in word for word in words[: layout.integers]):
+        return
+    for word in words:
+        number = _COMMA_NUMBER(word)
+        if number and number[1] and (number[1].strip("0") or word is not words[-1]):
+            raise HalfwaveError(f"a number must have a decimal point, not a decimal comma, got {quoted(word)}")
+
+
+def fill_empty_fields(text: str, layout: Layout) -> str | None:
+    """The text with zeros between doubled commas, or None if the values fit their fields without."""
+    dropped = re.findall(r"[^\s,;]+", text)
+    fits = len(dropped) > layout.integers and not any("." in word for word in dropped[: layout.integers])
+    filled = re.sub(r"(?<=[,;])\s*(?=[,;])", "0", text.rstrip(" \t,;"))
+    words = re.findall(r"[^\s,;]+", filled)
+    if fits and (layout.integers == 4 or len(words) != layout.usual):
+        return None
+    # In "GS ,,0.3048" the first comma ends a field; in "GS,,,0.3048" it ends the name.
+    return "0" + filled if text.lstrip()[0] in ",;" and text[0].isspace() else filled
+
+
+def split_fields(text: str, layout: Layout, symbols: Container[str]) -> list[str]:
+    groups = _groups(text)
+    words = sum(map(len, groups))
+    if len(groups) == layout.usual == layout.most:  # tabs or commas alone give every field
+        groups[:-1] = [[" ".join(group)] for group in groups[:-1]]
+    # On a geometry card with just enough words, a last "mm" is a radius of one millimetre.
+    units_join = words != layout.usual or layout.integers == 4
+    fields: list[str] = []
+    for group in groups:
+        for place, word in enumerate(group):
+            unit = word.lower() in UNITS and word.lower() not in symbols
+            if place and (
+                (fields[-1][-1] in "+-*/^" and group[place - 1 : place + 1] != ["*", "*"])
+                or (word[0] in "*/^%" and any(later != "*" for later in group[place:]))
+                or word in ("+", "-")
+                or (unit and units_join and len(fields) > layout.integers and _IS_NUMBER(group[place - 1]))
+            ):
+                fields[-1] += " " + word
+            else:
+                fields.append(word)
+    return ["0" if field == "*" else field for field in fields]
+
+
+def _groups(text: str) -> list[list[str]]:
+    """The words between each pair of tabs, commas or semicolons. Nothing separates inside brackets."""
+    groups: list[list[str]] = [[""]]
+    depth = 0
+    for piece in _PIECE.findall(text):
+        if depth > 0 or not (piece[0].isspace() or piece[0] in ",;"):
+            groups[-1][-1] += piece
+            depth += (piece == "(") - (piece == ")")
+        elif piece.strip(" "):
+            groups.append([""])
+        else:
+            groups[-1].append("")
+    return [words for group in groups if (words := [word for word in group if word])]

@@ -1,0 +1,116 @@
+"""GE, GN and GD cards: the ground; and the cards that would change the medium above it."""
+
+import math
+from itertools import pairwise
+
+from halfwave.formats.nec.read._cards import Card
+from halfwave.formats.nec.read._strand import Strand
+from halfwave.model._antenna import JOIN_RADII
+from halfwave.model._constants import EPSILON_0, MU_0
+from halfwave.model._errors import UnsupportedError
+from halfwave.model._ground import PERFECT_GROUND, Ground, RadialScreen, SecondMedium, Soil
+
+_METHODS = {0: "reflection", 2: "sommerfeld", 3: "mininec"}
+_FREE_SPACE, _PERFECT = -1, 1
+
+
+def has_ground(card: Card | None) -> bool:
+    return card is not None and card.values[0] != _FREE_SPACE
+
+
+def read_ground(card: Card | None, extra: Card | None, mode: int | None, hertz: float) -> Ground | None:
+    """The ground of a GN card and a GD card, as an RP card of this `mode` sees it; None is no RP card."""
+    if card is None or not has_ground(card):
+        if extra and any(extra.values[4:6]):
+            extra.note("a second medium has no effect without the ground of a GN card")
+        return None
+    with card:
+        kind = card.choice(0, "the type of ground", range(-1, 4))
+        radials = card.whole(1, "the number of radials", 0)
+        soil = None if kind == _PERFECT else _soil(card, 4, hertz)
+        screen = RadialScreen(radials, *card.values[6:8]) if radials and soil else None
+        if screen and mode in (0, 2, 3):
+            card.note(
+                "the radial screen acts on the pattern too; NEC leaves it out unless the RP mode is 4, 5 or 6"
+            )
+    second = _second_medium(extra, 4, mode, hertz) if extra else None
+    if not extra and not radials:
+        second = _second_medium(card, 6, mode, hertz)
+    if soil is None and second and second.circular and second.distance == 0 == second.drop:
+        return Ground(second.soil, method="mininec")  # how EZNEC and 4nec2 spell it for NEC-2
+    if soil is None and second is None:
+        return PERFECT_GROUND
+    return Ground(soil, method=_METHODS.get(kind, "sommerfeld"), screen=screen, second_medium=second)
+
+
+def _soil(card: Card, field: int, hertz: float) -> Soil:
+    permittivity, conductivity = card.values[field : field + 2]
+    if conductivity < 0:
+        conductivity *= -2 * math.pi * hertz * EPSILON_0
+        card.note(
+            f"a negative conductivity is the permittivity's imaginary part: {conductivity:.4g} S/m "
+            f"at {hertz / 1e6:g} MHz"
+        )
+    return Soil(permittivity, conductivity)
+
+
+def _second_medium(card: Card, field: int, mode: int | None, hertz: float) -> SecondMedium | None:
+    if not any(card.values[field : field + 2]):
+        return None
+    if mode in (0, 4):
+        card.note("as in NEC, the second medium has no effect unless the RP mode is 2, 3, 5 or 6")
+        return None
+    distance, drop = card.values[field + 2 : field + 4]
+    if mode is None and distance:
+        card.note("no RP card gives the shape of the second medium's edge; it is taken as a circle")
+    with card:
+        return SecondMedium(_soil(card, field, hertz), distance, drop=drop, circular=mode not in (2, 5))
+
+
+def settle_ground(
+    ground: Ground | None, card: Card | None, end: Card | None, strands: list[Strand]
+) -> Ground | None:
+    """Weigh the flag of the GE card, `end`, against the GN `card`, and refuse wires below the ground."""
+    flag = end.values[0] if end else 0
+    if ground is None and not flag:
+        return None
+    heights = [min(point[2] for point in strand.points) / strand.radii[0] for strand in strands]
+    touching = next((s for s, height in zip(strands, heights, strict=True) if abs(height) <= JOIN_RADII), None)
+    if ground is None:
+        assert end
+        stands = touching and min(heights) >= -JOIN_RADII and not any(map(_lies_on_ground, strands))
+        if card is None and stands and flag > 0:
+            end.note(
+                "there is no GN card, but a wire ends on the ground that this card declares; it is taken as perfect"
+            )
+            return PERFECT_GROUND
+        if card is None:
+            end.note("a ground is declared but no GN card describes it, so this is free space, as in NEC-2")
+        return None
+    for strand, height in zip(strands, heights, strict=True):
+        if height < -JOIN_RADII or (height <= JOIN_RADII and _lies_on_ground(strand)):
+            with strand.card:
+                raise UnsupportedError(
+                    f"buried wires are not supported; over a ground, wire {strand.tag} must run above z = 0, "
+                    f"got z = {height * strand.radii[0]:g}"
+                )
+    if touching and end and flag <= 0:
+        end.note(
+            f"{touching.name} touches the ground and is connected to it; "
+            f"with GE {flag:g}, NEC would force its current to zero there"
+        )
+    return ground
+
+
+def _lies_on_ground(strand: Strand) -> bool:
+    low = [point[2] <= JOIN_RADII * strand.radii[0] for point in strand.points]
+    return any(here and there for here, there in pairwise(low))
+
+
+def require_vacuum(card: Card) -> None:
+    """UM gives the medium's relative permittivity and conductivity; MP its permittivity and permeability."""
+    a, b = card.values[4:6]
+    if card.name == "UM" and not (a in (0, 1) and 0 <= b <= 1e-9):
+        raise UnsupportedError(f"wires buried in a medium are not supported, got εr = {a:g} and {b:g} S/m")
+    if card.name == "MP" and not (abs(a / EPSILON_0 - 1) < 1e-3 and abs(b / MU_0 - 1) < 1e-3):
+        raise UnsupportedError(f"wires buried in a medium are not supported, got ε = {a:g} F/m and μ = {b:g} H/m")

@@ -1,0 +1,58 @@
+"""A run of NEC segments, as one geometry card makes it."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from halfwave.formats.nec.read._cards import Card
+from halfwave.model._checks import Point
+
+
+class Strand(NamedTuple):
+    """`points[i]` is the segment end numbered `nodes[i]`, from 0; between two points the segments are equal.
+
+    `radii` has one value for all segments or one for each. `copy` counts the copies of the `card`'s own wire.
+    """
+
+    tag: int
+    nodes: Sequence[int]
+    points: Sequence[Point]
+    radii: Sequence[float]
+    card: Card
+    copy: int = 0
+
+    @property
+    def segments(self) -> int:
+        return self.nodes[-1]
+
+    @property
+    def name(self) -> str:
+        copy = f", copy {self.copy}" if self.copy else ""
+        return f"wire {self.tag} (line {self.card.line}{copy})"
+
+    def point(self, node: int) -> Point:
+        after = bisect_left(self.nodes, node)
+        if self.nodes[after] == node:
+            return self.points[after]
+        share = (node - self.nodes[after - 1]) / (self.nodes[after] - self.nodes[after - 1])
+        return between(self.points[after - 1], self.points[after], share)
+
+    def segment_length(self, segment: int) -> float:
+        after = bisect_right(self.nodes, segment)
+        return math.dist(self.points[after - 1], self.points[after]) / (self.nodes[after] - self.nodes[after - 1])
+
+    def part(self, first: int, last: int) -> "Strand":
+        """The segments from `first` up to, but without, `last`."""
+        if last - first == self.segments:
+            return self
+        nodes = [first, *self.nodes[bisect_right(self.nodes, first) : bisect_left(self.nodes, last)], last]
+        return self._replace(
+            nodes=[node - first for node in nodes],
+            points=[self.point(node) for node in nodes],
+            radii=self.radii[first:last] if len(self.radii) > 1 else self.radii,
+        )
+
+
+def between(a: Point, b: Point, share: float) -> Point:
+    return a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share, a[2] + (b[2] - a[2]) * share

@@ -1,0 +1,139 @@
+"""Write antennas as plain NEC-2 decks: antenna → rods → segments → cards."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from halfwave import __version__
+from halfwave.formats._model import Case, CouplingRequest, CurrentRequest
+from halfwave.formats.nec.write import _cards as cards
+from halfwave.formats.nec.write._cards import card
+from halfwave.formats.nec.write._parts import Parts, bare_radius
+from halfwave.formats.nec.write._rods import Rods
+from halfwave.formats.nec.write._segments import Segments, Strip
+from halfwave.model._antenna import Antenna
+from halfwave.model._constants import SPEED_OF_LIGHT
+from halfwave.model._ports import Load
+
+# Below these lengths of a segment, in radii, NEC-2 needs its extended kernel, and then fails even with it.
+_EXTENDED_KERNEL_RADII = 8
+_FAILING_RADII = 1
+_FAILING_WAVELENGTHS = 0.15
+_RADIUS_STEP = 1.1
+_RESOLUTION = 1e-5  # of the shortest segment
+
+
+def deck_text(antenna: Antenna, frequencies: ArrayLike, *, comments: str = "") -> tuple[str, list[str]]:
+    """The deck, and a warning for each thing that NEC-2 cannot express."""
+    return cases_text([Case(antenna, np.asarray(frequencies))], comments=comments)
+
+
+def cases_text(cases: Sequence[Case], *, comments: str = "") -> tuple[str, list[str]]:
+    """`deck_text` for several cases. Each has segments of its own, so each is a structure of its own."""
+    lines, warnings = list(cards.comment_cards(comments)), list[str]()
+    for index, case in enumerate(cases):
+        lines += (
+            [f"CM Written by halfwave {__version__}", "CE"] if index == 0 else ["NX", f"CM Case {index + 1}", "CE"]
+        )
+        lines += _Structure(case, warnings).lines()
+    return "\n".join([*lines, "EN", ""]), list(dict.fromkeys(warnings))
+
+
+class _Structure:
+    def __init__(self, case: Case, warnings: list[str]) -> None:
+        self._case, self._warnings = case, warnings
+        self._coupled = [[gap for _, gap in r.places] for r in case.requests if isinstance(r, CouplingRequest)]
+        extra = [gap for gaps in self._coupled for gap in gaps]
+        antenna = case.antenna.replace(loads=[*case.antenna.loads, *(Load(gap, impedance=0) for gap in extra)])
+        wavelength = SPEED_OF_LIGHT / case.frequencies.max()
+        self._rods = Rods(antenna, extra, warnings)
+        self._segments = Segments(self._rods, wavelength, warnings)
+        self._parts = Parts(self._rods, self._segments, wavelength, warnings)
+
+    def lines(self) -> Iterator[str]:
+        antenna = self._case.antenna
+        ground, mode = cards.ground_cards(antenna.ground, self._warnings)
+        runs = list(self._runs(mode))  # first, because circuits add wires
+        strips = self._segments.strips + self._parts.anchor_strips
+        yield from _wire_cards(strips)
+        yield card("GE", 0 if antenna.ground is None else 1 if any(self._rods.grounded) else -1)
+        slenderness = min(strip.segment / bare_radius(strip.section) for strip in strips)
+        if slenderness < _EXTENDED_KERNEL_RADII:
+            yield "EK"
+        yield from ground
+        if any(isinstance(request, CurrentRequest) for request in self._case.requests):
+            yield card("PT", 0, 0, 0, 0)
+        for first, second in (pair for gaps in self._coupled for pair in combinations(gaps, 2)):
+            yield card("CP", *self._parts.segment(first), *self._parts.segment(second))
+        yield from runs
+        self._warn(slenderness)
+
+    def _runs(self, mode: int) -> Iterator[str]:
+        case, hertz = self._case, self._case.frequencies
+        parts, sweep = self._parts.cards(hertz[0]), cards.frequency_card(hertz)
+        execute = cards.request_cards(case.requests, case.antenna.ground, mode, len(hertz) > 1)
+        volts = self._voltages()
+        reasons = list(self._parts.sampled) + ["a current source"] * (len(volts) > 1)
+        if reasons:
+            how = "its value at the deck's frequency" if len(hertz) == 1 else "a run of its own for each frequency"
+            self._warnings.append(f"NEC-2 has no card for {' or '.join(reasons)}, so the deck has {how}")
+        for index, frequency in enumerate(hertz[:1] if sweep and not reasons else hertz):
+            if index == 0 or self._parts.sampled:
+                yield from self._parts.cards(frequency) if index else parts
+            yield sweep if sweep and not reasons else str(cards.frequency_card(hertz[index : index + 1]))
+            for feed, drive in zip(case.antenna.feeds, volts[index % len(volts)], strict=True):
+                yield card("EX", 0, *self._parts.segment(feed.place), 0, drive.real, drive.imag)
+            for source in cards.source_cards(case.sources, self._warnings):
+                yield from (source, *execute)
+            if not case.sources:
+                yield from execute
+
+    def _voltages(self) -> list[list[complex]]:
+        """The voltage of each feed: one row, or a row for each frequency."""
+        antenna = self._case.antenna
+        if all(feed.current is None for feed in antenna.feeds):
+            return [[feed.voltage or 0j for feed in antenna.feeds]]
+        if len(antenna.feeds) == 1:
+            self._warnings.append(
+                "NEC-2 has no current source, so the feed is 1 V; impedance and gain are the same"
+            )
+            return [[1 + 0j]]
+        from halfwave.solver._solve import solve_quietly
+
+        self._warnings.append(
+            "NEC-2 has no current source, so each feed has the voltage that halfwave finds across it"
+        )
+        return np.transpose(
+            [port.voltage for port in solve_quietly(antenna, self._case.frequencies).ports]
+        ).tolist()
+
+    def _warn(self, slenderness: float) -> None:
+        antenna = self._case.antenna
+        if antenna.z0 != 50:
+            self._warnings.append(
+                f"NEC-2 has no card for the reference resistance of {antenna.z0:g} Ω; it was left out"
+            )
+        if slenderness < _FAILING_RADII:
+            self._warnings.append(
+                f"a gap or wire is only {slenderness:.2g} radii long, too short for NEC-2; distrust its result"
+            )
+        widest = (
+            max(strip.segment for strip in self._segments.strips) * self._case.frequencies.max() / SPEED_OF_LIGHT
+        )
+        if widest > _FAILING_WAVELENGTHS:
+            self._warnings.append(
+                f"a gap is {widest:.2g} wavelengths wide, too long a segment for NEC-2; distrust its result"
+            )
+        radii = ([bare_radius(rod.section) for rod in rods] for rods in self._rods.meeting.values() if rods)
+        if any(max(sizes) > _RADIUS_STEP * min(sizes) for sizes in radii):
+            self._warnings.append("wires of unequal radius meet, which NEC-2 computes wrongly; distrust its result")
+
+
+def _wire_cards(strips: list[Strip]) -> Iterator[str]:
+    decimals = -math.floor(math.log10(_RESOLUTION * min(strip.segment for strip in strips)))
+    for tag, strip in enumerate(strips, 1):
+        ends = np.round([*strip.start, *strip.end], decimals)
+        yield card("GW", tag, strip.count, *ends, float(f"{bare_radius(strip.section):.6g}"), digits=15)

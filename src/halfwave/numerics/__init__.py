@@ -1,0 +1,1 @@
+"""Compiling, threads, array types and Gauss rules. Nothing here knows of antennas."""

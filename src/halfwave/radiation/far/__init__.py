@@ -1,0 +1,1 @@
+"""From currents to the far field."""

@@ -1,0 +1,62 @@
+"""From currents to a `Pattern`, and to the radiated power and peak of a whole sweep."""
+
+import numpy as np
+
+from halfwave.model._constants import ETA_0, SPEED_OF_LIGHT
+from halfwave.model._ground import Ground
+from halfwave.numerics._arrays import Complexes, Reals
+from halfwave.radiation.far._point_radiator import PointRadiator
+from halfwave.radiation.far._runs import condensed
+from halfwave.radiation.pattern._pattern import Pattern
+from halfwave.radiation.pattern._peak import peak_strengths
+from halfwave.radiation.pattern._sphere import total_strength
+from halfwave.radiation.sources._currents import PointCurrents
+
+# Frequencies within this ratio share one grid, that of the highest.
+_BAND = 1.6
+_WORTH_CONDENSING = 500  # points times frequencies
+
+
+def pattern_of(
+    currents: PointCurrents,
+    frequency: float,
+    *,
+    ground: Ground | None = None,
+    input_power: float | None = None,
+    available_power: float | None = None,
+    eta: float = ETA_0,
+    wavelength: float | None = None,
+) -> Pattern:
+    """`eta` and `wavelength` describe a medium other than vacuum, which may stand only over a perfect ground."""
+    k = np.array([2 * np.pi / (wavelength or SPEED_OF_LIGHT / float(frequency))])
+    magnetic = None if currents.magnetic is None else currents.magnetic[None]
+    return Pattern(
+        PointRadiator(currents.positions, currents.electric[None], magnetic, k, float(eta), ground),
+        frequency=frequency,
+        size=0,  # the radiator knows its own
+        input_power=input_power,
+        available_power=available_power,
+        eta=eta,
+        wavelength=wavelength,
+    )
+
+
+def survey(
+    positions: Reals, moments: Complexes, frequencies: Reals, ground: Ground | None, *, peaks: bool
+) -> tuple[Reals, Reals | None]:
+    """Radiated watts (F,) to 1e-4 and, if asked, peak intensities (F,) in W/sr, of `moments` (F, M, 3)."""
+    k = np.asarray(frequencies, dtype=float) * (2 * np.pi / SPEED_OF_LIGHT)
+    radiated, strongest = np.empty(len(k)), np.empty(len(k))
+    uniform = ground is None or (ground.screen is None and ground.second_medium is None)
+    left = np.ones(len(k), dtype=bool)
+    while left.any():
+        band = left & (k * _BAND >= k[left].max())
+        left &= ~band
+        sources = positions, moments if band.all() else moments[band]
+        if uniform and band.sum() * len(positions) > _WORTH_CONDENSING:
+            sources = condensed(*sources, k[band].max())
+        radiator = PointRadiator(*sources, None, k[band], ETA_0, ground).core
+        radiated[band] = total_strength(radiator, digits=3) / (2 * ETA_0)
+        if peaks:
+            strongest[band] = peak_strengths(radiator) / (2 * ETA_0)
+    return radiated, strongest if peaks else None

@@ -1,0 +1,1 @@
+"""From currents to E and H at any point."""

@@ -1,0 +1,165 @@
+"""Integration of a pattern over the sphere, or over the sky above a ground.
+
+A pattern is band-limited by the size of its sources, so the rule is chosen beforehand, not adaptively. Its pole
+lies along the sources' long axis: a boom or a long wire then needs many rings, but few directions on each.
+"""
+
+import math
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from halfwave.model._errors import HalfwaveWarning
+from halfwave.numerics._arrays import Indices, Reals
+from halfwave.numerics._gauss import gauss
+from halfwave.radiation._spherical import towards
+from halfwave.radiation.pattern._radiator import Extent, Radiator
+
+Rule = tuple[Reals, Reals]  # nodes, weights
+
+GOLDEN = (math.sqrt(5) - 1) / 2
+_LONGEST_RULE = 96
+_BLOCK = 1 << 17  # values in memory at a time
+_STEPPED_SIZE = 60.0  # added to the size of a pattern that jumps, which no rule integrates exactly
+
+
+def bandwidth(size: float, digits: float) -> int:
+    """The highest harmonic of e^(j size cos x) that matters to so many digits."""
+    return math.ceil(size + 1.8 * digits ** (2 / 3) * size ** (1 / 3) + digits / 4)
+
+
+def _panels(edges: list[float], rate: float, digits: float) -> Rule:
+    """Gauss panels between `edges`, for an integrand that turns through `rate` radians per unit."""
+    nodes, weights = [], []
+    for low, high in pairwise(edges):
+        turning = rate * (high - low) / 2
+        parts = math.ceil(turning / _LONGEST_RULE)
+        x, w = gauss(max(bandwidth(turning / parts, digits) // 2 + 1, math.ceil(digits) + 1))
+        half = (high - low) / (2 * parts)
+        nodes.append((low + half * (2 * np.arange(parts)[:, None] + 1 + x)).ravel())
+        weights.append(np.tile(half * w, parts))
+    return np.concatenate(nodes), np.concatenate(weights)
+
+
+def _elevations(size: float, grazing: float, digits: float) -> Rule:
+    """From the horizon to the zenith. Panels shrink towards the horizon, near which the reflection has a pole."""
+    edges = [np.pi / 2]
+    while edges[-1] > 2 * grazing:
+        edges.append(edges[-1] / 4)
+    return _panels([0.0, *edges[::-1]], 2 * size + 4, digits)
+
+
+def _horizon_to_horizon(size: float, grazing: float, digits: float) -> Rule:
+    angles, weights = _elevations(size, grazing, digits)
+    return np.concatenate([angles, np.pi - angles]), np.concatenate([weights, weights])
+
+
+def _rings(size: float, half_space: bool, grazing: float, digits: float) -> Rule:
+    """Angles from the pole, with sin θ in the weights."""
+    if half_space:
+        elevation, weights = _elevations(size, grazing, digits)
+        return np.pi / 2 - elevation, weights * np.cos(elevation)
+    count = bandwidth(2 * size, digits) // 2 + 2
+    if count <= _LONGEST_RULE:
+        cosines, weights = gauss(count)
+        return np.arccos(cosines), weights
+    theta, weights = _panels([0.0, np.pi], 2 * size + 4, digits)
+    return theta, weights * np.sin(theta)
+
+
+def _circle(count: int) -> Rule:
+    return np.linspace(0, 2 * np.pi, count, endpoint=False), np.full(count, 2 * np.pi / count)
+
+
+@dataclass(frozen=True, eq=False)
+class _Grid:
+    rings: Rule
+    around: Rule
+    # Each ring is turned by this many radians more than the last.
+    stagger: float = 0.0
+
+    def blocks(self) -> Iterator[tuple[Reals, Reals]]:
+        """Unit vectors (D, 3) in the grid's own frame, and their solid angles (D,)."""
+        (theta, ring_weights), (phi, weights) = self.rings, self.around
+        step = max(1, _BLOCK // len(phi))
+        for first in range(0, len(theta), step):
+            rings = np.arange(first, min(first + step, len(theta)))[:, None]
+            turned = phi + self.stagger * rings if self.stagger else phi
+            yield towards(theta[rings], turned).reshape(-1, 3), (ring_weights[rings] * weights).ravel()
+
+
+def _exact_grid(size: float, breadth: float, half_space: bool, level: bool, grazing: float, digits: float) -> _Grid:
+    if level:
+        theta, weights = _horizon_to_horizon(size, grazing, digits)
+        return _Grid((theta, weights * np.sin(theta)), _horizon_to_horizon(breadth, grazing, digits))
+    return _Grid(_rings(size, half_space, grazing, digits), _circle(bandwidth(2 * breadth, digits) + 3))
+
+
+@lru_cache(maxsize=64)
+def _small_grid(*options: float) -> list[tuple[Reals, Reals]]:
+    return list(_exact_grid(*options).blocks())  # type: ignore[arg-type]
+
+
+def _directions_needed(extent: Extent, radiator: Radiator, digits: float) -> float:
+    """Roughly; enough to choose a frame and to keep within the budget."""
+    rings, around = bandwidth(2 * extent.size, digits) / 2 + 2, bandwidth(2 * extent.breadth, digits) + 3
+    if not radiator.half_space:
+        return rings * around * (1 if rings <= _LONGEST_RULE else 2)
+    rings += digits * max(0, math.log(1 / radiator.grazing, 4))
+    return rings * around if extent.upright else 2 * rings * (around + 2 * (rings - extent.size))
+
+
+def _cheapest(radiator: Radiator, digits: float) -> tuple[float, Extent]:
+    extents = radiator.extents
+    if radiator.stepped:
+        extents = (Extent(extents[0].size + _STEPPED_SIZE, extents[0].breadth + _STEPPED_SIZE / 3),)
+    return min(((_directions_needed(e, radiator, digits), e) for e in extents), key=lambda pair: pair[0])
+
+
+def _blocks(radiator: Radiator, extent: Extent, needed: float, digits: float) -> tuple[Reals, Iterator[Rule]]:
+    """A frame, and the blocks of a grid in it."""
+    half_space = radiator.half_space
+    grazing = 4.0 ** math.floor(math.log(radiator.grazing, 4))
+    if needed <= radiator.budget:
+        # Rounded up, so that like antennas share a grid.
+        size, breadth = math.ceil(4 * extent.size) / 4, math.ceil(4 * extent.breadth) / 4
+        options = size, breadth, half_space, half_space and not extent.upright, grazing, digits
+        return extent.frame, iter(_small_grid(*options)) if needed < 5000 else _exact_grid(*options).blocks()
+    warnings.warn(
+        f"the sources span {extent.size / np.pi:.4g} wavelengths and their pattern has too many lobes to integrate "
+        "exactly; the radiated power is estimated from a sample of directions",
+        HalfwaveWarning,
+        stacklevel=2,
+    )
+    # Rings turned by the golden ratio sample the fringes evenly, so that they average out.
+    extent = radiator.extents[0] if half_space and not extent.upright else extent
+    full = bandwidth(2 * extent.breadth, digits) + 3
+    thinning = math.sqrt(_directions_needed(extent, radiator, digits) / radiator.budget)
+    around = max(min(full, 64), round(full / thinning))
+    rings = _rings(radiator.budget / around / (1 if half_space else 2), half_space, grazing, digits)
+    return extent.frame, _Grid(rings, _circle(around), 2 * np.pi * GOLDEN / around).blocks()
+
+
+def row_blocks(count: int, directions: int) -> Iterator[Indices]:
+    """The frequencies of a radiator, as many at a time as keep memory small."""
+    step = max(1, _BLOCK // directions)
+    return (np.arange(first, min(first + step, count)) for first in range(0, count, step))
+
+
+def total_strength(radiator: Radiator, digits: float) -> Reals:
+    """∫ |r E|² dΩ at each frequency, to about so many digits."""
+    needed, extent = _cheapest(radiator, digits)
+    total = radiator.total_by_other_means(needed)
+    if total is not None:
+        return total
+    total = np.zeros(radiator.count)
+    frame, blocks = _blocks(radiator, extent, needed, digits)
+    for directions, weights in blocks:
+        turned = (directions @ frame)[None]
+        for rows in row_blocks(radiator.count, len(weights)):
+            total[rows] += radiator.strength_towards(turned, rows) @ weights
+    return total

@@ -1,0 +1,1 @@
+"""Currents and incident waves, in the forms that the field kernels take."""

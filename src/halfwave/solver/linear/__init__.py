@@ -1,0 +1,1 @@
+"""Solving Z I = V on one mesh, at one frequency or over a sweep."""

@@ -1,0 +1,1 @@
+"""The impedance operator Z, as a sum of terms."""

@@ -1,0 +1,1 @@
+"""Solved currents, and the public results that are made of them."""

@@ -1,0 +1,118 @@
+"""What transmitting and receiving have in common: currents at each frequency, and the fields that they make."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from halfwave.model import _checks as check
+from halfwave.model._antenna import Antenna
+from halfwave.model._diagnostics import Diagnostic, texts
+from halfwave.model._errors import HalfwaveError
+from halfwave.model._units import format_frequency
+from halfwave.model._wire import Wire
+from halfwave.numerics._arrays import Indices, Reals, offsets
+from halfwave.numerics._blas import blas_threads
+from halfwave.radiation.far._far_field import pattern_of
+from halfwave.radiation.pattern._pattern import Pattern
+from halfwave.radiation.sources._currents import PointCurrents
+from halfwave.solver.results._currents import Flow
+
+if TYPE_CHECKING:
+    from halfwave.radiation.near._fields import Fields
+
+_VALUES_AT_ONCE = 2_000_000
+
+
+class Result:
+    """Rows are the distinct frequencies in rising order; `_rows` picks them in the shape that the user gave."""
+
+    antenna: Antenna
+    diagnostics: tuple[Diagnostic, ...]
+
+    def __init__(self, antenna: Antenna, flows: Sequence[Flow], rows: Indices, tolerance: float) -> None:
+        self.antenna, self.diagnostics = antenna, ()
+        self._flows, self._rows, self._tolerance = flows, rows, tolerance
+        self._starts = offsets(np.array([len(flow.hertz) for flow in flows]))
+        self._hertz = np.concatenate([flow.hertz for flow in flows])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The texts of `diagnostics`."""
+        return texts(self.diagnostics)
+
+    @property
+    def frequency(self) -> Any:
+        """Hertz, in the shape given."""
+        return self._hertz[self._rows]
+
+    @property
+    def unknowns(self) -> int:
+        """The size of the largest matrix that the answer rests on."""
+        return max(flow.mesh.unknowns for flow in self._flows)
+
+    def _row(self, frequency: float | None) -> int:
+        rows = np.unique(self._rows)
+        if frequency is None:
+            if len(rows) > 1:
+                raise HalfwaveError(f"frequency must be given to choose among the {len(rows)} solved, got none")
+            return int(rows[0])
+        wanted = check.positive("frequency", frequency)
+        nearest = int(rows[abs(self._hertz[rows] - wanted).argmin()])
+        if abs(self._hertz[nearest] - wanted) > 1e-9 * wanted:
+            raise HalfwaveError(
+                f"frequency must be one of those solved, of which the nearest is "
+                f"{format_frequency(self._hertz[nearest])}, got {format_frequency(wanted)}"
+            )
+        return nearest
+
+    def _flow(self, row: int) -> tuple[Flow, int]:
+        band = int(np.searchsorted(self._starts, row, "right")) - 1
+        return self._flows[band], row - int(self._starts[band])
+
+    def _gather(self, rows: Indices, measure: Callable[[Flow, Indices], NDArray]) -> Any:
+        """`measure`, whose first axis is the frequency, for rows of any shape."""
+        distinct, back = np.unique(rows, return_inverse=True)
+        found = []
+        with blas_threads(many=False):
+            for flow, start in zip(self._flows, self._starts, strict=False):
+                own = distinct[(distinct >= start) & (distinct < start + len(flow.hertz))] - start
+                step = max(1, _VALUES_AT_ONCE // (10 * len(flow.mesh)))
+                found += [measure(flow, own[first : first + step]) for first in range(0, len(own), step)]
+        return np.concatenate(found)[back.reshape(np.shape(rows))]
+
+    def current(self, wire: Wire, at: ArrayLike) -> Any:
+        """Amperes towards the wire's end at fractions `at` of its length; the frequencies' axes come first."""
+        index = self.antenna._index(wire)
+        fractions = np.asarray(at, dtype=float)
+        for extreme in (fractions.min(initial=0), fractions.max(initial=0)):
+            check.between("at", extreme, 0, 1)
+        amperes = self._gather(
+            self._rows, lambda flow, rows: flow.along(rows, index, fractions.ravel() * wire.length)
+        )
+        return amperes.reshape(np.shape(self._rows) + fractions.shape)[()]
+
+    def near_field(self, points: ArrayLike, frequency: float | None = None) -> "Fields":
+        """E and H of the antenna's currents at `points` (..., 3), with the ground's effect, at any distance."""
+        flow, row = self._flow(self._row(frequency))
+        if self.antenna.ground is None:
+            from halfwave.radiation.near._near_field import near_field
+
+            return near_field(flow.lines(row), flow.hertz[row], points)
+        from halfwave.solver.ground._fields import field_over_ground
+
+        return field_over_ground(flow.lines(row), flow.hertz[row], points, self.antenna.ground)
+
+    def _pattern(self, row: int, **powers: Any) -> Pattern:
+        flow, own = self._flow(row)
+        positions, moments = flow.moments(np.array([own]))
+        return pattern_of(
+            PointCurrents(positions, moments[0]), float(flow.hertz[own]), ground=self.antenna.ground, **powers
+        )
+
+    def _band(self) -> str:
+        hertz: Reals = self._hertz[np.unique(self._rows)]
+        if len(hertz) == 1:
+            return format_frequency(hertz[0])
+        return f"{len(hertz)} frequencies from {format_frequency(hertz[0])} to {format_frequency(hertz[-1])}"

@@ -1,0 +1,1 @@
+"""What a figure shows, apart from how it is drawn."""

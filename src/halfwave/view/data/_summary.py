@@ -1,0 +1,168 @@
+"""The figures and flat charts of a solved sweep, as the data that the page draws."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from halfwave.formats._model import Case, Model
+from halfwave.model._antenna import Antenna
+from halfwave.model._errors import HalfwaveError, UnsupportedError
+from halfwave.model._ground import Ground
+from halfwave.model._units import format_frequency
+from halfwave.radiation.pattern._pattern import Pattern
+from halfwave.view.data import _words as words
+from halfwave.view.data._beside import doubts_kept, matching_dipole
+from halfwave.view.data._cuts import Section, azimuth_theta, elevation_of, outer_ring, section, ticks
+from halfwave.view.data._sweeps import Plan, Sweep, sweep_of
+
+if TYPE_CHECKING:
+    from halfwave.solver.results._solution import Solution
+
+Data = dict[str, Any]
+
+RANGE_DB = 40.0
+_BAND_SWR = 2.0
+_METHODS = {"sommerfeld": "Sommerfeld", "reflection": "reflection coefficients", "mininec": "MININEC"}
+
+
+def fed_antenna(case: Case) -> Antenna:
+    if case.sources:
+        raise UnsupportedError(
+            "an antenna lit by a plane wave or a current element has no impedance or gain to show; "
+            "halfwave run gives its results, and halfwave plot its geometry, currents and near field"
+        )
+    if not case.antenna.feeds:
+        raise HalfwaveError("the antenna needs a feed, such as an EX card, got none")
+    return case.antenna
+
+
+def _surroundings(ground: Ground | None) -> str:
+    if ground is None:
+        return "in free space"
+    if ground.soil is None:
+        return "over perfect ground"
+    soil = ground.soil
+    return f"over soil of εr {soil.permittivity:g}, {soil.conductivity:g} S/m ({_METHODS[ground.method]})"
+
+
+def case_names(model: Model) -> list[str]:
+    names = []
+    for number, case in enumerate(model.cases, 1):
+        span = " to ".join(map(format_frequency, sorted({case.frequencies.min(), case.frequencies.max()})))
+        names.append(f"{number}: {span} {_surroundings(case.antenna.ground).partition(' of')[0]}")
+    return names
+
+
+def _headline(key: str, label: str, value: str, *notes: str) -> Data:
+    return {"key": key, "label": label, "value": value, "notes": list(notes)}
+
+
+def _curves(sweep: Sweep) -> Data:
+    return {"r": sweep.impedance.real, "x": sweep.impedance.imag, "swr": sweep.swr}
+
+
+def _port(name: str, sweep: Sweep, focus: int) -> Data:
+    assert sweep.error is not None
+    here, swr = sweep.hertz[focus], sweep.swr[focus]
+    band = min(sweep.bands(_BAND_SWR), key=lambda band: max(band.low - here, here - band.high), default=None)
+    error = f"± {words.figures(sweep.error[focus], 2)} Ω"
+    reference = f"on {sweep.z0:g} Ω" if sweep.impedance[focus].real > 0 else "this feed takes power in"
+    return _curves(sweep) | {
+        "name": name,
+        "error": sweep.error,
+        "band": band and [band.low / 1e6, band.high / 1e6],
+        "band_note": f"under 2: {sweep.describe(band)}" if band else "nowhere under 2 in this sweep",
+        "headlines": [
+            _headline("impedance", "Impedance", words.impedance(sweep.impedance[focus]), error),
+            _headline("swr", "SWR", words.figures(swr), reference),
+        ],
+    }
+
+
+def _cut(part: Section) -> Data:
+    angles, upright = part.cut.angles, part.cut.plane == "elevation"
+    spokes, labels = ticks(part.cut.plane, angles[0], angles[-1])
+    edges, levels = part.half_power_points()
+    where = f"{part.where} to the right" if upright else f"φ, at {part.where}"
+    return {
+        "angles": angles.round(3),
+        "readings": (elevation_of(angles) if upright else angles).round(3),
+        "gain": part.gain_dbi.round(3),
+        "half": part.half,
+        "half_power": {"angles": edges, "gain": levels},
+        "ticks": spokes,
+        "tick_labels": labels,
+        "quiet_angle": part.quiet_angle(),
+        "note": where + "; ○ half power" * bool(len(edges)),
+    }
+
+
+def _pattern_headlines(pattern: Pattern, azimuth: Section, elevation: Section) -> list[Data]:
+    def width(part: Section) -> str:
+        degrees = part.cut.half_power_beamwidth
+        return "none" if degrees is None else f"{degrees:.0f}°" if degrees >= 10 else words.degrees(degrees)
+
+    peak, ratio = pattern.peak, pattern.front_to_back_db
+    direction = f"el. {words.fixed(90 - peak.theta, 0)}°, φ {words.fixed(peak.phi, 0)}°"
+    efficiency = f"{words.figures(100 * pattern.efficiency)} %"
+    return [
+        _headline("gain", "Peak gain", f"{words.fixed(peak.gain_dbi, 2)} dBi", direction),
+        _headline("front-to-back", "Front to back", f"{words.fixed(ratio, 1)} dB" if ratio < 99 else "over 99 dB"),
+        _headline("beamwidths", "Beamwidths", f"{width(azimuth)}, {width(elevation)}", "azimuth, elevation"),
+        _headline("efficiency", "Efficiency", efficiency, "radiated / input"),
+    ]
+
+
+def _add_theory(summary: Data, antenna: Antenna, hertz: Any, solved: Pattern) -> None:
+    # Over a plane each frequency takes a quadrature. The impedance is smooth enough to be joined up from fewer.
+    knots = np.geomspace(hertz[0], hertz[-1], min(2 + round(100 * np.log(hertz[-1] / hertz[0])), 300))
+    with doubts_kept():
+        dipoles = matching_dipole(antenna, knots)
+        if dipoles is None:
+            return
+        sweep = Sweep(hertz, np.interp(hertz, knots, dipoles.impedance), antenna.z0)
+    with doubts_kept() as doubts:
+        dipole = matching_dipole(antenna, solved.frequency)
+        assert dipole is not None
+        ohms, pattern = dipole.impedance, dipole.pattern()
+    cuts = {
+        "azimuth": section(pattern, "azimuth", theta=azimuth_theta(solved)),
+        "elevation": section(pattern, "elevation", phi=solved.peak.phi),
+    }
+    summary["theory"] = {
+        "port": _curves(sweep),
+        "cuts": {
+            plane: {"angles": part.cut.angles, "gain": part.gain_dbi.round(3)} for plane, part in cuts.items()
+        },
+    }
+    impedance = "theory is out of its range" if doubts else f"theory {words.impedance(ohms)}"
+    summary["ports"][0]["headlines"][0]["notes"].append(impedance)
+    summary["headlines"][0]["notes"].append(f"theory {words.fixed(pattern.peak.gain_dbi, 2)} dBi")
+
+
+def summary_of(
+    solution: "Solution", plan: Plan, warnings: Iterable[str] = (), *, with_theory: bool = False
+) -> Data:
+    antenna, pattern = solution.antenna, solution.pattern(plan.focus)
+    sweeps = [sweep_of(solution, port) for port in range(len(solution.ports))]
+    hertz = sweeps[0].hertz
+    focus = int(np.argmin(abs(hertz - plan.focus)))
+    azimuth, elevation = section(pattern, "azimuth"), section(pattern, "elevation")
+    top = outer_ring(pattern.peak.gain_dbi)
+    summary = {
+        "heading": f"{format_frequency(plan.focus)} {_surroundings(antenna.ground)}",
+        "megahertz": hertz / 1e6,
+        "points": plan.points,
+        "focus": focus,
+        "z0": antenna.z0,
+        "ports": [_port(port.name, sweep, focus) for port, sweep in zip(solution.ports, sweeps, strict=True)],
+        "headlines": _pattern_headlines(pattern, azimuth, elevation),
+        "cuts": {"azimuth": _cut(azimuth), "elevation": _cut(elevation)},
+        "scale": [top - RANGE_DB, top],
+        "warnings": list(dict.fromkeys([*warnings, *solution.warnings])),
+        "theory": None,
+    }
+    if with_theory:
+        _add_theory(summary, antenna, hertz, pattern)
+    return summary

@@ -1,0 +1,1 @@
+"""The server, the report and the page that they share."""

@@ -1,0 +1,186 @@
+"""What the workbench does with a request: read the deck, solve it, and describe the result."""
+
+import re
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from importlib.resources import files
+from pathlib import PurePath
+from typing import Any, Self
+
+import numpy as np
+
+from halfwave.formats._load import load_text
+from halfwave.formats._model import Model
+from halfwave.formats.nec.read._parameters import free_parameters
+from halfwave.model import _checks as check
+from halfwave.model._errors import HalfwaveError
+from halfwave.model._ground import PERFECT_GROUND, SOILS, Ground
+from halfwave.solver.results._solution import Solution
+from halfwave.view.data._scenes import scenes_of
+from halfwave.view.data._summary import case_names, fed_antenna, summary_of
+from halfwave.view.data._sweeps import Plan, solve_smoothly
+
+Answer = dict[str, Any]
+Progress = Callable[[float], None]
+
+_MOST_POINTS = 5001
+_MOST_CLIENTS = 64
+_GROUNDS: dict[str, tuple[str, Ground | None]] = {
+    "free": ("Free space", None),
+    "perfect": ("Perfect", PERFECT_GROUND),
+} | {
+    name: (
+        f"{name.replace('-', ' ').capitalize()} (εr {soil.permittivity:g}, {soil.conductivity:g} S/m)",
+        Ground(soil),
+    )
+    for name, soil in SOILS.items()
+}
+_STARTER_SLIDERS = [
+    {"name": "length", "label": "Length, m", "min": 1, "max": 33, "step": 0.02},
+    {"name": "thickness", "label": "Thickness, mm", "min": 0.5, "max": 100, "step": 0.5},
+    {"name": "height", "label": "Height, m", "min": 0.5, "max": 45, "step": 0.1},
+]
+
+
+class _Superseded(Exception):
+    """The page that asked for this has asked for something else since."""
+
+
+@dataclass(frozen=True)
+class Order:
+    """A page's request. Frequencies are in MHz, and None leaves a choice to the deck."""
+
+    text: str
+    parameters: dict[str, Any] = field(default_factory=dict)
+    case: int = 0
+    sweep: list[Any] | None = None  # start, stop, count
+    frequency: float | None = None
+    ground: str | None = None
+    client: str = field(default="", compare=False)
+    serial: int = field(default=0, compare=False)
+
+    @classmethod
+    def read(cls, data: object) -> Self:
+        kinds: dict[str, tuple[type, ...]] = {
+            "text": (str,),
+            "parameters": (dict,),
+            "case": (int,),
+            "sweep": (list, type(None)),
+            "frequency": (int, float, type(None)),
+            "ground": (str, type(None)),
+            "client": (str,),
+            "serial": (int,),
+        }
+        if not isinstance(data, dict) or "text" not in data or not data.keys() <= kinds.keys():
+            raise HalfwaveError(f"it must be an object with text, and no key outside {', '.join(kinds)}")
+        return cls(**{name: check.instance(name, value, *kinds[name]) for name, value in data.items()})
+
+    def plan(self, model_hertz: np.ndarray) -> Plan:
+        focus = None if self.frequency is None else 1e6 * check.positive("the pattern's frequency", self.frequency)
+        if self.sweep is None:
+            return Plan.around(model_hertz, focus)
+        if len(self.sweep) != 3:
+            raise HalfwaveError(f"the sweep must be a start, a stop and a count, got {self.sweep}")
+        start, stop = (check.positive("the sweep's frequency", end) for end in self.sweep[:2])
+        if stop <= start:
+            raise HalfwaveError(f"the sweep must end above its start, got {start:g} to {stop:g} MHz")
+        count = check.whole("the number of points", self.sweep[2], 2, _MOST_POINTS)
+        return Plan.exactly(np.linspace(start * 1e6, stop * 1e6, count), focus)
+
+
+class Workbench:
+    """Serves any number of pages, each of which keeps its own deck. With no `model`, they open on a dipole."""
+
+    def __init__(self, model: Model | None = None) -> None:
+        starter = files(__package__) / "page" / "dipole.nec"
+        self.name = PurePath(model.name).name if model else starter.name
+        self._text = model.text if model else starter.read_text(encoding="utf-8")
+        self._is_starter = model is None
+        self._lock = threading.Lock()
+        self._newest: dict[str, int] = {}  # each page's highest serial
+        self._closed = False
+        self._last: tuple[Order, Solution, Plan] | None = None  # the 3-D views are asked for afterwards
+
+    def opening(self) -> Answer:
+        return {
+            "file": self.name,
+            "text": self._text,
+            "newline": "\r\n" if "\r\n" in self._text else "\n",
+            "sliders": _STARTER_SLIDERS if self._is_starter else [],
+            "grounds": [("", "As in the deck"), *((key, label) for key, (label, _) in _GROUNDS.items())],
+        }
+
+    def close(self) -> None:
+        self._closed = True
+
+    def solve(self, order: Order) -> Answer:
+        """The deck with the sliders' values in it, and its result or its error."""
+        with self._answering(order) as (answer, progress):
+            model = self._model(order)
+            answer.update(_controls(model))
+            solution, plan = self._solved(order, model, progress)
+            answer["result"] = summary_of(solution, plan, model.warnings, with_theory=self._is_starter)
+        return answer
+
+    def scenes(self, order: Order) -> Answer:
+        """The 3-D views and the currents."""
+        with self._answering(order) as (answer, progress):
+            last = self._last
+            solution, plan = (
+                last[1:] if last and last[0] == order else self._solved(order, self._model(order), progress)
+            )
+            answer["scenes"] = scenes_of(solution, plan.focus, with_theory=self._is_starter)
+        return answer
+
+    @contextmanager
+    def _answering(self, order: Order) -> Iterator[tuple[Answer, Progress]]:
+        """An answer to fill in, and a `progress` that stops the solver once the page has sent a newer order."""
+        with self._lock:
+            self._newest[order.client] = max(order.serial, self._newest.get(order.client, order.serial))
+            if len(self._newest) > _MOST_CLIENTS:
+                del self._newest[next(iter(self._newest))]
+
+        def progress(fraction: float) -> None:
+            if self._closed or self._newest.get(order.client, order.serial) > order.serial:
+                raise _Superseded
+
+        answer: Answer = {}
+        try:
+            yield answer, progress
+        except _Superseded:
+            answer["superseded"] = True
+        except HalfwaveError as error:
+            line = re.search(r"\bline (\d+)", str(error))
+            answer.update(error=str(error), line=line and int(line[1]))
+        except MemoryError:
+            answer["error"] = "there is not enough memory for this"
+
+    def _model(self, order: Order) -> Model:
+        values = {name: check.finite(name, value) for name, value in order.parameters.items()}
+        return load_text(order.text, self.name, values or None)
+
+    def _solved(self, order: Order, model: Model, progress: Progress) -> tuple[Solution, Plan]:
+        # An edit may have removed the case that the page was showing; it then goes back to the first.
+        case = model.cases[order.case if 0 <= order.case < len(model.cases) else 0]
+        antenna, plan = fed_antenna(case), order.plan(case.frequencies)
+        if order.ground is not None:
+            if order.ground not in _GROUNDS:
+                raise HalfwaveError(f"the ground must be one of {', '.join(_GROUNDS)}, got {order.ground!r}")
+            antenna = antenna.replace(ground=_GROUNDS[order.ground][1])
+        progress(0)
+        solution = solve_smoothly(antenna, plan.hertz, hurried=True, progress=progress)
+        progress(1)
+        self._last = order, solution, plan
+        return solution, plan
+
+
+def _controls(model: Model) -> Answer:
+    names = free_parameters(model.text) if model.parameters else ()
+    return {
+        "text": model.text,
+        "comments": model.comments,
+        "parameters": [{"name": name, "value": model.parameters[name]} for name in names],
+        "cases": case_names(model),
+    }

@@ -6,6 +6,7 @@ import subprocess
 import numpy as np
 
 import halfwave as hw
+from halfwave.solver._solve import solve_quietly
 
 HERTZ = 14.99e6  # a wavelength of 20 m
 RADIUS = 1e-3
@@ -100,6 +101,10 @@ ANTENNAS = {
     "reflection": (fed(dipole(height=6), ground=hw.Ground("poor", method="reflection")), None),
     "mininec": (fed(MAST, 0, ground=hw.Ground("average", method="mininec")), None),
 }
+
+
+def solved_voltages(case):
+    return np.transpose([port.voltage for port in solve_quietly(case.antenna, case.frequencies).ports])
 
 
 def random_antenna(seed):

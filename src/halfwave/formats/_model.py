@@ -5,116 +5,32 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
-import numpy as np
-
+from halfwave.formats._case import (
+    Case,
+    CouplingRequest,
+    CurrentRequest,
+    NearFieldRequest,
+    PatternRequest,
+    Request,
+    Steps,
+)
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
 from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError
-from halfwave.model._ports import Gap
-from halfwave.model._sources import CurrentElement, PlaneWave
 from halfwave.numerics._arrays import Reals
 
-
-def _read_only(values: Reals) -> Reals:
-    values.flags.writeable = False
-    return values
-
-
-@dataclass(frozen=True)
-class Steps:
-    """`count` values from `start`, `step` apart."""
-
-    start: float
-    step: float = 0.0
-    count: int = 1
-
-    @property
-    def values(self) -> Reals:
-        return self.start + self.step * np.arange(self.count, dtype=float)
-
-
-@dataclass(frozen=True)
-class PatternRequest:
-    """The far field on a grid of angles in degrees. A negative theta lies on the side of phi + 180°."""
-
-    theta: Steps
-    phi: Steps
-    line: int = field(default=0, compare=False)
-
-
-@dataclass(frozen=True)
-class NearFieldRequest:
-    """The electric ("E") or magnetic ("H") field on a grid.
-
-    The three `axes` are x, y, z if "rectangular"; r, phi, theta if "spherical"; rho, phi, z if "cylindrical".
-    Along a "line" they are x, y, z, and step together.
-    """
-
-    quantity: str
-    system: str
-    axes: tuple[Steps, Steps, Steps]
-    line: int = field(default=0, compare=False)
-
-    @property
-    def points(self) -> Reals:
-        """Metres, shape (N, 3), with the first axis changing fastest."""
-        if self.system == "line":
-            return np.stack([axis.values for axis in self.axes], -1)
-        third, second, first = np.meshgrid(*(axis.values for axis in self.axes[::-1]), indexing="ij")
-        if self.system == "spherical":
-            first, third = first * np.sin(np.radians(third)), first * np.cos(np.radians(third))
-        if self.system != "rectangular":
-            first, second = first * np.cos(np.radians(second)), first * np.sin(np.radians(second))
-        return np.stack([first.ravel(), second.ravel(), third.ravel()], -1)
-
-
-@dataclass(frozen=True)
-class CurrentRequest:
-    """The currents at named places, such as ("1:5", gap)."""
-
-    places: tuple[tuple[str, Gap], ...]
-    line: int = field(default=0, compare=False)
-
-
-@dataclass(frozen=True)
-class CouplingRequest:
-    """The greatest coupling between each pair of named places, with feeds there and nowhere else."""
-
-    places: tuple[tuple[str, Gap], ...]
-    line: int = field(default=0, compare=False)
-
-
-Request = PatternRequest | NearFieldRequest | CurrentRequest | CouplingRequest
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    """One run of a file: an antenna at `frequencies` in hertz, driven by its feeds or lit by each of `sources`."""
-
-    antenna: Antenna
-    frequencies: Reals
-    sources: tuple[PlaneWave | CurrentElement, ...] = ()
-    requests: tuple[Request, ...] = ()
-
-    def __post_init__(self) -> None:
-        check.instance("antenna", self.antenna, Antenna)
-        check.settle(
-            self,
-            frequencies=_read_only(check.frequencies(self.frequencies).ravel()),
-            sources=tuple(self.sources),
-            requests=tuple(self.requests),
-        )
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Case)
-            and (self.antenna, self.sources, self.requests) == (other.antenna, other.sources, other.requests)
-            and np.array_equal(self.frequencies, other.frequencies)
-        )
-
-    def __hash__(self) -> int:
-        return hash((self.antenna, self.frequencies.tobytes()))
+# Stored pickles look for all these classes in this module.
+__all__ = [
+    "Case",
+    "CouplingRequest",
+    "CurrentRequest",
+    "Model",
+    "NearFieldRequest",
+    "PatternRequest",
+    "Request",
+    "Steps",
+]
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
+from halfwave.model._wire import Wire
+
 EVEN, BOTH_ENDS, START_ONLY, END_ONLY = 0, -1, -2, -3
 
 # One of a few equal segments may be this much longer than asked before MMANA adds more.
@@ -70,6 +72,10 @@ class Division:
             return self.length - self.tail.reach(self.count - index)
         low, high = self.joint(self.head.count), self.joint(self.head.count + self.middle)
         return low + (high - low) * (index - self.head.count) / self.middle
+
+    def segment_ends(self, wire: Wire) -> list[float]:
+        """The joints as fractions of the length. The wire is straight, so its shape adds nothing."""
+        return [self.joint(index) / self.length for index in range(self.count + 1)]
 
     def segment(self, index: int) -> float:
         index %= self.count

@@ -9,6 +9,7 @@ import numpy as np
 
 from halfwave.formats import _limits as limits
 from halfwave.formats._model import Case, Model
+from halfwave.formats._source_map import SourceMap, WireOrigin
 from halfwave.formats.maa import _geometry as geometry
 from halfwave.formats.maa._pulses import Pulses, Tube, joined
 from halfwave.formats.maa._rows import Row, Rows, looks_like_maa
@@ -84,16 +85,23 @@ def read_maa(text: str, name: str = "") -> Model:
     places = _Places(Pulses(tubes, around.ground is not None), count, len(offsets), warnings)
     if load_rows and not loads_on:
         warnings.append(f"{load_rows[0].place}: the file's loads are switched off, and were left out as in MMANA")
+    feeds = _feeds(source_rows, places, warnings)
+    loads = _loads(load_rows, places, warnings) if loads_on else []
     antenna = Antenna(
         [tube.wire for tube in tubes],
-        _feeds(source_rows, places, warnings),
-        loads=_loads(load_rows, places, warnings) if loads_on else (),
+        [feed for feed, _ in feeds],
+        loads=[load for load, _ in loads],
         ground=around.ground,
         z0=around.z0,
         join="points",
     )
+    origins = tuple(
+        WireOrigin(wire_rows[tube.parent % count].line, tube.parent + 1, tube.division) for tube in tubes
+    )
+    source_map = SourceMap(antenna, origins, tuple(line for _, line in feeds), tuple(line for _, line in loads))
+    case = Case(antenna, np.array([megahertz * 1e6]), _source_map=source_map)
     comments = "\n".join(filter(None, (rows.title, rows.comment)))
-    return Model((Case(antenna, np.array([megahertz * 1e6])),), comments, tuple(warnings), text=text, name=name)
+    return Model((case,), comments, tuple(warnings), text=text, name=name)
 
 
 def _block(rows: Rows, kind: str, copies: int) -> tuple[list[Row], bool]:
@@ -192,8 +200,9 @@ class _Places:
         return starts.get(anchor, owned.stop - offset)
 
 
-def _feeds(rows: list[Row], places: _Places, warnings: list[str]) -> list[Feed]:
-    feeds: dict[Gap, Feed] = {}
+def _feeds(rows: list[Row], places: _Places, warnings: list[str]) -> list[tuple[Feed, int]]:
+    """Each feed with the line of its row."""
+    feeds: dict[Gap, tuple[Feed, int]] = {}
     for row in rows:
         with row.blamed():
             degrees, volts = row.numbers("pulse, phase, volts", 2, 2, skip=1)
@@ -203,12 +212,16 @@ def _feeds(rows: list[Row], places: _Places, warnings: list[str]) -> list[Feed]:
                 continue
             for name, gap in gaps:
                 if gap in feeds:
-                    raise HalfwaveError(f"a pulse takes one source, got {name} where {feeds[gap].name} is")
-                feeds[gap] = Feed(gap, voltage=cmath.rect(volts / len(gaps), math.radians(degrees)), name=name)
+                    raise HalfwaveError(f"a pulse takes one source, got {name} where {feeds[gap][0].name} is")
+                feeds[gap] = (
+                    Feed(gap, voltage=cmath.rect(volts / len(gaps), math.radians(degrees)), name=name),
+                    row.line,
+                )
     return list(feeds.values())
 
 
-def _loads(rows: list[Row], places: _Places, warnings: list[str]) -> list[Load]:
+def _loads(rows: list[Row], places: _Places, warnings: list[str]) -> list[tuple[Load, int]]:
+    """Each load with the line of its row."""
     loads = []
     for row in rows:
         with row.blamed():
@@ -217,7 +230,7 @@ def _loads(rows: list[Row], places: _Places, warnings: list[str]) -> list[Load]:
             if impedance is None:
                 warnings.append(f"{row.place}: L and C are both 0, so the load was left out")
             else:
-                loads += [Load(gap, impedance=impedance) for _, gap in gaps]
+                loads += [(Load(gap, impedance=impedance), row.line) for _, gap in gaps]
     return loads
 
 

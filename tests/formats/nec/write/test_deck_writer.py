@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from written_decks import ANTENNAS, HERTZ, MAST, RADIUS, dipole, fed, loaded, random_antenna
+from written_decks import ANTENNAS, HERTZ, MAST, RADIUS, dipole, fed, loaded, pair, random_antenna, solved_voltages
 
 import halfwave as hw
 from halfwave.formats._load import load_text
@@ -18,7 +18,7 @@ def impedances(antenna, hertz=HERTZ):
 
 
 def back(antenna, hertz=HERTZ):
-    text, warnings = deck_text(antenna, hertz)
+    text, warnings = deck_text(antenna, hertz, feed_voltages=solved_voltages)
     return load_text(text), warnings
 
 
@@ -152,3 +152,20 @@ def test_a_comment_cannot_become_a_card():
     text, _ = deck_text(fed(dipole()), HERTZ, comments=comments)
     assert load_text(text).antenna.wires[0].points == back(fed(dipole()))[0].antenna.wires[0].points
     assert all(line.startswith("CM ") and len(line.encode()) <= 80 for line in text.split("\nCE")[0].splitlines())
+
+
+def test_voltages_are_asked_for_only_where_a_current_source_is_one_of_several_feeds():
+    asked = []
+
+    def feed_voltages(case):
+        asked.append(case)
+        return np.array([[1, 2j], [3, 4j]])
+
+    antennas = pair(voltage=1j), hw.Antenna([dipole()], [hw.Feed(dipole(), current=2)]), pair(current=1j)
+    cases = [hw.Case(antenna, [14e6, 15e6]) for antenna in antennas]
+    text, _ = cases_text(cases, feed_voltages=feed_voltages)
+    assert asked == cases[2:]
+    assert [[feed.voltage for feed in case.antenna.feeds] for case in load_text(text).cases[2:]] == [
+        [1, 2j],
+        [3, 4j],
+    ]

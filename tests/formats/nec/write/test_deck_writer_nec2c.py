@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from written_decks import ANTENNAS, HERTZ, dipole, fed, loaded, nec2c, nec2c_impedances, nec2c_rows
+from written_decks import ANTENNAS, HERTZ, dipole, fed, loaded, nec2c, nec2c_impedances, nec2c_rows, solved_voltages
 
 import halfwave as hw
 from halfwave.formats.nec.write._writer import cases_text, deck_text
@@ -21,7 +21,10 @@ AT_A_CORNER = ("ground plane", "inverted V", "delta loop", "load at a bend")
 @pytest.mark.parametrize("name", ANTENNAS)
 def test_impedance_and_gain(tmp_path, name):
     antenna = ANTENNAS[name][0]
-    output, solution = nec2c(deck_text(antenna, HERTZ)[0], tmp_path), solve_quietly(antenna, HERTZ)
+    output, solution = (
+        nec2c(deck_text(antenna, HERTZ, feed_voltages=solved_voltages)[0], tmp_path),
+        solve_quietly(antenna, HERTZ),
+    )
     share, decibels = (0.08, 0.4) if name in AT_A_CORNER else (0.03, 0.2)
     assert nec2c_impedances(output) == pytest.approx([port.impedance for port in solution.ports], rel=share)
     theta, phi, _, _, gain = max(

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from itertools import pairwise
+from typing import NamedTuple
 
 from halfwave.formats.nec.read._cards import Card
 from halfwave.formats.nec.read._structure import Finish, Segment, Span, Structure, Wiring
@@ -18,9 +19,15 @@ _MOST_LUMPS = 32
 _SERIES, _PARALLEL, _SERIES_PER_METRE, _PARALLEL_PER_METRE, _FIXED, _CONDUCTIVITY, _TRAP, _INSULATION = range(8)
 
 
-def apply_loads(
-    structure: Structure, cards: list[Card], hertz: float
-) -> tuple[Wiring, list[Load | DistributedLoad]]:
+class LoadedWires(NamedTuple):
+    """A structure's wires, the loads on them, and the line of each load's card."""
+
+    wiring: Wiring
+    loads: list[Load | DistributedLoad]
+    lines: tuple[int, ...]
+
+
+def apply_loads(structure: Structure, cards: list[Card], hertz: float) -> LoadedWires:
     """The wires, cut where a card covers only a part of one, and their loads. `hertz` fixes Q and loss tangents."""
     covers: dict[int, list[tuple[Span, Card]]] = defaultdict(list)
     placed = []
@@ -41,10 +48,12 @@ def apply_loads(
             finishes[index] = _finishes(structure, index, cover, hertz)
     wiring = Wiring(structure, finishes)
     loads: list[Load | DistributedLoad] = []
+    lines: list[int] = []
     for card, spans, lumped in placed:
         with card:
             loads += _lumps(card, spans, wiring, hertz) if lumped else _spread(card, spans, wiring, hertz)
-    return wiring, loads
+        lines += [card.line] * (len(loads) - len(lines))
+    return LoadedWires(wiring, loads, tuple(lines))
 
 
 def _kind(card: Card) -> int:

@@ -1,6 +1,7 @@
 """EX, TL and NT cards: feeds, incident fields, lines and networks."""
 
 import math
+from typing import NamedTuple
 
 from halfwave.formats import _limits as limits
 from halfwave.formats.nec.read._cards import Card
@@ -14,10 +15,17 @@ from halfwave.model._sources import CurrentElement, PlaneWave
 _GAP, _LINEAR, _RIGHT_HAND, _LEFT_HAND, _ELEMENT, _SLOPE, _CURRENT = range(7)
 
 
+class FeedCard(NamedTuple):
+    """A feed, and the line of the card that makes it."""
+
+    feed: Feed
+    line: int
+
+
 def read_excitation(
     cards: list[Card], structure: Structure, wiring: Wiring
-) -> tuple[list[Feed], list[PlaneWave | CurrentElement]]:
-    feeds: dict[Segment, Feed] = {}
+) -> tuple[list[FeedCard], list[PlaneWave | CurrentElement]]:
+    feeds: dict[Segment, FeedCard] = {}
     sources: list[PlaneWave | CurrentElement] = []
     for card in cards:
         with card:
@@ -30,18 +38,19 @@ def read_excitation(
                 name, segment = structure.segment(card, 1)
                 if segment in feeds:
                     card.note(f"segment {name} has a source already; this one takes its place")
-                feeds[segment] = _feed(card, kind, name, segment, wiring)
+                feeds[segment] = FeedCard(_feed(card, kind, name, segment, wiring), card.line)
     return list(feeds.values()), sources
 
 
-def feeds_for_coupling(cards: list[Card], structure: Structure, wiring: Wiring) -> list[Feed]:
+def feeds_for_coupling(cards: list[Card], structure: Structure, wiring: Wiring) -> list[FeedCard]:
     """NEC-4 needs no EX card to find the coupling between the segments of CP cards."""
-    names: dict[Segment, str] = {}
+    feeds: dict[Segment, FeedCard] = {}
     for card in cards:
         with card:
             card.note("there is no EX card, so each of these segments is fed with 1 V")
-            names |= coupled_segments(card, structure)
-    return [Feed(wiring.gap(segment), name=name) for segment, name in names.items()]
+            for segment, name in coupled_segments(card, structure).items():
+                feeds[segment] = FeedCard(Feed(wiring.gap(segment), name=name), card.line)
+    return list(feeds.values())
 
 
 def coupled_segments(card: Card, structure: Structure) -> dict[Segment, str]:

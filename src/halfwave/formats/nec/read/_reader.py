@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 from halfwave.formats import _limits as limits
 from halfwave.formats._model import Case, Model
+from halfwave.formats._source_map import SourceMap
 from halfwave.formats.nec.read._cards import Card, Deck, Notes
 from halfwave.formats.nec.read._geometry import GEOMETRY_CARDS, build_strands
 from halfwave.formats.nec.read._ground import has_ground, read_ground, settle_ground
 from halfwave.formats.nec.read._joins import join_ends
-from halfwave.formats.nec.read._loads import apply_loads
+from halfwave.formats.nec.read._loads import LoadedWires, apply_loads
 from halfwave.formats.nec.read._ports import feeds_for_coupling, read_circuits, read_excitation
 from halfwave.formats.nec.read._requests import read_frequencies, read_requests
 from halfwave.formats.nec.read._runs import Run, find_runs
@@ -19,7 +20,7 @@ from halfwave.model._antenna import Antenna
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ground import Ground
-from halfwave.model._ports import DistributedLoad, Gap, Load
+from halfwave.model._ports import DistributedLoad, Gap
 from halfwave.numerics._arrays import Reals
 
 _WIRE_CARD = re.compile(r"(?:^|[\r\n])[ \t]{0,80}(?:GW|GA|GH|CW)[ \t,;]{0,80}[0-9]+[ \t,;]", re.IGNORECASE)
@@ -79,7 +80,7 @@ class _Assembly:
         over_ground = any(has_ground(run.last("GN")) for run in self._runs) or (to_ground and bool(self._end))
         self._structure = Structure(join_ends(strands, over_ground=over_ground, to_ground=to_ground), effort)
         self._first_sweep = next((card for card in cards if card.name == "FR"), None)
-        self._loaded: dict[tuple[Card, ...], tuple[Wiring, list[Load | DistributedLoad]]] = {}
+        self._loaded: dict[tuple[Card, ...], LoadedWires] = {}
 
     def cases(self) -> Iterator[Case]:
         for index, run in enumerate(self._runs):
@@ -95,7 +96,7 @@ class _Assembly:
         structure = self._structure
         hertz = read_frequencies(run.last("FR"))
         structure.effort.spend(len(hertz) // 10)
-        wiring, loads = self._load(run, hertz)
+        wiring, loads, load_lines = self._load(run, hertz)
         _refuse_hertz_for_megahertz(run.last("FR"), wiring)
         feeds, sources = read_excitation(run.all("EX"), structure, wiring)
         if not (feeds or sources):
@@ -105,16 +106,29 @@ class _Assembly:
             ground = settle_ground(ground, run.last("GN"), self._end, structure.strands)
             requests = tuple(read_requests(outputs, structure, wiring))
             antenna = Antenna(
-                wiring.wires, feeds, loads=loads, circuits=circuits, ground=ground, z0=_z0(run), join="points"
+                wiring.wires,
+                [feed for feed, _ in feeds],
+                loads=loads,
+                circuits=circuits,
+                ground=ground,
+                z0=_z0(run),
+                join="points",
             )
+            source_map = SourceMap(antenna, wiring.origins, tuple(line for _, line in feeds), load_lines)
             if feeds or not sources:
-                yield Case(antenna, hertz, (), requests)
+                yield Case(antenna, hertz, (), requests, _source_map=source_map)
             if sources:
                 if feeds:
                     run.all("EX")[-1].note("NEC cannot mix feeds and incident fields; each makes a case of its own")
-                yield Case(antenna.replace(feeds=()) if feeds else antenna, hertz, tuple(sources), requests)
+                yield Case(
+                    antenna.replace(feeds=()) if feeds else antenna,
+                    hertz,
+                    tuple(sources),
+                    requests,
+                    _source_map=source_map,
+                )
 
-    def _load(self, run: Run, hertz: Reals) -> tuple[Wiring, list[Load | DistributedLoad]]:
+    def _load(self, run: Run, hertz: Reals) -> LoadedWires:
         cards = (*run.all("LD"), *run.all("IS"))
         if cards not in self._loaded:
             if self._loaded:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from halfwave.formats import _limits as limits
-from halfwave.formats._model import (
+from halfwave.formats._case import (
     CouplingRequest,
     CurrentRequest,
     NearFieldRequest,

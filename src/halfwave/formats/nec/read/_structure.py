@@ -2,12 +2,15 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from halfwave.formats import _limits as limits
+from halfwave.formats._source_map import WireOrigin
 from halfwave.formats.nec.read._cards import Card
 from halfwave.formats.nec.read._strand import Strand, between
 from halfwave.model._checks import Point
@@ -121,6 +124,17 @@ def _no_such_segment(tag: int, total: int, number: int) -> HalfwaveError:
     return HalfwaveError(f"the segment must be from 1 to {total} {where}, got {number:g}")
 
 
+class NumberedPoints(NamedTuple):
+    """A wire's segments: point i has `numbers[i]` segments before it, and those between two points are equal."""
+
+    numbers: Sequence[int]
+
+    def segment_ends(self, wire: Wire) -> list[float]:
+        """The fractions of the wire's length at which its segments start and end."""
+        metres = np.interp(range(self.numbers[-1] + 1), self.numbers, wire._distances)
+        return (metres / wire.length).tolist()
+
+
 class Wiring:
     """The `wires` of a structure. A strand is cut where its radius or its finish changes.
 
@@ -151,6 +165,11 @@ class Wiring:
         )
         self._pieces.append(piece)
         self._starts.append((index, first))
+
+    @cached_property
+    def origins(self) -> tuple[WireOrigin, ...]:
+        """The line, tag and segments of each of `wires`."""
+        return tuple(WireOrigin(piece.card.line, piece.tag, NumberedPoints(piece.nodes)) for piece in self._pieces)
 
     def wires_of(self, span: Span) -> list[tuple[Wire, float]]:
         """The wires that make up a span, each with its mean segment length."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from halfwave.formats._model import NearFieldRequest, PatternRequest, Request, Steps
+from halfwave.formats._case import NearFieldRequest, PatternRequest, Request, Steps
 from halfwave.model._ground import Ground, SecondMedium
 from halfwave.model._sources import CurrentElement, PlaneWave
 from halfwave.numerics._arrays import Reals

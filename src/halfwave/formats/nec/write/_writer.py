@@ -1,14 +1,14 @@
 """Write antennas as plain NEC-2 decks: antenna → rods → segments → cards."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from halfwave import __version__
-from halfwave.formats._model import Case, CouplingRequest, CurrentRequest
+from halfwave.formats._case import Case, CouplingRequest, CurrentRequest
 from halfwave.formats.nec.write import _cards as cards
 from halfwave.formats.nec.write._cards import card
 from halfwave.formats.nec.write._parts import Parts, bare_radius
@@ -17,6 +17,9 @@ from halfwave.formats.nec.write._segments import Segments, Strip
 from halfwave.model._antenna import Antenna
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._ports import Load
+from halfwave.numerics._arrays import Complexes
+
+FeedVoltages = Callable[[Case], Complexes]
 
 # Below these lengths of a segment, in radii, NEC-2 needs its extended kernel, and then fails even with it.
 _EXTENDED_KERNEL_RADII = 8
@@ -26,24 +29,36 @@ _RADIUS_STEP = 1.1
 _RESOLUTION = 1e-5  # of the shortest segment
 
 
-def deck_text(antenna: Antenna, frequencies: ArrayLike, *, comments: str = "") -> tuple[str, list[str]]:
-    """The deck, and a warning for each thing that NEC-2 cannot express."""
-    return cases_text([Case(antenna, np.asarray(frequencies))], comments=comments)
+def deck_text(
+    antenna: Antenna, frequencies: ArrayLike, *, comments: str = "", feed_voltages: FeedVoltages | None = None
+) -> tuple[str, list[str]]:
+    """`cases_text` for one antenna at `frequencies` in hertz."""
+    return cases_text([Case(antenna, np.asarray(frequencies))], comments=comments, feed_voltages=feed_voltages)
 
 
-def cases_text(cases: Sequence[Case], *, comments: str = "") -> tuple[str, list[str]]:
-    """`deck_text` for several cases. Each has segments of its own, so each is a structure of its own."""
+def cases_text(
+    cases: Sequence[Case], *, comments: str = "", feed_voltages: FeedVoltages | None = None
+) -> tuple[str, list[str]]:
+    """The deck, and a warning for each thing that NEC-2 cannot express.
+
+    Args:
+        cases: Each has segments of its own, so each becomes a structure of its own.
+        comments: Text for the CM cards.
+        feed_voltages: Gives the volts across a case's feeds, shape (frequencies, feeds). NEC-2 has no current
+            source, so this is called for a case that has one among several feeds, and for no other.
+    """
     lines, warnings = list(cards.comment_cards(comments)), list[str]()
     for index, case in enumerate(cases):
         lines += (
             [f"CM Written by halfwave {__version__}", "CE"] if index == 0 else ["NX", f"CM Case {index + 1}", "CE"]
         )
-        lines += _Structure(case, warnings).lines()
+        lines += _Structure(case, warnings, feed_voltages).lines()
     return "\n".join([*lines, "EN", ""]), list(dict.fromkeys(warnings))
 
 
 class _Structure:
-    def __init__(self, case: Case, warnings: list[str]) -> None:
+    def __init__(self, case: Case, warnings: list[str], feed_voltages: FeedVoltages | None) -> None:
+        self._feed_voltages = feed_voltages
         self._case, self._warnings = case, warnings
         self._coupled = [[gap for _, gap in r.places] for r in case.requests if isinstance(r, CouplingRequest)]
         extra = [gap for gaps in self._coupled for gap in gaps]
@@ -106,6 +121,8 @@ class _Structure:
         self._warnings.append(
             "NEC-2 has no current source, so each feed has the voltage that halfwave finds across it"
         )
+        if self._feed_voltages is not None:
+            return self._feed_voltages(self._case).tolist()
         return np.transpose(
             [port.voltage for port in solve_quietly(antenna, self._case.frequencies).ports]
         ).tolist()

@@ -19,6 +19,7 @@ _EXPORTS = {
     "model._material": ["ALUMINIUM", "COPPER", "PERFECT_CONDUCTOR", "Insulation", "Material"],
     "model._ports": ["DistributedLoad", "Feed", "Gap", "Load", "Terminal"],
     "model._sources": ["CurrentElement", "PlaneWave"],
+    "model._units": ["parse_frequencies", "parse_quantity"],
     "model._wire": ["Wire"],
     "link._chain": ["FeedLine", "Receiver", "Transmitter"],
     "link._feedpoint": ["RatedAntenna"],
@@ -30,10 +31,14 @@ _EXPORTS = {
     "solver.results._solution": ["Port", "PowerBudget", "Solution"],
     "solver._receive": ["receive"],
     "solver.results._reception": ["Reception"],
-    "formats._load": ["load"],
+    "formats._load": ["load", "load_text"],
     "formats._model": ["Case", "Model"],
     "formats._save": ["save"],
     "formats._touchstone": ["to_network"],
+    "analysis._check": ["check"],
+    "analysis._compare": ["ComparedValue", "TheoryComparison", "compare_theory"],
+    "analysis._run": ["CaseResult", "run"],
+    "analysis._tables": ["ResultTable"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 _PACKAGES = ("design", "theory", "view")
@@ -44,7 +49,15 @@ if TYPE_CHECKING:
     from halfwave import design as design
     from halfwave import theory as theory
     from halfwave import view as view
+    from halfwave.analysis._check import check as check
+    from halfwave.analysis._compare import ComparedValue as ComparedValue
+    from halfwave.analysis._compare import TheoryComparison as TheoryComparison
+    from halfwave.analysis._compare import compare_theory as compare_theory
+    from halfwave.analysis._run import CaseResult as CaseResult
+    from halfwave.analysis._run import run as run
+    from halfwave.analysis._tables import ResultTable as ResultTable
     from halfwave.formats._load import load as load
+    from halfwave.formats._load import load_text as load_text
     from halfwave.formats._model import Case as Case
     from halfwave.formats._model import Model as Model
     from halfwave.formats._save import save as save
@@ -85,6 +98,8 @@ if TYPE_CHECKING:
     from halfwave.model._ports import Terminal as Terminal
     from halfwave.model._sources import CurrentElement as CurrentElement
     from halfwave.model._sources import PlaneWave as PlaneWave
+    from halfwave.model._units import parse_frequencies as parse_frequencies
+    from halfwave.model._units import parse_quantity as parse_quantity
     from halfwave.model._wire import Wire as Wire
     from halfwave.radiation._prescribed import Currents as Currents
     from halfwave.radiation.near._fields import Fields as Fields

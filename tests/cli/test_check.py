@@ -12,11 +12,11 @@ def deck(*wires, name="a.nec", feed="EX 0 1 6 0 1 0"):
 
 def test_a_sound_deck(halfwave):
     outcome = halfwave("check", deck("GW 2 5 0 5 10 0 5 7 0.001"))
-    assert (outcome.status, outcome.out) == (0, "a.nec: 2 wires, 1 feed, 1 case; no doubts\n")
+    assert (outcome.status, outcome.out) == (0, "a.nec: 2 wires, 1 feed, 1 case; no warnings\n")
 
 
 @pytest.mark.parametrize(
-    ("wire", "doubt"),
+    ("wire", "words"),
     [
         ("GW 2 5 0 5.004 10 0 8 10 0.001", "almost meet"),
         ("GW 2 5 -2 1 10 2 1 10 0.001", "cross"),
@@ -24,11 +24,11 @@ def test_a_sound_deck(halfwave):
         ("GW 2 5 9 0 0.01 9 0 5 0.001", "above the ground and is not joined"),
     ],
 )
-def test_doubtful_geometry_is_listed_by_line(halfwave, wire, doubt):
+def test_doubtful_geometry_is_listed_by_line(halfwave, wire, words):
     outcome = halfwave("check", deck(wire))
     assert outcome.status == 0
-    assert any(doubt in line and "(line 3)" in line for line in outcome.out.splitlines())
-    assert any(doubt in warning for warning in halfwave("check", "a.nec", "--json").records[0]["warnings"])
+    assert any(words in line and "(line 3)" in line for line in outcome.out.splitlines())
+    assert any(words in warning for warning in halfwave("check", "a.nec", "--json").records[0]["warnings"])
 
 
 def test_errors_exit_with_2_and_the_other_files_are_still_read(halfwave):
@@ -37,4 +37,4 @@ def test_errors_exit_with_2_and_the_other_files_are_still_read(halfwave):
     first, second, third = outcome.out.splitlines()
     assert outcome.status == 2
     assert first.startswith("a.nec: error: line 3, GW")
-    assert ("needs a feed" in second, third.endswith("no doubts")) == (True, True)
+    assert ("needs a feed" in second, third.endswith("no warnings")) == (True, True)

@@ -127,7 +127,7 @@ def test_text_cannot_steer_the_terminal(capsys):
 
 def test_json_is_strict(capsys):
     console.print_json({"a": np.array([1, np.nan, -np.inf]), "z": np.complex128(1j), "s": "Ω\n"})
-    assert capsys.readouterr().out == '{"a": [1.0, null, null], "z": [0.0, 1.0], "s": "\\u03a9\\n"}\n'
+    assert capsys.readouterr().out == '{"schema": 1, "a": [1.0, null, null], "z": [0.0, 1.0], "s": "\\u03a9\\n"}\n'
 
 
 @pytest.mark.parametrize(

@@ -168,7 +168,10 @@ def test_a_refused_file_does_not_stop_the_others(halfwave):
     bad = deck(name="bad.nec", wires=["GW 1 21 0 0 0 0 0 1 -0.001"])
     outcome = halfwave("run", bad, "absent.nec", deck(), "--json")
     assert outcome.status == 2
-    assert outcome.records[0] == {
+    record = outcome.records[0]
+    (refusal,) = record.pop("diagnostics")
+    assert (refusal["severity"], refusal["text"]) == ("error", record["error"])
+    assert record == {
         "schema": 1,
         "file": bad,
         "error": "line 2, GW: radius must be positive, got -0.001",

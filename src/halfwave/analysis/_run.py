@@ -1,127 +1,196 @@
-"""Solve one case of a file, and gather all that is to be reported about it."""
+"""`run`: solve one case of a file, and answer what the file asks about it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from halfwave.analysis import _tables as tables
-from halfwave.analysis._tables import Table
-from halfwave.formats import _results as results
+from halfwave.analysis import _tables
+from halfwave.analysis._check import require_excitation
+from halfwave.analysis._tables import ResultTable
+from halfwave.formats import _results
 from halfwave.formats._model import Case, CouplingRequest, Request
 from halfwave.formats._results import Columns, Record
-from halfwave.model._errors import HalfwaveError
+from halfwave.model import _checks as check
+from halfwave.model._constants import DEFAULT_TOLERANCE
+from halfwave.model._diagnostics import Diagnostic, texts
+from halfwave.model._errors import warn
 
 if TYPE_CHECKING:
     from halfwave.solver.results._solution import Solution
 
 
-@dataclass(frozen=True, kw_only=True)
-class Wishes:
-    """How to solve, and what to compute beyond the ports, the gain and the power."""
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CaseResult:
+    """What `run` found for one case.
 
-    tolerance: float
-    fast_sweep: bool = True
-    beams: bool = False  # at every frequency of a sweep
-    requests: bool = False
-    currents: bool = False
+    Attributes:
+        case: The case that was solved.
+        solution: The antenna driven by its feeds, or None if it has no feed.
+        reception_figures: Columns of one length, with a row for each of the case's sources and frequencies;
+            empty if it has no source. A row names its source (`wave_theta_deg` and `wave_phi_deg`, or
+            `element_x_m`, `element_y_m` and `element_z_m`) and gives `frequency_hz`, `peak_current_a`,
+            `load_power_w` if there is a feed or a load, and `backscatter_m2` for a plane wave.
+        tables: The answers to the case's requests: those of the driven antenna, then those of the receiving
+            antenna, then the couplings.
+        diagnostics: The warnings of all the solves, each once. The reader's are in `Model.diagnostics`.
+    """
+
+    case: Case = field(repr=False)
+    solution: "Solution | None"
+    reception_figures: Columns = field(repr=False)
+    tables: tuple[ResultTable, ...]
+    diagnostics: tuple[Diagnostic, ...]
+    _source_records: tuple[Record, ...] = field(repr=False)  # the reception's figures, source by source
+    _reception_unknowns: int = field(repr=False)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The text of each of `diagnostics`."""
+        return texts(self.diagnostics)
+
+
+def run(
+    case: Case,
+    *,
+    requests: bool = True,
+    currents: bool = False,
+    tolerance: float = DEFAULT_TOLERANCE,
+    fast_sweep: bool = True,
+    progress: Callable[[float], object] | None = None,
+) -> CaseResult:
+    """Solve a case as `halfwave run` does: driven by its feeds, and excited by each of its sources.
+
+    Warnings are issued as `HalfwaveWarning`, and kept in the result.
+
+    Args:
+        case: One of a model's `cases`.
+        requests: Whether to compute the patterns, near fields, currents and couplings that the file asks for.
+        currents: Whether to add a table of the current all along every wire.
+        tolerance: The error to aim for, as a share of each feed's impedance or of the induced currents.
+        fast_sweep: Whether a driven sweep is interpolated from a few solves.
+        progress: Called often with the fraction done of the present solve, of which a case may need several.
+            An exception from it abandons the run.
+
+    Returns:
+        The solution, the figures of reception, the tables and the warnings.
+
+    Raises:
+        HalfwaveError: If the case has neither a feed nor a source, cannot be solved, or asks for tables that
+            would not fit in memory.
+    """
+    from halfwave.solver._solve import solve_quietly
+
+    check.instance("case", case, Case)
+    require_excitation(case)
+    if requests:
+        _tables.check_size(case)
+    asked = case.requests if requests else ()
+    options: dict[str, Any] = {"tolerance": tolerance, "fast_sweep": fast_sweep, "progress": progress}
+    solution = None
+    tables: list[ResultTable] = []
+    diagnostics: list[Diagnostic] = []
+
+    if case.antenna.feeds:
+        solution = solve_quietly(case.antenna, case.frequencies, **options)
+        tables += _tables.answer_requests(asked, solution, currents=currents)
+        diagnostics += solution.diagnostics
+
+    received = _receive_all(case, asked, currents, tolerance, progress)
+    tables += received.tables
+    diagnostics += received.diagnostics
+
+    for request in asked:
+        if isinstance(request, CouplingRequest):
+            coupled = solve_quietly(_tables.fed_for_coupling(case.antenna, request), case.frequencies, **options)
+            tables.append(ResultTable("coupling", request.line, _tables.coupling_columns(coupled)))
+            diagnostics += coupled.diagnostics
+
+    result = CaseResult(
+        case=case,
+        solution=solution,
+        reception_figures=_results.stacked(received.rows),
+        tables=tuple(tables),
+        diagnostics=tuple(dict.fromkeys(diagnostics)),
+        _source_records=tuple(received.records),
+        _reception_unknowns=received.unknowns,
+    )
+    for diagnostic in result.diagnostics:
+        warn(diagnostic, stacklevel=2)
+    return result
 
 
 @dataclass
-class Outcome:
-    """`record` is the case's JSON. `reception` has a row for each source and frequency."""
+class _ReceptionSummary:
+    """What is kept of a case's receptions. A scan has thousands of them, so they are not kept whole."""
 
-    case: Case
-    record: Record
-    solution: "Solution | None" = None
-    reception: Columns = field(default_factory=dict)
-    tables: list[Table] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-
-def require_drive(case: Case) -> None:
-    if not (case.antenna.feeds or case.sources):
-        raise HalfwaveError("a model needs a feed or an incident wave (an EX card, or an MMANA source), got none")
+    records: list[Record] = field(default_factory=list)  # for each source
+    rows: list[Columns] = field(default_factory=list)  # the same, with a column of frequencies
+    tables: list[ResultTable] = field(default_factory=list)
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+    unknowns: int = 0
 
 
-def solve_case(case: Case, wishes: Wishes, progress: Callable[[float], None]) -> Outcome:
-    require_drive(case)
-    if wishes.requests:
-        tables.check_size(case)
-    blank = np.full(len(case.frequencies), np.nan)
-    record = {"frequency_hz": case.frequencies, "unknowns": 0, "ports": []}
-    outcome = Outcome(case, record | dict.fromkeys(("peak_gain_dbi", "efficiency", "power_balance"), blank))
-    asked = case.requests if wishes.requests else ()
-    options = {"tolerance": wishes.tolerance, "fast_sweep": wishes.fast_sweep}
-    if case.antenna.feeds:
-        _transmit(outcome, asked, wishes, progress)
-    if case.sources:
-        _receive(outcome, asked, wishes, progress)
-    for request in asked:
-        if isinstance(request, CouplingRequest):
-            coupled = tables.coupled_solution(case, request, **options, progress=progress)
-            outcome.tables.append(Table("coupling", request.line, tables.coupling_columns(coupled)))
-            outcome.warnings += coupled.warnings
-    return outcome
+def _receive_all(
+    case: Case,
+    requests: tuple[Request, ...],
+    currents: bool,
+    tolerance: float,
+    progress: Callable[[float], object] | None,
+) -> _ReceptionSummary:
+    """Excite the antenna by each source in turn. Each request gets one table, with the rows of all sources."""
+    summary = _ReceptionSummary()
+    if not case.sources:
+        return summary
+    from halfwave.solver._receive import receive_each
+
+    tables_by_source = []
+    for reception in receive_each(
+        case.antenna, case.frequencies, case.sources, tolerance=tolerance, progress=progress
+    ):
+        labels: Record = _results.source_labels(reception.source)
+        figures = _results.reception_figures(reception.source, reception)
+        summary.records.append(labels | figures)
+        summary.rows.append(labels | {"frequency_hz": case.frequencies} | figures)
+        summary.unknowns = max(summary.unknowns, int(reception.unknowns))
+        summary.diagnostics += reception.diagnostics
+        answers = _tables.answer_requests(requests, reception, currents=currents, source=reception.source)
+        tables_by_source.append([replace(table, columns=labels | table.columns) for table in answers])
+
+    for parts in zip(*tables_by_source, strict=True):
+        summary.tables.append(replace(parts[0], columns=_results.stacked([part.columns for part in parts])))
+    return summary
 
 
-def _answers(asked: tuple[Request, ...], wishes: Wishes, result: Any, source: Any = None) -> list[Table]:
-    answers = [
-        Table(tables.kind_of(request), request.line, tables.requested_columns(request, result, source))
-        for request in asked
-        if not isinstance(request, CouplingRequest)
-    ]
-    return [*answers, Table("currents", 0, tables.wire_currents(result))] if wishes.currents else answers
+def case_record(result: CaseResult, *, beams: bool) -> Record:
+    """A case as `halfwave run --json` gives it, less its tables.
+
+    The beam's figures cost a pattern at each frequency, so a sweep has them only with `beams`.
+    """
+    frequencies = result.case.frequencies
+    if result.solution is None:
+        record: Record = {"frequency_hz": frequencies, "unknowns": 0, "ports": []}
+        record |= dict.fromkeys(("peak_gain_dbi", "efficiency", "power_balance"), np.full(len(frequencies), np.nan))
+    else:
+        record = _results.solution_record(result.solution)
+        if beams or len(frequencies) == 1:
+            record["beam"] = _beam_columns(result.solution)
+    if result.case.sources:
+        record["reception"] = list(result._source_records)
+        record["unknowns"] = max(record["unknowns"], result._reception_unknowns)
+    return record
 
 
-def _transmit(
-    outcome: Outcome, asked: tuple[Request, ...], wishes: Wishes, progress: Callable[[float], None]
-) -> None:
-    from halfwave.solver._solve import solve_quietly
-
-    case = outcome.case
-    solution = outcome.solution = solve_quietly(
-        case.antenna, case.frequencies, tolerance=wishes.tolerance, fast_sweep=wishes.fast_sweep, progress=progress
-    )
-    outcome.record = results.solution_record(solution)
-    if wishes.beams or len(case.frequencies) == 1:
-        beams = [beam_at(solution, index) for index in range(len(case.frequencies))]
-        names = dict.fromkeys(name for beam in beams for name in beam)
-        outcome.record["beam"] = {name: np.array([beam.get(name, np.nan) for beam in beams]) for name in names}
-    outcome.tables += _answers(asked, wishes, solution)
-    outcome.warnings += solution.warnings
+def _beam_columns(solution: "Solution") -> Columns:
+    """Each figure of the beam over the frequencies; NaN where there is no beam."""
+    beams = [beam_at(solution, index) for index in range(np.size(solution.frequency))]
+    names = dict.fromkeys(name for beam in beams for name in beam)
+    return {name: np.array([beam.get(name, np.nan) for beam in beams]) for name in names}
 
 
 def beam_at(solution: "Solution", index: int) -> dict[str, float]:
     """The beam's figures at one frequency of a sweep; none if the antenna takes no power or radiates none."""
     if not np.isfinite(np.ravel(solution.peak_gain_dbi)[index]):
         return {}
-    return results.beam_figures(solution.pattern(np.ravel(solution.frequency)[index]))
-
-
-def _receive(
-    outcome: Outcome, asked: tuple[Request, ...], wishes: Wishes, progress: Callable[[float], None]
-) -> None:
-    from halfwave.solver._receive import receive_each
-
-    case, rows, answers = outcome.case, [], []
-    outcome.record["reception"] = []
-    for reception in receive_each(
-        case.antenna, case.frequencies, case.sources, tolerance=wishes.tolerance, progress=progress
-    ):
-        source = reception.source
-        labels: dict[str, Any] = results.source_labels(source)
-        figures = results.reception_figures(source, reception)
-        outcome.record["reception"].append(labels | figures)
-        outcome.record["unknowns"] = max(outcome.record["unknowns"], int(reception.unknowns))
-        rows.append(labels | {"frequency_hz": case.frequencies} | figures)
-        answers.append(
-            [Table(t.kind, t.line, labels | t.columns) for t in _answers(asked, wishes, reception, source)]
-        )
-        outcome.warnings += reception.warnings
-    outcome.reception = results.stacked(rows)
-    for parts in zip(*answers, strict=True):
-        outcome.tables.append(
-            Table(parts[0].kind, parts[0].line, results.stacked([part.columns for part in parts]))
-        )
+    return _results.beam_figures(solution.pattern(np.ravel(solution.frequency)[index]))

@@ -1,8 +1,8 @@
 """What a file asks for, as columns of numbers: patterns, near fields, currents and coupling."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,8 @@ import numpy as np
 
 from halfwave.formats._model import Case, CouplingRequest, CurrentRequest, NearFieldRequest, PatternRequest, Request
 from halfwave.formats._results import Columns, sample_places, stacked
+from halfwave.model._antenna import Antenna
+from halfwave.model._circuit import Shunt
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ports import Feed
 from halfwave.model._sources import CurrentElement, PlaneWave
@@ -24,16 +26,42 @@ MOST_ROWS = 2_000_000
 _ROUND_OFF = 1e-10
 
 
-@dataclass(frozen=True)
-class Table:
-    """`kind` is "pattern", "near-e", "near-h", "currents" or "coupling"; `line` is that of the card, or 0."""
+@dataclass(frozen=True, eq=False)
+class ResultTable:
+    """The answer to one request of a model file, as `run` gives it.
+
+    Attributes:
+        kind: "pattern", "near-e", "near-h", "currents" or "coupling".
+        line: The line of the file that asks for it, counted from 1, or 0 if none does.
+        columns: Arrays of one length, with a row for each source, frequency and place. A name ends in its unit,
+            as in `frequency_hz`, `theta_deg` or `gain_dbi`, and is the heading in the command's CSV and JSON.
+    """
 
     kind: str
     line: int
-    columns: Columns
+    columns: Columns = field(repr=False)
+
+
+def answer_requests(
+    requests: Iterable[Request],
+    result: "Solution | Reception",
+    *,
+    currents: bool,
+    source: PlaneWave | CurrentElement | None = None,
+) -> list[ResultTable]:
+    """A table for each request but a coupling, which needs a solve of its own; and with `currents`, one more."""
+    tables = [
+        ResultTable(kind_of(request), request.line, _requested_columns(request, result, source))
+        for request in requests
+        if not isinstance(request, CouplingRequest)
+    ]
+    if currents:
+        tables.append(ResultTable("currents", 0, _wire_currents(result)))
+    return tables
 
 
 def kind_of(request: Request) -> str:
+    """The `kind` of the table that answers a request."""
     if isinstance(request, NearFieldRequest):
         return f"near-{request.quantity.lower()}"
     return {PatternRequest: "pattern", CurrentRequest: "currents", CouplingRequest: "coupling"}[type(request)]
@@ -57,25 +85,24 @@ def _point_count(request: Request) -> int:
     return len(request.places) if isinstance(request, CurrentRequest) else math.comb(len(request.places), 2)
 
 
-def requested_columns(
+def _requested_columns(
     request: PatternRequest | NearFieldRequest | CurrentRequest,
     result: "Solution | Reception",
     source: PlaneWave | CurrentElement | None = None,
 ) -> Columns:
-    """The answer to one request at every frequency. `source` is what lights a reception."""
+    """The answer to one request at every frequency. `source` is what excites a reception."""
     hertz = np.ravel(result.frequency)
     if isinstance(request, CurrentRequest):
         points = np.array([gap.wire.point_at(gap.at) for _, gap in request.places])
         names = {"segment": np.array([name for name, _ in request.places])}
-        return _currents(
-            hertz, names, points, np.transpose([result.current(gap.wire, gap.at) for _, gap in request.places])
-        )
+        amperes = np.transpose([result.current(gap.wire, gap.at) for _, gap in request.places])
+        return _currents(hertz, names, points, amperes)
     if isinstance(request, PatternRequest):
         return stacked([{"frequency_hz": f} | _pattern(request, result, f, source) for f in hertz])
     return stacked([{"frequency_hz": f} | _near_field(request, result, f) for f in hertz])
 
 
-def wire_currents(result: "Solution | Reception") -> Columns:
+def _wire_currents(result: "Solution | Reception") -> Columns:
     """The current all along every wire."""
     antenna, hertz = result.antenna, np.ravel(result.frequency)
     places = [(wire, sample_places(wire, hertz.max())) for wire in antenna.wires]
@@ -88,9 +115,10 @@ def wire_currents(result: "Solution | Reception") -> Columns:
 
 
 def _currents(hertz: Any, names: Columns, points: Any, amperes: Any) -> Columns:
+    """A row for each frequency and place, from `points` (places, 3) and `amperes` (frequencies, places)."""
     return stacked(
         [
-            {"frequency_hz": f} | names | _coordinates(points) | _phasor("current", "a", _cleaned(row))
+            {"frequency_hz": f} | names | _coordinates(points) | _phasor("current", "a", _without_round_off(row))
             for f, row in zip(hertz, amperes, strict=True)
         ]
     )
@@ -101,63 +129,73 @@ def _coordinates(points: Any) -> Columns:
 
 
 def _phasor(name: str, unit: str, values: Any) -> Columns:
+    """Complex values as two columns: their size, and their phase in degrees."""
     return {f"{name}_{unit}": np.abs(values), f"{name}_deg": np.angle(values, deg=True)}
 
 
-def _cleaned(values: Any, axis: int | None = None) -> Any:
+def _without_round_off(values: Any, axis: int | None = None) -> Any:
     """Zero where only round-off is left beside the largest value, so that no phase is shown for it."""
     return np.where(abs(values) < _ROUND_OFF * np.nan_to_num(abs(values)).max(axis, keepdims=True), 0, values)
 
 
-def _pattern(request: PatternRequest, result: Any, hertz: float, source: object) -> Columns:
+def _pattern(request: PatternRequest, result: "Solution | Reception", hertz: float, source: object) -> Columns:
+    """The far field on the request's grid, theta changing fastest: with gains if driven, or the echo of a wave."""
     phi, theta = (grid.ravel() for grid in np.meshgrid(request.phi.values, request.theta.values, indexing="ij"))
     pattern = result.pattern(hertz)
-    wave = Polarisation(*_cleaned(np.array(pattern.field(theta, phi))))
+    wave = Polarisation(*_without_round_off(np.array(pattern.field(theta, phi))))
     columns = {"theta_deg": theta, "phi_deg": phi}
     if source is None:
+        # G = 4πU / P, where the radiation intensity is U = |rE|² / 2η.
         scale = 2 * np.pi / (pattern.eta * pattern.input_power)
-        parts = {"gain_theta_dbi": scale * abs(wave.e_theta) ** 2, "gain_phi_dbi": scale * abs(wave.e_phi) ** 2}
-        columns |= {name: decibels(gain) for name, gain in ({"gain_dbi": sum(parts.values())} | parts).items()}
+        gain_theta, gain_phi = scale * abs(wave.e_theta) ** 2, scale * abs(wave.e_phi) ** 2
+        columns["gain_dbi"] = decibels(gain_theta + gain_phi)
+        columns["gain_theta_dbi"] = decibels(gain_theta)
+        columns["gain_phi_dbi"] = decibels(gain_phi)
     elif isinstance(source, PlaneWave):
+        # σ = 4π |rE|² / |E incident|²
         echo = abs(wave.e_theta) ** 2 + abs(wave.e_phi) ** 2
         columns["cross_section_m2"] = 4 * np.pi * echo / (abs(source.e_theta) ** 2 + abs(source.e_phi) ** 2)
     columns |= {"axial_ratio_db": wave.axial_ratio_db, "tilt_deg": wave.tilt, "sense": wave.sense}
     return columns | _phasor("e_theta", "v", wave.e_theta) | _phasor("e_phi", "v", wave.e_phi)
 
 
-def _near_field(request: NearFieldRequest, result: Any, hertz: float) -> Columns:
+def _near_field(request: NearFieldRequest, result: "Solution | Reception", hertz: float) -> Columns:
+    """E or H at the request's points: its size, then each component's size and phase."""
     points, letter = request.points, request.quantity.lower()
-    field, unit = getattr(result.near_field(points, hertz), letter), {"e": "v_per_m", "h": "a_per_m"}[letter]
-    columns = _coordinates(points) | {f"{letter}_{unit}": np.linalg.norm(field, axis=-1)}
-    axes, (x, y, z) = ("x", "y", "z"), field.T
+    fields = result.near_field(points, hertz)
+    vectors, unit = (fields.e, "v_per_m") if letter == "e" else (fields.h, "a_per_m")
+    columns = _coordinates(points) | {f"{letter}_{unit}": np.linalg.norm(vectors, axis=-1)}
+
+    x, y, z = vectors.T
     if request.system == "cylindrical":
-        turn = np.arctan2(points[:, 1], points[:, 0])
-        axes, x, y = ("rho", "phi", "z"), x * np.cos(turn) + y * np.sin(turn), y * np.cos(turn) - x * np.sin(turn)
-    for axis, component in zip(axes, _cleaned(np.array([x, y, z]), axis=0), strict=True):
+        azimuth = np.arctan2(points[:, 1], points[:, 0])
+        cos, sin = np.cos(azimuth), np.sin(azimuth)
+        components = {"rho": x * cos + y * sin, "phi": y * cos - x * sin, "z": z}
+    else:
+        components = {"x": x, "y": y, "z": z}
+    cleaned = _without_round_off(np.array(list(components.values())), axis=0)
+    for axis, component in zip(components, cleaned, strict=True):
         columns |= _phasor(f"{letter}_{axis}", unit, component)
     return columns
 
 
-def coupled_solution(case: Case, request: CouplingRequest, **options: Any) -> "Solution":
+def fed_for_coupling(antenna: Antenna, request: CouplingRequest) -> Antenna:
     """The antenna fed at the places of a CP card and nowhere else; other feeds are short circuits, as in NEC."""
-    from halfwave.model._circuit import Shunt
-    from halfwave.solver._solve import solve_quietly
-
     gaps = [gap for _, gap in request.places]
-    shorts = [Shunt(feed.place, impedance=0) for feed in case.antenna.feeds if feed.place not in gaps]
+    shorts = [Shunt(feed.place, impedance=0) for feed in antenna.feeds if feed.place not in gaps]
     feeds = [Feed(gap, name=name) for name, gap in request.places]
-    antenna = case.antenna.replace(feeds=feeds, circuits=[*case.antenna.circuits, *shorts])
-    return solve_quietly(antenna, case.frequencies, **options)
+    return antenna.replace(feeds=feeds, circuits=[*antenna.circuits, *shorts])
 
 
 def coupling_columns(solution: "Solution") -> Columns:
-    def pairs() -> Iterator[Columns]:
-        for (i, first), (j, second) in combinations(enumerate(solution.ports), 2):
-            yield {
-                "frequency_hz": np.ravel(solution.frequency),
-                "first": np.array(first.name),
-                "second": np.array(second.name),
-                "coupling_db": np.ravel(solution.max_coupling_db(i, j)),
-            }
-
-    return stacked(list(pairs()))
+    """The greatest coupling between each pair of ports, at every frequency."""
+    pairs: list[Columns] = [
+        {
+            "frequency_hz": np.ravel(solution.frequency),
+            "first": np.array(first.name),
+            "second": np.array(second.name),
+            "coupling_db": np.ravel(solution.max_coupling_db(i, j)),
+        }
+        for (i, first), (j, second) in combinations(enumerate(solution.ports), 2)
+    ]
+    return stacked(pairs)

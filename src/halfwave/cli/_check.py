@@ -1,12 +1,10 @@
 """`halfwave check`: read files without solving them."""
 
-from typing import Any
-
 import typer
 
 from halfwave.cli import _console as console
 from halfwave.cli import _options as options
-from halfwave.cli._run import SCHEMA
+from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError
 
 
@@ -20,41 +18,30 @@ def check(files: options.Files, settings: options.Settings = None, json: options
         changes.check()
     refused = False
     for file in files:
-        findings = _findings(file, changes)
-        refused |= "error" in findings
+        diagnostics, counts = _check_file(file, changes)
+        errors = [diagnostic.text for diagnostic in diagnostics if diagnostic.severity == "error"]
+        refused |= bool(errors)
         if json:
-            console.print_json({"schema": SCHEMA, "file": file} | findings)
+            verdict = {"error": errors[0]} if errors else {f"{noun}s": count for noun, count in counts.items()}
+            console.print_json({"file": file} | console.warning_keys(diagnostics) | verdict)
             continue
-        for warning in findings["warnings"]:
-            console.say(f"{file}: warning: {warning}")
-        if "error" in findings:
-            console.say(f"{file}: error: {findings['error']}")
-        else:
-            counts = [_counted(findings[f"{noun}s"], noun) for noun in ("wire", "feed", "case")]
-            verdict = _counted(len(findings["warnings"]), "warning") if findings["warnings"] else "no doubts"
-            console.say(f"{file}: {', '.join(counts)}; {verdict}")
+        for diagnostic in diagnostics:
+            console.say(f"{file}: {diagnostic.severity}: {diagnostic.text}")
+        if not errors:
+            contents = ", ".join(console.counted(count, noun) for noun, count in counts.items())
+            warnings = console.counted(len(diagnostics), "warning") if diagnostics else "no warnings"
+            console.say(f"{file}: {contents}; {warnings}")
     if refused:
         raise typer.Exit(console.REFUSED)
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+def _check_file(file: str, changes: options.Changes) -> tuple[tuple[Diagnostic, ...], dict[str, int]]:
+    """The findings, and how many wires, feeds and cases the file has, if it can be read."""
+    from halfwave.analysis._check import check as check_model
 
-
-def _findings(file: str, changes: options.Changes) -> dict[str, Any]:
-    from halfwave.analysis._run import require_drive
-    from halfwave.solver.geometry._layout import shape_warnings
-
-    warnings: dict[str, None] = {}
     try:
         model = changes.load(file)
-        warnings |= dict.fromkeys(model.warnings)
-        for antenna in dict.fromkeys(case.antenna for case in model.cases):
-            warnings |= dict.fromkeys(doubt.text for doubt in shape_warnings(antenna))
-        for case in model.cases:
-            require_drive(case)
     except HalfwaveError as error:
-        return {"warnings": list(warnings), "error": str(error)}
-    antenna = model.antenna
-    counts = {"wires": len(antenna.wires), "feeds": len(antenna.feeds), "cases": len(model.cases)}
-    return {"warnings": list(warnings)} | counts
+        return (error.diagnostic,), {}
+    counts = {"wire": len(model.antenna.wires), "feed": len(model.antenna.feeds), "case": len(model.cases)}
+    return check_model(model), counts

@@ -13,6 +13,9 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TextIO
 
+from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._errors import HalfwaveWarning
+
 REFUSED = 2
 INTERRUPTED = 130
 OUT_OF_MEMORY = "there is not enough memory for this"
@@ -73,25 +76,28 @@ def complain(message: str, file: object = None) -> None:
     print(_printable(text, sys.stderr), file=sys.stderr, flush=True)
 
 
-def _strict(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, complex):
-        return [_strict(value.real), _strict(value.imag)]
-    if isinstance(value, Mapping):
-        return {key: _strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
-
-
 def print_json(record: Mapping[str, Any]) -> None:
-    """One line of strict ASCII JSON. Arrays become lists, complex numbers pairs, and what is not finite null."""
-    import json
+    """One line of strict JSON, which opens with the version of its keys."""
+    from halfwave.formats._json import SCHEMA, json_text
 
-    print(json.dumps(_strict(record), allow_nan=False), flush=True)
+    print(json_text({"schema": SCHEMA, **record}), flush=True)
+
+
+def warning_keys(diagnostics: Iterable[Diagnostic]) -> dict[str, Any]:
+    """The JSON's `diagnostics`, and its `warnings`, which are the texts of those that are not errors."""
+    diagnostics = list(diagnostics)
+    warnings = [diagnostic.text for diagnostic in diagnostics if diagnostic.severity == "warning"]
+    return {"warnings": warnings, "diagnostics": diagnostics}
+
+
+def diagnostic_of(warning: Warning | str) -> Diagnostic:
+    """The record of something that came on Python's warning stream, perhaps from another library."""
+    return warning.diagnostic if isinstance(warning, HalfwaveWarning) else Diagnostic("warning", str(warning))
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 wire" or "2 wires"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def _width(text: str) -> int:

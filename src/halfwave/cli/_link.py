@@ -59,7 +59,7 @@ def link(
         listener = _antenna("--rx", rx, rx_polarisation, hertz, z0)
         ends = Transmitter(sender, power=watts, impedance=z0), Receiver(listener, load=z0)
         path = Link(*ends, metres, departure=directions[0], arrival=directions[1], roll=roll)
-        record = {"schema": 1, "frequency_hz": hertz, "distance_m": metres} | _budget(path, watts, *losses, least)
+        record = {"frequency_hz": hertz, "distance_m": metres} | _budget(path, watts, *losses, least)
         if as_json:
             console.print_json(record | {"warnings": doubts})
         else:

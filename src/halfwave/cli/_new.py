@@ -110,7 +110,7 @@ def new(
         solution = solve_quietly(model.antenna.replace(z0=CATALOGUE[kind].z0), model.frequencies)
         gain = solution.pattern(model.frequencies[0]).peak.gain_dbi
     if as_json:
-        record = {"schema": 1, "kind": kind, "output": output, "warnings": solution.warnings}
+        record = {"kind": kind, "output": output, "warnings": solution.warnings}
         figures = shared.port_record(solution) | {"z0_ohm": solution.antenna.z0, "peak_gain_dbi": gain}
         console.print_json(record | {"parameters": model.parameters} | figures | {"deck": model.text})
         return

@@ -136,7 +136,6 @@ def _print_record(file: str, output: str | None, objective: str, result: "Optimu
     ]
     console.print_json(
         {
-            "schema": 1,
             "file": file,
             "output": output,
             "warnings": result.solution.warnings,

@@ -12,12 +12,12 @@ import typer
 from halfwave.cli import _console as console
 from halfwave.cli import _options as options
 from halfwave.cli._progress import prompt_interrupt, working
+from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 
 if TYPE_CHECKING:
-    from halfwave.analysis._run import Outcome, Wishes
+    from halfwave.cli._summary import CaseReport
 
-SCHEMA = 1
 _MOST_WARNINGS_SHOWN = 20
 
 Beams = Annotated[
@@ -52,81 +52,113 @@ def run(
 
     The exit status is 2 if any file was refused; the others still run.
     """
-    from halfwave.analysis._run import Wishes
-
     changes = options.Changes(settings, frequency, z0, ground, soil)
-    wishes = Wishes(
-        tolerance=tolerance, fast_sweep=fast_sweep, beams=beams, requests=tables or bool(csv), currents=currents
-    )
+    requests = tables or bool(csv)
+    run_options = {"tolerance": tolerance, "fast_sweep": fast_sweep, "requests": requests, "currents": currents}
+    show_tables = tables or (currents and not csv)
     if not json:  # with --json, a bad option is reported in each file's line
         changes.check()
-    folder = _Folder(csv, files) if csv else None
+    folder = _CsvWriter(csv, files) if csv else None
     refused = printed = False
     for file in files:
+        log = _WarningLog(file)
         try:
-            doubts: list[str] = []
-            outcomes = _solve(file, changes, wishes, doubts)
-            written = list(folder.write(file, outcomes)) if folder else []
+            reports = _solve(file, changes, run_options, beams, log)
+            written = list(folder.write(file, reports)) if folder else []
         except (HalfwaveError, MemoryError) as error:
-            refused, message = True, str(error) if isinstance(error, HalfwaveError) else console.OUT_OF_MEMORY
-            console.complain(message, file)
-            if json:
-                console.print_json({"schema": SCHEMA, "file": file, "error": message})
+            refused = True
+            _report_refusal(file, error, log, json)
             continue
-        shown = tables or (currents and not csv)
         if json:
-            cases = [_record(outcome, shown) for outcome in outcomes]
-            console.print_json({"schema": SCHEMA, "file": file, "warnings": doubts, "cases": cases})
+            cases = [_case_json(report, show_tables) for report in reports]
+            console.print_json({"file": file} | console.warning_keys(log.diagnostics) | {"cases": cases})
         else:
-            from halfwave.cli._summary import print_outcomes
+            from halfwave.cli._summary import print_cases
 
             if printed:
                 console.say()
             printed = True
-            print_outcomes(file, outcomes, tables=shown, hint=not wishes.requests)
+            print_cases(file, reports, tables=show_tables, hint=not requests)
         for path in written:
             console.note(f"wrote {path}")
     if refused:
         raise typer.Exit(console.REFUSED)
 
 
-def _solve(file: str, changes: options.Changes, wishes: "Wishes", doubts: list[str]) -> list["Outcome"]:
-    from halfwave.analysis._run import solve_case
+class _WarningLog:
+    """The distinct warnings about one file. The first few are printed as they come."""
 
-    def report(messages: Iterable[str]) -> None:
-        for message in [message for message in dict.fromkeys(messages) if message not in doubts]:
-            doubts.append(message)
-            if len(doubts) <= _MOST_WARNINGS_SHOWN:
-                console.warn(message, file)
+    def __init__(self, file: str) -> None:
+        self._file = file
+        self._by_text: dict[str, Diagnostic] = {}
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        return list(self._by_text.values())
+
+    def add(self, diagnostics: Iterable[Diagnostic]) -> None:
+        for diagnostic in diagnostics:
+            if diagnostic.text not in self._by_text:
+                self._by_text[diagnostic.text] = diagnostic
+                if len(self._by_text) <= _MOST_WARNINGS_SHOWN:
+                    console.warn(diagnostic.text, self._file)
+
+    def count_unprinted(self) -> None:
+        unprinted = len(self._by_text) - _MOST_WARNINGS_SHOWN
+        if unprinted > 0:
+            console.warn(f"and {unprinted} more; --json lists them all", self._file)
+
+
+def _solve(
+    file: str, changes: options.Changes, run_options: dict[str, Any], beams: bool, log: _WarningLog
+) -> list["CaseReport"]:
+    """Read a file and run each of its cases."""
+    from halfwave.analysis._run import case_record
+    from halfwave.analysis._run import run as run_case
+    from halfwave.cli._summary import CaseReport
 
     model = changes.load(file)
-    report(model.warnings)
-    outcomes = []
+    log.add(model.diagnostics)
+    reports = []
     with prompt_interrupt(), working(file) as progress, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", HalfwaveWarning)
-        for done, case in enumerate(model.cases):
+        for index, case in enumerate(model.cases):
             try:
-                outcomes.append(solve_case(case, wishes, _share(progress, done, len(model.cases))))
+                result = run_case(case, **run_options, progress=_share(progress, index, len(model.cases)))
+                reports.append(CaseReport(result, case_record(result, beams=beams)))
             except HalfwaveError as error:
-                raise type(error)(f"case {done + 1}: {error}") if len(model.cases) > 1 else error from None
-    report(message for outcome in outcomes for message in outcome.warnings)
-    report(str(warning.message) for warning in caught)
-    if len(doubts) > _MOST_WARNINGS_SHOWN:
-        console.warn(f"and {len(doubts) - _MOST_WARNINGS_SHOWN} more; --json lists them all", file)
-    return outcomes
+                if len(model.cases) > 1:
+                    error.args = (f"case {index + 1}: {error}",)
+                raise
+    for report in reports:
+        log.add(report.result.diagnostics)
+    log.add(console.diagnostic_of(warning.message) for warning in caught)
+    log.count_unprinted()
+    return reports
 
 
 def _share(progress: Callable[[float], None], done: int, count: int) -> Callable[[float], None]:
+    """The progress of one case as that of the whole file, of whose `count` cases `done` are finished."""
     return lambda fraction: progress((done + fraction) / count)
 
 
-def _record(outcome: "Outcome", with_tables: bool) -> dict[str, Any]:
-    tables = [{"kind": table.kind, "line": table.line, "columns": table.columns} for table in outcome.tables]
-    return outcome.record | ({"tables": tables} if with_tables else {})
+def _report_refusal(file: str, error: HalfwaveError | MemoryError, log: _WarningLog, json: bool) -> None:
+    if isinstance(error, HalfwaveError):
+        refusal = error.diagnostic
+    else:
+        refusal = Diagnostic("out-of-memory", console.OUT_OF_MEMORY, severity="error")
+    console.complain(refusal.text, file)
+    if json:
+        console.print_json({"file": file, "error": refusal.text, "diagnostics": [*log.diagnostics, refusal]})
+
+
+def _case_json(report: "CaseReport", with_tables: bool) -> dict[str, Any]:
+    tables = [{"kind": table.kind, "line": table.line, "columns": table.columns} for table in report.result.tables]
+    return report.record | ({"tables": tables} if with_tables else {})
 
 
 @dataclass
-class _Folder:
+class _CsvWriter:
     """Where --csv writes. Every table of every input gets a name of its own."""
 
     path: str
@@ -141,19 +173,24 @@ class _Folder:
             raise HalfwaveError(f"cannot make the folder {self.path}: {error.strerror}") from None
         self._taken: Counter[str] = Counter()
 
-    def write(self, file: str, outcomes: list["Outcome"]) -> Iterator[Path]:
+    def write(self, file: str, reports: list["CaseReport"]) -> Iterator[Path]:
+        """Write each table of one input file, and yield its path."""
         from halfwave.formats._atomic import write_atomically
         from halfwave.formats._csv import csv_text
         from halfwave.formats._results import solution_columns
 
         stem = Path(file).stem
-        for number, outcome in enumerate(outcomes, 1):
-            tables = [("ports", solution_columns(outcome.record))] if outcome.solution else []
-            tables += [("reception", outcome.reception)] if outcome.reception else []
-            for kind, columns in tables + [(table.kind, table.columns) for table in outcome.tables]:
-                name = f"{stem}-case{number}-{kind}" if len(outcomes) > 1 else f"{stem}-{kind}"
-                self._taken[name.lower()] += 1
-                repeat = self._taken[name.lower()]
-                path = Path(self.path, f"{name}-{repeat}.csv" if repeat > 1 else f"{name}.csv")
+        for number, (result, record) in enumerate(reports, 1):
+            tables = [("ports", solution_columns(record))] if result.solution else []
+            tables += [("reception", result.reception_figures)] if result.reception_figures else []
+            tables += [(table.kind, table.columns) for table in result.tables]
+            for kind, columns in tables:
+                path = self._unused_path(f"{stem}-case{number}-{kind}" if len(reports) > 1 else f"{stem}-{kind}")
                 write_atomically(path, csv_text(columns), protect=self.inputs)
                 yield path
+
+    def _unused_path(self, name: str) -> Path:
+        """A name that this run has used already gets a number. Some file systems ignore case."""
+        self._taken[name.lower()] += 1
+        repeat = self._taken[name.lower()]
+        return Path(self.path, f"{name}-{repeat}.csv" if repeat > 1 else f"{name}.csv")

@@ -99,7 +99,7 @@ def study(
 
         save_study(result, plot)
     if as_json:
-        console.print_json({"schema": 1, "file": file, "output": output} | _record(result))
+        console.print_json({"file": file, "output": output} | _record(result))
     else:
         _print_summary(result, "points" if vary else "builds")
         if output or plot:

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from halfwave.analysis._run import Outcome, beam_at
+from halfwave.analysis._run import CaseResult, beam_at
 from halfwave.analysis._tables import kind_of
 from halfwave.cli import _console as console
-from halfwave.cli._console import fixed
 from halfwave.formats._results import Columns, Record
-from halfwave.model._ground import Ground
 from halfwave.model._units import format_frequency, frequency_unit
+from halfwave.model._wording import describe_ground, fixed, format_error, format_impedance, ohms
 from halfwave.radiation.pattern._pattern import DIPOLE_DBI
+
+if TYPE_CHECKING:
+    from halfwave.solver.results._solution import Solution
 
 _TITLES = {
     "pattern": "far field",
@@ -22,7 +24,6 @@ _TITLES = {
     "currents": "currents",
     "coupling": "greatest coupling",
 }
-_METHODS = {"sommerfeld": "Sommerfeld", "reflection": "reflection-coefficient", "mininec": "MININEC-type"}
 _UNITS = {
     "_v_per_m": "V/m", "_a_per_m": "A/m", "_dbi": "dBi", "_db": "dB", "_deg": "°", "_m2": "m²", "_m": "m",
     "_a": "A", "_v": "V", "_w": "W",
@@ -40,43 +41,48 @@ _LOSSES = {"conductor": "wire", "loads": "loads", "lines": "lines", "soil": "soi
 _LEAST_LOSS_SHOWN = 5e-4
 
 
-def print_outcomes(file: str, outcomes: list[Outcome], *, tables: bool, hint: bool) -> None:
-    """`hint` names what the file asks for that was not computed."""
-    for number, outcome in enumerate(outcomes, 1):
+class CaseReport(NamedTuple):
+    """A solved case, and its `case_record`."""
+
+    result: CaseResult
+    record: Record
+
+
+def print_cases(file: str, reports: list[CaseReport], *, tables: bool, hint: bool) -> None:
+    """Print each case of a file. `hint` names what the file asks for that was not computed."""
+    for number, report in enumerate(reports, 1):
         if number > 1:
             console.say()
-        case, record = outcome.case, outcome.record
-        name = f"{file}, case {number} of {len(outcomes)}" if len(outcomes) > 1 else file
-        wires = f"{len(case.antenna.wires)} wire{'s' * (len(case.antenna.wires) > 1)}"
-        console.say(f"{name}: {wires} {_surroundings(case.antenna.ground)}, {record['unknowns']} unknowns")
-        if outcome.solution:
-            (_print_point if len(case.frequencies) == 1 else _print_sweep)(outcome)
-        if outcome.reception:
-            _print_columns("Reception", outcome.reception)
-        for table in outcome.tables if tables else ():
-            title = _TITLES[table.kind].capitalize() + (f" (line {table.line})" if table.line else "")
-            _print_columns(title, table.columns)
-    asked = dict.fromkeys(_TITLES[kind_of(request)] for outcome in outcomes for request in outcome.case.requests)
-    if hint and asked:
-        console.say(f"\n--tables or --csv FOLDER gives what the file asks for: {', '.join(asked)}.")
+        _print_case(f"{file}, case {number} of {len(reports)}" if len(reports) > 1 else file, report, tables)
+    requests = [request for report in reports for request in report.result.case.requests]
+    if hint and requests:
+        titles = dict.fromkeys(_TITLES[kind_of(request)] for request in requests)
+        console.say(f"\n--tables or --csv FOLDER gives what the file asks for: {', '.join(titles)}.")
 
 
-def _surroundings(ground: Ground | None) -> str:
-    if ground is None:
-        return "in free space"
-    extras = " with a radial screen" * bool(ground.screen) + " and a second medium" * bool(ground.second_medium)
-    if ground.soil is None:
-        return f"over perfect ground{extras}"
-    soil = f"εr {ground.soil.permittivity:g}, {ground.soil.conductivity * 1e3:g} mS/m"
-    return f"over {_METHODS[ground.method]} ground ({soil}){extras}"
+def _print_case(name: str, report: CaseReport, tables: bool) -> None:
+    result, record = report
+    antenna = result.case.antenna
+    wires = console.counted(len(antenna.wires), "wire")
+    console.say(f"{name}: {wires} {describe_ground(antenna.ground)}, {record['unknowns']} unknowns")
+    if result.solution and len(result.case.frequencies) == 1:
+        _print_one_frequency(record)
+    elif result.solution:
+        _print_sweep(record)
+        _print_best_match(record, result.solution)
+    if result.reception_figures:
+        _print_columns("Reception", result.reception_figures)
+    for table in result.tables if tables else ():
+        title = _TITLES[table.kind].capitalize() + (f" (line {table.line})" if table.line else "")
+        _print_columns(title, table.columns)
 
 
-def _print_point(outcome: Outcome) -> None:
-    record, ports = outcome.record, outcome.record["ports"]
+def _print_one_frequency(record: Record) -> None:
+    ports = record["ports"]
     pairs = [("Frequency", format_frequency(record["frequency_hz"][0]))]
     if len(ports) == 1:
         impedance = complex(ports[0]["r_ohm"][0], ports[0]["x_ohm"][0])
-        pairs.append(("Impedance", console.format_impedance(impedance, ports[0]["error_ohm"][0])))
+        pairs.append(("Impedance", format_impedance(impedance, ports[0]["error_ohm"][0])))
         pairs.append((_swr_label(record), _swr(ports[0]["swr"][0])))
     else:
         console.say()
@@ -87,8 +93,9 @@ def _print_point(outcome: Outcome) -> None:
     console.print_pairs([*pairs, *_radiation(record, 0, beam)])
 
 
-def _print_sweep(outcome: Outcome) -> None:
-    record, ports = outcome.record, outcome.record["ports"]
+def _print_sweep(record: Record) -> None:
+    """A table for each port. The figures of the whole antenna join a lone port's table, or get their own."""
+    ports = record["ports"]
     unit, frequencies = _frequency_cells(record["frequency_hz"])
     shared = {
         "gain (dBi)": [fixed(gain) for gain in record["peak_gain_dbi"]],
@@ -107,12 +114,16 @@ def _print_sweep(outcome: Outcome) -> None:
     if len(ports) > 1:
         console.say("\nAll ports driven")
         console.print_table([unit, *shared], zip(frequencies, *shared.values(), strict=True))
+
+
+def _print_best_match(record: Record, solution: "Solution") -> None:
+    """The radiation at the frequency where the first port's SWR is lowest."""
+    ports = record["ports"]
     swr = ports[0]["swr"]
     best = int(np.argmin(np.where(swr >= 1, swr, np.inf)))
     whose = f" at port {ports[0]['name']}" if len(ports) > 1 else ""
     console.say(f"\nAt {format_frequency(record['frequency_hz'][best])}, the lowest SWR{whose} of this sweep:")
-    assert outcome.solution
-    console.print_pairs(_radiation(record, best, beam_at(outcome.solution, best)))
+    console.print_pairs(_radiation(record, best, beam_at(solution, best)))
 
 
 def _frequency_cells(hertz: Any) -> tuple[str, list[str]]:
@@ -140,9 +151,9 @@ def _port_header(record: Record) -> list[str]:
 def _port_cells(port: Record, index: int) -> list[str]:
     r, x, error, swr = (port[key][index] for key in ("r_ohm", "x_ohm", "error_ohm", "swr"))
     return [
-        console.ohms(r),
-        fixed(x) if abs(complex(r, x)) >= 1 else console.ohms(x),
-        console.format_error(error),
+        ohms(r),
+        fixed(x) if abs(complex(r, x)) >= 1 else ohms(x),
+        format_error(error),
         _swr(swr),
     ]
 
@@ -152,6 +163,7 @@ def _percent(share: float) -> str:
 
 
 def _radiation(record: Record, index: int, beam: dict[str, float]) -> Iterator[tuple[str, str]]:
+    """Labels and values for the gain, the beam and the losses at one frequency of a record."""
     if beam:
         gain, over_ground = record["peak_gain_dbi"][index], "take_off_deg" in beam
         reference = "" if over_ground else f" ({fixed(gain - DIPOLE_DBI)} dBd)"
@@ -179,6 +191,7 @@ def _radiation(record: Record, index: int, beam: dict[str, float]) -> Iterator[t
 
 
 def _print_columns(title: str, columns: Columns) -> None:
+    """A table whose headings and digits follow from the unit that ends each column's name."""
     header, cells = [], []
     for name, values in columns.items():
         suffix = next((suffix for suffix in _UNITS if name.endswith(suffix)), "")

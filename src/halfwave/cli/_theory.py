@@ -9,6 +9,7 @@ import typer
 
 from halfwave.cli import _console as console
 from halfwave.cli._options import DEFAULT_TOLERANCE, Json, Tolerance
+from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 
 if TYPE_CHECKING:
@@ -77,6 +78,7 @@ def theory(
 ) -> None:
     """A textbook antenna by its closed forms. `loop` is the small loop; `uniform-loop` may be of any size."""
     from halfwave import theory as closed_forms
+    from halfwave.cli._theory_compare import print_comparison
     from halfwave.cli._theory_figures import figures_of, print_figures
     from halfwave.formats._atomic import check_writable
     from halfwave.model import _checks as check
@@ -100,14 +102,16 @@ def theory(
             **_shape(kind, wavelength, length, loop_radius, turns, horizontal),
         )
         points = [_point(text, wavelength) for text in point or ()]
-        record: dict[str, Any] = {"schema": 1, "kind": kind}
+        record: dict[str, Any] = {"kind": kind}
         record |= figures_of(antenna, check.positive("--z0", z0), points)
         solution = None
         if compare:
-            from halfwave.cli._theory_compare import comparison_of, print_comparison
+            from halfwave.analysis._compare import compare_theory, comparison_record
 
             width = None if gap is None else parse_length(gap, wavelength, name="gap")
-            record["comparison"], solution = comparison_of(antenna, width, tolerance)
+            with working("solving") as progress:
+                comparison = compare_theory(antenna, gap=width, tolerance=tolerance, progress=progress)
+            record["comparison"], solution = comparison_record(comparison), comparison.solution
         if plot is not None:
             from halfwave.view.plots._sheets import save_theory_sheet
 

@@ -59,7 +59,7 @@ def tune(
     if output is not None and result.model is not None:
         shared.write_deck(result.model, output, original, file)
     if as_json:
-        record = {"schema": 1, "file": file, "output": output, "warnings": result.solution.warnings}
+        record = {"file": file, "output": output, "warnings": result.solution.warnings}
         console.print_json(record | {"parameters": result.parameters} | shared.port_record(result.solution))
         return
     shared.print_changes(model.parameters, result, ranges)
@@ -107,7 +107,7 @@ def match(
     impedance, resonances, bands = complex(feed.impedance), locus.resonances(), locus.bandwidths(swr)
     networks = l_networks(impedance, hertz, z0=antenna.z0) if impedance.real > 0 else ()
     if as_json:
-        record = {"schema": 1, "file": file, "warnings": sweep.warnings, "sweep_hz": [low, high]}
+        record = {"file": file, "warnings": sweep.warnings, "sweep_hz": [low, high]}
         found = {"resonances": list(map(asdict, resonances)), "bands": list(map(asdict, bands))}
         matched = {"frequency_hz": hertz, "r_ohm": impedance.real, "x_ohm": impedance.imag}
         console.print_json(record | found | matched | {"networks": list(map(_network_record, networks))})

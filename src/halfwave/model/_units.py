@@ -44,12 +44,14 @@ def _scaled(name: str, number: float, factor: float) -> float:
 
 
 def _factor(name: str, text: str, unit: str, units: Mapping[str, float], spelt: str) -> float:
+    """The size in SI of `unit`, which must be one of `units` or empty. `spelt` lists them for the error."""
     if unit and unit.lower() not in units:
         raise HalfwaveError(f"the unit of {name} must be {spelt}, got {text!r}")
     return units[unit.lower()] if unit else 1.0
 
 
 def _hertz(text: str, implied_unit: str = "") -> float:
+    """One frequency. A low bare number takes `implied_unit`, as the 14 of `14:14.35MHz:51` does."""
     number, unit = _split("frequency", text, "14.1MHz")
     check.positive("frequency", number)
     if not unit and number < _LOWEST_BARE_HERTZ:
@@ -65,7 +67,21 @@ def parse_frequency(text: str) -> float:
 
 
 def parse_frequencies(text: str) -> NDArray[np.float64]:
-    """Hertz, shape (n,), from one frequency, a sweep `14MHz:14.35MHz:51`, or several of these between commas."""
+    """Read frequencies as the command's `--frequency` does.
+
+    Args:
+        text: One frequency such as `14.1MHz`, a sweep `14MHz:14.35MHz:51` (start, stop and the number of
+            points), or several of these between commas. A bare number is in hertz; one below 10 kHz is refused,
+            as likelier to be megahertz without its unit.
+
+    Returns:
+        Hertz in the order given, shape (n,), even for one frequency.
+
+    Raises:
+        HalfwaveError: If the text is none of these, or gives more than 100,000 frequencies.
+    """
+    check.instance("text", text, str)
+    # Something like "14,1MHz": a decimal comma, which would be read as two frequencies.
     if re.search(r"(?:^|,|(?:^|,)[^:,]*:)\s*\d{1,4},\d", text):
         raise HalfwaveError(f"write decimals with a point and give each frequency its unit, got {text!r}")
     hertz: list[float] = []
@@ -76,6 +92,7 @@ def parse_frequencies(text: str) -> NDArray[np.float64]:
 
 
 def _sweep(text: str) -> list[float]:
+    """Evenly spaced hertz, from `start:stop:count`."""
     fields = text.split(":")
     if len(fields) != 3 or not re.fullmatch(r"\s*\d{1,18}\s*", fields[2]):
         raise HalfwaveError(f"a sweep must be start:stop:count, such as 14MHz:14.35MHz:51, got {text!r}")
@@ -110,12 +127,30 @@ def parse_radius(text: str, wavelength: float | None = None) -> float:
     if not found:
         return check.positive("radius", parse_length(text, wavelength, name="radius"))
     gauge = found[1] or found[2]
-    noughts = int(gauge[0]) if "/" in gauge else 0 if int(gauge) else len(gauge)
-    return awg_radius(1 - noughts if noughts else check.between("a wire gauge", int(gauge), 0, 56))
+    # Past gauge 0 the sizes are written 00 or 2/0, 000 or 3/0, and count as −1, −2.
+    if "/" in gauge:
+        return awg_radius(1 - int(gauge[0]))
+    if int(gauge) == 0:
+        return awg_radius(1 - len(gauge))
+    return awg_radius(check.between("a wire gauge", int(gauge), 0, 56))
 
 
 def parse_quantity(text: str, *, name: str = "value") -> float:
-    """The SI value of `47pF`, `1.5uH`, `4.7kohm`, `100W`, a frequency, a length, a gauge or a bare number."""
+    """Read a number with its unit, such as `33ft`, and give it in SI.
+
+    Args:
+        text: A length (`33ft`, `3/8in`, `16ft6in`, `2mm`), a frequency (`14.1MHz`), a wire gauge (`12awg`,
+            `#12`), a value in F, H, ohm, S, V, A or W with a prefix (`47pF`, `1.5uH`, `4.7kohm`, `100W`),
+            or a bare number, which is taken as it is.
+        name: What to call the value in an error message.
+
+    Returns:
+        The value in metres, hertz, farads and so on. A gauge gives the wire's radius.
+
+    Raises:
+        HalfwaveError: If the text is not a finite number, or its unit is unknown.
+    """
+    check.instance(name, text, str)
     if _GAUGE.fullmatch(text.strip()):
         return parse_radius(text)
     if _FEET_AND_INCHES.fullmatch(text.strip()):

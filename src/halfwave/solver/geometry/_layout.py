@@ -12,9 +12,10 @@ from halfwave.model._checks import Point
 from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ports import DEFAULT_GAP_RADII, Gap, Load
-from halfwave.numerics._arrays import Reals
+from halfwave.numerics._arrays import Indices, Reals
 from halfwave.solver.geometry._contacts import close_pairs
 from halfwave.solver.geometry._inspection import Inspection, inspect
+from halfwave.solver.geometry._kinds import AIR, CROSSING, GROUND_CONTACT, JOINT, SOIL, TIP
 from halfwave.solver.geometry._wiring import Wiring
 
 Stretch = tuple[int, float, float]  # a run, and from which fraction of it to which, in the gap's direction
@@ -198,6 +199,16 @@ class Layout:
         place = run, self._cut(run, float(t), slack)
         self._scales[place] = min(scale, self._scales.get(place, scale))
 
+    def same_topology(self, other: "Layout") -> bool:
+        """Whether the same spans join the same nodes, wherever those lie."""
+        return np.array_equal(self.span_nodes, other.span_nodes)
+
+    @cached_property
+    def span_medium(self) -> Indices:
+        """(spans,): AIR or SOIL."""
+        middle_height = self.span_start[:, 2] + self.span_vector[:, 2] / 2
+        return np.where((middle_height < 0) & (self.antenna.ground is not None), SOIL, AIR)
+
     @cached_property
     def inspection(self) -> Inspection:
         return inspect(self.wiring)
@@ -246,9 +257,12 @@ class Layout:
         self.span_length = np.linalg.norm(self.span_vector, axis=1)
         self.span_section = wiring.run_section[self.span_run]
         self.degree = np.bincount(self.span_nodes.ravel(), minlength=node_count)
-        self.grounded = np.zeros(node_count, bool)
-        self.grounded[: len(wiring.grounded)] = wiring.grounded
-        self.span_tips = ((self.degree == 1) & ~self.grounded)[self.span_nodes]
+        self.node_kind = np.where(self.degree == 1, TIP, JOINT)
+        self.node_kind[: len(wiring.grounded)][wiring.grounded] = GROUND_CONTACT
+        if wiring.crossing_nodes:
+            self.node_kind[wiring.crossing_nodes] = CROSSING
+        self.grounded = self.node_kind == GROUND_CONTACT
+        self.span_tips = (self.node_kind == TIP)[self.span_nodes]
 
         self.node_scale = np.full(node_count, 1e30)  # metres: the size of what lies close to a node
         for (run, t), scale in self._scales.items():

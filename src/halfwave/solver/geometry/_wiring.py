@@ -10,24 +10,14 @@ import numpy as np
 
 from halfwave.model._antenna import JOIN_RADII, Antenna
 from halfwave.model._errors import HalfwaveError
-from halfwave.model._impedance import Impedance
-from halfwave.model._material import Insulation, Material
-from halfwave.model._ports import DistributedLoad
 from halfwave.solver.geometry._contacts import close_pairs
+from halfwave.solver.geometry._cross_section import CrossSection as CrossSection
+from halfwave.solver.geometry._cross_section import cross_sections
 
 CLOSE_RADII = 3.0  # each wire's share of the distance below which two are worth a remark
 CLOSE_LENGTHS = 1e-3
 _STRAIGHT = 1e-7  # radians
 _SAME_RADIUS = 0.02
-
-
-class CrossSection(NamedTuple):
-    """All of a wire but its shape."""
-
-    radius: float
-    material: Material
-    insulation: Insulation | None
-    loading: tuple[Impedance, ...]
 
 
 class Track(NamedTuple):
@@ -72,10 +62,11 @@ class Wiring:
 
         self.nodes = np.array(self._points)
         self.grounded = np.zeros(len(self.nodes), bool)
+        self.crossing_nodes: list[int] = []
         self.grounded_wires: list[int] = []
         if antenna.ground is not None:
-            self._land()
-        self.sections, wire_section = _sections(antenna)
+            self._meet_ground()
+        self.sections, wire_section = cross_sections(antenna)
         self._make_runs(wire_section)
 
     def node(self, number: int) -> int:
@@ -128,12 +119,21 @@ class Wiring:
         stations.insert(place, len(self._points) - 1)
         return len(self._points) - 1
 
-    def _land(self) -> None:
-        low = self.nodes[self.piece_nodes, 2] <= JOIN_RADII * self.piece_radius[:, None]
-        landed = [self.node(number) for number in self.piece_nodes[low].tolist()]
-        self.grounded[landed] = True
-        self.nodes[landed, 2] = 0.0
-        self.grounded_wires = sorted(set(self.piece_wire[low.any(axis=1)].tolist()))
+    def _meet_ground(self) -> None:
+        """Find the nodes on the surface. Ground contacts move onto z = 0 exactly, to meet their images."""
+        heights = self.nodes[self.piece_nodes, 2]
+        tolerance = JOIN_RADII * self.piece_radius[:, None]
+        on_surface = abs(heights) <= tolerance
+        if not on_surface.any():
+            return
+        buried = (heights < -tolerance).any(axis=1, keepdims=True)
+        self.crossing_nodes = [self.node(number) for number in self.piece_nodes[on_surface & buried].tolist()]
+        surface_nodes = [self.node(number) for number in self.piece_nodes[on_surface].tolist()]
+        self.grounded[surface_nodes] = True
+        self.grounded[self.crossing_nodes] = False
+        self.nodes[self.grounded, 2] = 0.0
+        surface_wires = self.piece_wire[np.nonzero(on_surface)[0]]
+        self.grounded_wires = sorted(set(surface_wires[self.grounded[surface_nodes]].tolist()))
 
     def _distinct_parts(self, wire_section: list[int]) -> tuple[list[tuple[int, int, int]], list[list[tuple]]]:
         """Parts (node, node, section) with duplicates dropped, and each wire's (s0, s1, part, is forward)."""
@@ -214,32 +214,3 @@ class Wiring:
             run, t0, t1 = self._placed[part]
             found.append(Track(s0, s1, run, t0, t1) if forward else Track(s0, s1, run, t1, t0))
         return found
-
-
-def _sections(antenna: Antenna) -> tuple[list[CrossSection], list[int]]:
-    loading: dict[int, tuple[Impedance, ...]] = {}
-    for load in antenna.loads:
-        if isinstance(load, DistributedLoad):
-            index = antenna._index(load.wire)
-            loading[index] = (*loading.get(index, ()), load.impedance)
-    sections: list[CrossSection] = []
-    numbers: dict[tuple, int] = {}
-    wire_section = []
-    for index, wire in enumerate(antenna.wires):
-        loads = loading.get(index, ())
-        # A user's function of frequency need not be hashable.
-        key = (
-            wire.radius,
-            wire.material,
-            wire.insulation,
-            *map(repr, loads),
-            *(id(z) for z in loads if _opaque(z)),
-        )
-        wire_section.append(numbers.setdefault(key, len(numbers)))
-        if len(numbers) > len(sections):
-            sections.append(CrossSection(wire.radius, wire.material, wire.insulation, loads))
-    return sections, wire_section
-
-
-def _opaque(impedance: Impedance) -> bool:
-    return callable(impedance) and not type(impedance).__module__.startswith("halfwave.")

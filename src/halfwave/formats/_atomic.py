@@ -14,20 +14,22 @@ PathLike = str | os.PathLike[str]
 def check_writable(path: PathLike, *, protect: Iterable[PathLike] = ()) -> None:
     """Refuse a path that cannot be written or that is one of the inputs in `protect`. Call it before long work."""
     if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in os.fspath(path):
-        raise HalfwaveError(f"the output must be the name of a file, got {path!r}")
+        raise HalfwaveError(f"the output must be the name of a file, got {path!r}", code="unwritable-file")
     for source in protect:
         with suppress(OSError):
             if os.path.samefile(path, source):
-                raise HalfwaveError(f"cannot write {path}: that would overwrite the input {source}")
+                raise HalfwaveError(
+                    f"cannot write {path}: that would overwrite the input {source}", code="unwritable-file"
+                )
     folder = Path(os.path.realpath(path)).parent
     if os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep)):
-        raise HalfwaveError(f"cannot write {path}: it is a folder")
+        raise HalfwaveError(f"cannot write {path}: it is a folder", code="unwritable-file")
     if not _is_stream(path) and not os.path.isdir(folder):
-        raise HalfwaveError(f"cannot write {path}: there is no folder {folder}")
+        raise HalfwaveError(f"cannot write {path}: there is no folder {folder}", code="unwritable-file")
     if os.path.exists(path) and not os.access(path, os.W_OK):
-        raise HalfwaveError(f"cannot write {path}: it is read-only")
+        raise HalfwaveError(f"cannot write {path}: it is read-only", code="unwritable-file")
     if not _is_stream(path) and not os.access(folder, os.W_OK):
-        raise HalfwaveError(f"cannot write {path}: the folder is read-only")
+        raise HalfwaveError(f"cannot write {path}: the folder is read-only", code="unwritable-file")
 
 
 def _is_stream(path: PathLike) -> bool:
@@ -47,7 +49,7 @@ def write_atomically(path: PathLike, data: str | bytes, *, protect: Iterable[Pat
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise HalfwaveError(f"cannot write {path}: {error.strerror}") from None
+        raise HalfwaveError(f"cannot write {path}: {error.strerror}", code="unwritable-file") from None
 
 
 def _replace(target: Path, content: bytes) -> None:

@@ -18,10 +18,11 @@ CASES = 1_000
 STEPS = 1_200_000
 
 
-def within(what: str, count: float, limit: int) -> None:
+def within(what: str, count: float, limit: int, *, line: int | None = None) -> None:
+    """Refuse a `count` of `what` that is above its `limit`."""
     if count > limit:
         got = f"{count:,.0f}" if count < 1e15 else f"{count:g}"
-        raise HalfwaveError(f"{what} must be at most {limit:,}, got {got}")
+        raise HalfwaveError(f"{what} must be at most {limit:,}, got {got}", code="limit-exceeded", line=line)
 
 
 class Effort:

@@ -14,9 +14,11 @@ from halfwave.formats._case import (
     Request,
     Steps,
 )
+from halfwave.formats._readers import read_contents
+from halfwave.formats._reading import FileContents
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
-from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._diagnostics import Diagnostic, texts
 from halfwave.model._errors import HalfwaveError
 from halfwave.numerics._arrays import Reals
 
@@ -35,10 +37,15 @@ __all__ = [
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A model file, read. `antenna` and `frequencies` are those of the first of its `cases`.
+    """A model file, read.
 
-    `warnings` says where the file is doubtful, or where halfwave had to choose a meaning. `parameters` holds
-    the value of each SY symbol. `text` is the file, decoded, with any changed parameters written into it.
+    Attributes:
+        cases: The problems that the file poses; at least one.
+        comments: The file's title and comments.
+        warnings: Where the file is doubtful, or where halfwave had to choose a meaning.
+        parameters: The value of each SY symbol.
+        text: The file, decoded, with any changed parameters written into it.
+        name: The file's path, or the name given to `load_text`.
     """
 
     cases: tuple[Case, ...]
@@ -47,6 +54,8 @@ class Model:
     parameters: Mapping[str, float] = field(default_factory=dict)
     text: str = field(default="", repr=False)
     name: str = ""
+    # The reader's records. `warnings` decides which of them count, so `dataclasses.replace` can drop or add one.
+    _diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         check.settle(
@@ -58,24 +67,52 @@ class Model:
         if not self.cases:
             raise HalfwaveError("a model needs at least one case, got none")
 
+    @classmethod
+    def _from_contents(cls, contents: FileContents, name: str) -> "Model":
+        return cls(
+            contents.cases,
+            comments=contents.comments,
+            warnings=texts(contents.diagnostics),
+            parameters=contents.parameters,
+            text=contents.text,
+            name=name,
+            _diagnostics=contents.diagnostics,
+        )
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self.cases, self.comments, self.warnings, dict(self.parameters), self.text, self.name)
+        # The read-only view of the parameters cannot be pickled.
+        arguments = self.cases, self.comments, self.warnings, dict(self.parameters), self.text, self.name
+        return Model, arguments, {"_diagnostics": self._diagnostics}
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
-        """`warnings` as records."""
-        return tuple(Diagnostic("file", text) for text in self.warnings)
+        """A record for each of `warnings`, with its code, its line and its wires in `antenna`.
+
+        A warning that no reader recorded, as in a model built by hand, has the code "file".
+        """
+        records = {diagnostic.text: diagnostic for diagnostic in self._diagnostics}
+        return tuple(records.get(text) or Diagnostic("file", text) for text in self.warnings)
 
     @property
     def antenna(self) -> Antenna:
+        """The antenna of the first case."""
         return self.cases[0].antenna
 
     @property
     def frequencies(self) -> Reals:
+        """The frequencies of the first case, in hertz."""
         return self.cases[0].frequencies
 
     def with_parameters(self, /, **values: float | str) -> "Model":
-        """The model with other values for some SY symbols: numbers, or expressions such as "33ft"."""
-        from halfwave.formats._load import load_text
+        """Read the model's `text` again, with other values for some SY symbols.
 
-        return load_text(self.text, self.name, values) if values else self
+        Args:
+            **values: Numbers, or expressions such as "33ft", by the symbol's name.
+
+        Returns:
+            A new model, or this one if no value is given.
+
+        Raises:
+            HalfwaveError: There is no such symbol, or the deck breaks a rule with these values.
+        """
+        return Model._from_contents(read_contents(self.text, values), self.name) if values else self

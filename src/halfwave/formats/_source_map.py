@@ -6,7 +6,7 @@ of segments is built when it is first asked for.
 """
 
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -155,6 +155,20 @@ class SourceMap:
         if isinstance(load, DistributedLoad):
             return PartOrigin(self.load_lines[index], self.segments_by_wire[self.antenna._index(load.wire)])
         return PartOrigin(self.load_lines[index], self._segments_under(load.place))
+
+    def wires_by_line(self) -> dict[int, list[int]]:
+        """The positions in `antenna.wires` of the wires that each line draws, feeds or loads."""
+        antenna = self.antenna
+        wires = defaultdict(list)
+        for index, origin in enumerate(self.wires):
+            wires[origin.line].append(index)
+        feeds = zip(self.feed_lines, antenna.feeds, strict=False)
+        loads = zip(self.load_lines, antenna.loads, strict=False)
+        for line, part in (*feeds, *loads):
+            place = part if isinstance(part, DistributedLoad) else part.place
+            if isinstance(place, Gap | DistributedLoad):
+                wires[line].append(antenna._index(place.wire))
+        return dict(wires)
 
     def _segments_under(self, place: object) -> tuple[FileSegment, ...]:
         """The segment of a gap, and none for a place that is not on a wire."""

@@ -40,7 +40,9 @@ def read_file(path: str | os.PathLike[str]) -> bytes:
             data = file.read(limits.FILE_BYTES + 1)
             size = max(len(data), os.fstat(file.fileno()).st_size)
     except (OSError, ValueError, TypeError) as error:
-        raise HalfwaveError(f"cannot read {path!s}: {getattr(error, 'strerror', None) or error}") from None
+        raise HalfwaveError(
+            f"cannot read {path!s}: {getattr(error, 'strerror', None) or error}", code="unreadable-file"
+        ) from None
     limits.within("a model file's size in bytes", size, limits.FILE_BYTES)
     return data
 
@@ -55,7 +57,9 @@ def split_lines(text: str) -> list[str]:
     """Lines as an editor numbers them, up to DOS's end-of-file mark."""
     lines = LINE_END.split(text.partition("\x1a")[0].rstrip("\0"), limits.LINES + 1)
     if len(lines) > limits.LINES + 1:
-        raise HalfwaveError(f"a model file must have at most {limits.LINES:,} lines, got more")
+        raise HalfwaveError(
+            f"a model file must have at most {limits.LINES:,} lines, got more", code="limit-exceeded"
+        )
     return lines
 
 

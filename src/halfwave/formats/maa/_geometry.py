@@ -28,7 +28,7 @@ def read_counts(row: Row) -> tuple[int, list[Point]]:
         across, up = (max(1, check.whole("a stack's count", value, 0, MOST_WIRES)) for value in values[1:3])
         check.between("the number of wires after stacking", count * across * up, 1, MOST_WIRES)
         if (across > 1 and not values[3]) or (up > 1 and not values[4]):
-            raise HalfwaveError("a stack's spacing must not be zero, got 0")
+            raise HalfwaveError("a stack's spacing must not be zero, got 0", code="invalid-stack")
         mode = check.whole("a stack's mode", values[5] if len(values) > 5 else 0, 0, 2)
     rows = [(k - (up - 1) / 2, k, -k)[mode] * values[4] for k in range(up)]
     return count, [(0.0, (j - (across - 1) / 2) * values[3], z) for z in rows for j in range(across)]
@@ -51,7 +51,9 @@ def read_taper(row: Row) -> tuple[float, Taper]:
     with row.blamed():
         key, kind, *sizes = row.numbers("key, type, then a length and a radius for each tube", 4, 202)
         if len(sizes) % 2:
-            raise HalfwaveError(f"each tube needs a length and a radius, got {len(sizes)} numbers")
+            raise HalfwaveError(
+                f"each tube needs a length and a radius, got {len(sizes)} numbers", code="invalid-taper"
+            )
         kind = check.whole("the type", kind, 0, 3)
         count = max(1, [*sizes[::2], 0].index(0))  # a length of zero ends the list
         lengths = tuple(check.positive("a tube's length", size or 1e12) for size in sizes[: 2 * count : 2])
@@ -66,7 +68,8 @@ def _style(values: list[float], rule: Rule) -> tuple[int, Rule]:
     if not 1 <= dm2 < dm1 <= _MOST_SEGMENTS:
         raise HalfwaveError(
             f"with nine fields, the last two must be DM1 and a smaller DM2, got {dm1:g} and {dm2:g}; "
-            "write decimals with a point, not a comma"
+            "write decimals with a point, not a comma",
+            code="invalid-segmentation",
         )
     return BOTH_ENDS, replace(rule, dm1=dm1, dm2=dm2)
 
@@ -83,7 +86,9 @@ def read_tubes(row: Row, index: int, rule: Rule, tapers: Mapping[float, Taper], 
         if radius > 0:
             return [Tube(whole, divide(whole.length, style, rule), index)]
         if radius not in tapers:
-            raise HalfwaveError(f"a negative radius must be a key of the $$$ taper table, got {radius:g}")
+            raise HalfwaveError(
+                f"a negative radius must be a key of the $$$ taper table, got {radius:g}", code="unknown-taper"
+            )
         spans = tapers[radius].tubes(whole.length)
         divisions = tapers[radius].divide([end - start for start, end, _ in spans], style, rule)
         return [

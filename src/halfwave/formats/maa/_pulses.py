@@ -80,8 +80,9 @@ class Pulses:
     def _owns(self, index: int, side: int) -> bool:
         return self._grounded(index, side) or self._meeting(index, side)[0][0] < index
 
-    def has(self, parent: int) -> bool:
-        return parent in self._parts
+    def tubes_of(self, parent: int) -> tuple[int, ...]:
+        """The positions of the tubes of one of the file's wires; none for an insulator."""
+        return tuple(self._parts.get(parent, ()))
 
     def first_from(self, parent: int) -> int:
         """The first pulse of this wire or of any after it."""
@@ -105,13 +106,17 @@ class Pulses:
         if next_starts_here and len(meeting) == 2:
             return following, False
         if not self.owned(parent):
-            raise HalfwaveError("the wire must have a pulse of its own, got one segment with no joint")
+            raise HalfwaveError(
+                "the wire must have a pulse of its own, got one segment with no joint", code="unknown-pulse"
+            )
         return following - 1, next_starts_here
 
     def gap(self, number: int) -> Gap:
         """A gap that reaches at most to the middle of the segments beside the pulse, so that none overlap."""
         if not 0 <= number < self._firsts[-1]:
-            raise HalfwaveError(f"the model has pulses 1 to {self._firsts[-1]}, got pulse {number + 1}")
+            raise HalfwaveError(
+                f"the model has pulses 1 to {self._firsts[-1]}, got pulse {number + 1}", code="unknown-pulse"
+            )
         index = bisect_right(self._firsts, number) - 1
         wire, division = self._tubes[index].wire, self._tubes[index].division
         joint = number - self._firsts[index] + (not self._owns(index, 0))

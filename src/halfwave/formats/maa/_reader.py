@@ -1,20 +1,25 @@
-"""An MMANA file as a `Model`."""
+"""Read an MMANA file: its rows become one case."""
 
 import cmath
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
 from halfwave.formats import _limits as limits
-from halfwave.formats._model import Case, Model
+from halfwave.formats._case import Case
+from halfwave.formats._reading import FileContents
 from halfwave.formats._source_map import SourceMap, WireOrigin
 from halfwave.formats.maa import _geometry as geometry
+from halfwave.formats.maa._division import Rule, Taper
 from halfwave.formats.maa._pulses import Pulses, Tube, joined
 from halfwave.formats.maa._rows import Row, Rows, looks_like_maa
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
+from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError, UnsupportedError
 from halfwave.model._ground import PERFECT_GROUND, Ground
 from halfwave.model._impedance import Impedance, RationalImpedance, SeriesRLC, Trap
@@ -50,58 +55,85 @@ class _Surroundings:
     z0: float
 
 
-def read_maa(text: str, name: str = "") -> Model:
-    """Read the decoded text of a `.maa` file."""
-    rows, warnings = Rows(text), list[str]()
+def read_maa(text: str) -> FileContents:
+    """Read the decoded text of a `.maa` file. Its blocks come in a fixed order."""
+    rows = Rows(text)
+    warnings: list[Diagnostic] = []
     frequency_row = rows.take("frequency")
-    with frequency_row.blamed():
-        megahertz = check.between("the frequency in MHz", frequency_row.numbers("one number", 1, 1)[0], 0, 1e12)
-        if megahertz:
-            check.at_least("the frequency in MHz", megahertz, 1e-6)
-    count, offsets = geometry.read_counts(rows.take("number of wires"))
-    wire_rows = [rows.take(f"wire {index + 1}") for index in range(count)]
+    megahertz = _megahertz(frequency_row)
+    wire_count, offsets = geometry.read_counts(rows.take("number of wires"))
+    wire_rows = [rows.take(f"wire {index + 1}") for index in range(wire_count)]
     source_rows, _ = _block(rows, "source", len(offsets))
     load_rows, loads_on = _block(rows, "load", len(offsets))
     rule_row = rows.take("segmentation")
     around = _surroundings(rows.take("G/H/M/R line"), warnings)
     tapers = dict(map(geometry.read_taper, _taper_rows(rows)))
     if rows.peek():
-        warnings.append(f"line {rows.take('rest').line}: the text from here on is no block that is known; ignored")
+        line = rows.take("rest").line
+        message = f"line {line}: the text from here on is no block that is known; ignored"
+        warnings.append(Diagnostic("unknown-block", message, line=line))
     if not megahertz:
         megahertz = _likely_megahertz(wire_rows, around)
-        warnings.append(
-            f"{frequency_row.place}: {ASSUMED_FREQUENCY}, so {megahertz:g} MHz was assumed, near which the longest "
-            "wire resonates"
-        )
+        message = f"{ASSUMED_FREQUENCY}, so {megahertz:g} MHz was assumed, near which the longest wire resonates"
+        warnings.append(frequency_row.warning("assumed-frequency", message))
 
+    over_ground = around.ground is not None
     rule = geometry.read_rule(rule_row, _MMANA_METRE_MEGAHERTZ / megahertz)
-    tubes: list[Tube] = []
-    for index, row in enumerate(wire_rows):
-        tubes += geometry.read_tubes(row, index, rule, tapers, around.material)
-        check.between("the number of tubes", len(tubes), 0, geometry.MOST_WIRES)
-    if not tubes:
-        raise HalfwaveError(f"{wire_rows[0].place}: at least one wire must have a radius, got only insulators")
-    tubes = joined(geometry.stacked(tubes, count, offsets, around.height), around.ground is not None)
-    places = _Places(Pulses(tubes, around.ground is not None), count, len(offsets), warnings)
-    if load_rows and not loads_on:
-        warnings.append(f"{load_rows[0].place}: the file's loads are switched off, and were left out as in MMANA")
-    feeds = _feeds(source_rows, places, warnings)
-    loads = _loads(load_rows, places, warnings) if loads_on else []
-    antenna = Antenna(
-        [tube.wire for tube in tubes],
-        [feed for feed, _ in feeds],
-        loads=[load for load, _ in loads],
-        ground=around.ground,
-        z0=around.z0,
-        join="points",
-    )
+    tubes = _tubes(wire_rows, rule, tapers, around.material)
+    tubes = joined(geometry.stacked(tubes, wire_count, offsets, around.height), over_ground)
     origins = tuple(
-        WireOrigin(wire_rows[tube.parent % count].line, tube.parent + 1, tube.division) for tube in tubes
+        WireOrigin(wire_rows[tube.parent % wire_count].line, tube.parent + 1, tube.division) for tube in tubes
     )
-    source_map = SourceMap(antenna, origins, tuple(line for _, line in feeds), tuple(line for _, line in loads))
+
+    places = _Places(Pulses(tubes, over_ground), wire_count, len(offsets), warnings)
+    if load_rows and not loads_on:
+        message = "the file's loads are switched off, and were left out as in MMANA"
+        warnings.append(load_rows[0].warning("loads-switched-off", message))
+    feeds, feed_lines = _feeds(source_rows, places, warnings)
+    loads, load_lines = _loads(load_rows if loads_on else [], places, warnings)
+
+    wires = [tube.wire for tube in tubes]
+    with _wire_lines_on_errors(origins):
+        antenna = Antenna(wires, feeds, loads=loads, ground=around.ground, z0=around.z0, join="points")
+    source_map = SourceMap(antenna, origins, tuple(feed_lines), tuple(load_lines))
     case = Case(antenna, np.array([megahertz * 1e6]), _source_map=source_map)
     comments = "\n".join(filter(None, (rows.title, rows.comment)))
-    return Model((case,), comments, tuple(warnings), text=text, name=name)
+    return FileContents((case,), comments, tuple(warnings), parameters={}, text=text)
+
+
+@contextmanager
+def _wire_lines_on_errors(origins: tuple[WireOrigin, ...]) -> Iterator[None]:
+    """Give a refusal that concerns some wires the line of the first. Its message has that in the wire's name."""
+    try:
+        yield
+    except HalfwaveError as error:
+        found = error.diagnostic
+        line = origins[found.wires[0]].line if found.wires else None
+        raise type(error)(found.text, code=found.code, line=line, wires=found.wires) from None
+
+
+def _megahertz(row: Row) -> float:
+    """The file's frequency, which may be 0."""
+    with row.blamed():
+        megahertz = check.between("the frequency in MHz", row.numbers("one number", 1, 1)[0], 0, 1e12)
+        if megahertz:
+            check.at_least("the frequency in MHz", megahertz, 1e-6)
+    return megahertz
+
+
+def _tubes(wire_rows: list[Row], rule: Rule, tapers: dict[float, Taper], material: Material) -> list[Tube]:
+    tubes: list[Tube] = []
+    for index, row in enumerate(wire_rows):
+        tubes += geometry.read_tubes(row, index, rule, tapers, material)
+        check.between("the number of tubes", len(tubes), 0, geometry.MOST_WIRES)
+    if not tubes:
+        first = wire_rows[0]
+        raise HalfwaveError(
+            f"{first.place}: at least one wire must have a radius, got only insulators",
+            code="no-wires",
+            line=first.line,
+        )
+    return tubes
 
 
 def _block(rows: Rows, kind: str, copies: int) -> tuple[list[Row], bool]:
@@ -124,21 +156,26 @@ def _taper_rows(rows: Rows) -> list[Row]:
     return [rows.take(f"taper {index + 1}") for index in range(count)]
 
 
-def _surroundings(row: Row, warnings: list[str]) -> _Surroundings:
+def _surroundings(row: Row, warnings: list[Diagnostic]) -> _Surroundings:
     with row.blamed():
         given = row.numbers("ground, height, material, R, Az, El, X", 2, 7)
         ground, height, material, z0, _, _, reactance = given + [0, 0, 0, 50, 0, 0, 0][len(given) :]
         if ground not in range(len(_GROUNDS)):
-            raise UnsupportedError(f"the ground must be 0 (free space), 1 (perfect) or 2 (real), got {ground:g}")
+            raise UnsupportedError(
+                f"the ground must be 0 (free space), 1 (perfect) or 2 (real), got {ground:g}",
+                code="unsupported-ground",
+            )
         if material not in range(len(_MATERIALS)):
             raise UnsupportedError(
-                f"the material must be from 0 to 6, as the file does not store a user's own, got {material:g}"
+                f"the material must be from 0 to 6, as the file does not store a user's own, got {material:g}",
+                code="unsupported-material",
             )
         z0 = check.positive("the reference resistance", z0)
     if ground == 2:
-        warnings.append(ASSUMED_SOIL)
+        warnings.append(Diagnostic("assumed-soil", ASSUMED_SOIL, line=row.line))
     if reactance:
-        warnings.append(f"{row.place}: SWR refers to {z0:g} Ω alone, without the reactance of {reactance:g} Ω")
+        message = f"SWR refers to {z0:g} Ω alone, without the reactance of {reactance:g} Ω"
+        warnings.append(row.warning("reference-reactance", message))
     return _Surroundings(_GROUNDS[int(ground)], height, _MATERIALS[int(material)], z0)
 
 
@@ -160,81 +197,95 @@ class _Places:
     pulses: Pulses
     wire_count: int
     copies: int
-    warnings: list[str]
+    warnings: list[Diagnostic]
 
     def gaps(self, row: Row) -> list[tuple[str, Gap]]:
+        """The name and the gap, in each copy, of the pulse in the row's first field."""
         written = row.fields[0].lower()
         name = written.translate(_LOOKALIKES)
         found = _PULSE.fullmatch(name)
         if not found:
             kind = UnsupportedError if name.startswith("v") else HalfwaveError
-            raise kind(f"the pulse must be such as w1c, w2b, w3e1 or w1c-2, got {row.fields[0][:40]!r}")
+            raise kind(
+                f"the pulse must be such as w1c, w2b, w3e1 or w1c-2, got {row.fields[0][:40]!r}",
+                code="invalid-pulse",
+            )
         if name != written:
-            self.warnings.append(f"{row.place}: {written} has a Cyrillic letter, and was read as {name}")
+            message = f"{written} has a Cyrillic letter, and was read as {name}"
+            self.warnings.append(row.warning("cyrillic-letter", message))
         return [
             (f"{name}#{copy + 1}" if self.copies > 1 else name, self.pulses.gap(self._number(row, found, copy)))
             for copy in range(self.copies)
         ]
 
     def _number(self, row: Row, found: re.Match[str], copy: int) -> int:
+        """The pulse, from 0, that a name gives: counted from a wire's beginning, centre or end, or by number."""
         if found[4]:
             return int(found[4]) - 1 + self.pulses.first_from(copy * self.wire_count)
         wire, anchor, offset = int(found[1]), found[2] or "c", int(found[3] or 0)
         if not 1 <= wire <= self.wire_count:
-            raise HalfwaveError(f"the file has wires 1 to {self.wire_count}, got {found[0]}")
+            raise HalfwaveError(f"the file has wires 1 to {self.wire_count}, got {found[0]}", code="unknown-wire")
         parent = wire - 1 + copy * self.wire_count
-        if not self.pulses.has(parent):
-            raise HalfwaveError(f"wire {wire} has radius 0 and is an insulator, got {found[0]}")
+        if not self.pulses.tubes_of(parent):
+            raise HalfwaveError(
+                f"wire {wire} has radius 0 and is an insulator, got {found[0]}", code="pulse-on-insulator"
+            )
         owned = self.pulses.owned(parent)
         if anchor == "e" and not offset:
             number, ambiguous = self.pulses.at_end(parent)
             if ambiguous and not copy:
-                self.warnings.append(
-                    f"{row.place}: several wires meet at {found[0]}; it was put in series with wire {wire}, "
+                message = (
+                    f"several wires meet at {found[0]}; it was put in series with wire {wire}, "
                     "where the original MMANA takes the next wire"
                 )
+                self.warnings.append(row.warning("ambiguous-pulse", message, self.pulses.tubes_of(parent)))
             return number
         if not owned:
-            raise HalfwaveError(f"wire {wire} is one segment with no pulse of its own, got {found[0]}")
+            raise HalfwaveError(
+                f"wire {wire} is one segment with no pulse of its own, got {found[0]}", code="unknown-pulse"
+            )
         starts = {"b": owned.start + offset, "c": (owned.start + owned.stop) // 2 + offset}
         return starts.get(anchor, owned.stop - offset)
 
 
-def _feeds(rows: list[Row], places: _Places, warnings: list[str]) -> list[tuple[Feed, int]]:
-    """Each feed with the line of its row."""
-    feeds: dict[Gap, tuple[Feed, int]] = {}
+def _feeds(rows: list[Row], places: _Places, warnings: list[Diagnostic]) -> tuple[list[Feed], list[int]]:
+    """The feeds, and the line of each. The copies of a stack share a source's volts."""
+    feeds: dict[Gap, Feed] = {}
+    lines = []
     for row in rows:
         with row.blamed():
             degrees, volts = row.numbers("pulse, phase, volts", 2, 2, skip=1)
             gaps = places.gaps(row)
             if not volts:
-                warnings.append(f"{row.place}: a source of 0 V is a short circuit, and was left out")
+                warnings.append(row.warning("zero-source", "a source of 0 V is a short circuit, and was left out"))
                 continue
             for name, gap in gaps:
                 if gap in feeds:
-                    raise HalfwaveError(f"a pulse takes one source, got {name} where {feeds[gap][0].name} is")
-                feeds[gap] = (
-                    Feed(gap, voltage=cmath.rect(volts / len(gaps), math.radians(degrees)), name=name),
-                    row.line,
-                )
-    return list(feeds.values())
+                    raise HalfwaveError(
+                        f"a pulse takes one source, got {name} where {feeds[gap].name} is", code="source-repeated"
+                    )
+                feeds[gap] = Feed(gap, voltage=cmath.rect(volts / len(gaps), math.radians(degrees)), name=name)
+                lines.append(row.line)
+    return list(feeds.values()), lines
 
 
-def _loads(rows: list[Row], places: _Places, warnings: list[str]) -> list[tuple[Load, int]]:
-    """Each load with the line of its row."""
-    loads = []
+def _loads(rows: list[Row], places: _Places, warnings: list[Diagnostic]) -> tuple[list[Load], list[int]]:
+    """The loads, and the line of each."""
+    loads, lines = [], []
     for row in rows:
         with row.blamed():
             impedance = _impedance(row)
             gaps = places.gaps(row)
             if impedance is None:
-                warnings.append(f"{row.place}: L and C are both 0, so the load was left out")
+                warnings.append(row.warning("empty-load", "L and C are both 0, so the load was left out"))
             else:
-                loads += [(Load(gap, impedance=impedance), row.line) for _, gap in gaps]
-    return loads
+                loads += [Load(gap, impedance=impedance) for _, gap in gaps]
+                lines += [row.line] * len(gaps)
+    return loads, lines
 
 
 def _impedance(row: Row) -> Impedance | None:
+    """A load of type 0 (a coil, a capacitor, or both as a trap), 1 (R + jX) or 2 (a ratio of polynomials in s)."""
     kind = check.whole("the type of a load", row.numbers("pulse, type, values", 1, 65, skip=1)[0], 0, 2)
     if kind == 1:
         return complex(*row.numbers("pulse, 1, R, X", 2, 2, skip=2))

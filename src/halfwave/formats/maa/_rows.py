@@ -11,7 +11,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from halfwave.formats import _limits as limits
+from halfwave.formats._reading import at_line
 from halfwave.formats._text import split_lines
+from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError
 
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?")
@@ -38,23 +40,27 @@ class Row:
     def place(self) -> str:
         return f"line {self.line}, {self.kind}"
 
+    def warning(self, code: str, message: str, wires: tuple[int, ...] = ()) -> Diagnostic:
+        """A warning about this row, with its place before the message."""
+        return Diagnostic(code, f"{self.place}: {message}", line=self.line, wires=wires)
+
     @contextmanager
     def blamed(self) -> Iterator[None]:
         """Put this row's place before the message of any refusal."""
         try:
             yield
         except HalfwaveError as error:
-            raise type(error)(f"{self.place}: {error}") from None
+            raise at_line(error, self.line, self.kind) from None
 
     def numbers(self, layout: str, fewest: int, most: int, *, skip: int = 0) -> list[float]:
         """The row's fields after the first `skip`. Call it inside `blamed`."""
         fields = self.fields[skip:]
         if not (fewest <= len(fields) <= most and all(map(_NUMBER.fullmatch, fields))):
             hint = "; write decimals with a point, not a comma" if self._has_decimal_comma(most + skip) else ""
-            raise HalfwaveError(f"expected {layout}, got {self._excerpt!r}{hint}")
+            raise HalfwaveError(f"expected {layout}, got {self._excerpt!r}{hint}", code="invalid-row")
         values = [float(field) for field in fields]
         if not all(map(math.isfinite, values)):
-            raise HalfwaveError(f"numbers must be finite, got {self._excerpt!r}")
+            raise HalfwaveError(f"numbers must be finite, got {self._excerpt!r}", code="not-finite")
         return values
 
     def _has_decimal_comma(self, most: int) -> bool:
@@ -113,8 +119,12 @@ class Rows:
 
     def take(self, kind: str) -> Row:
         if self._waiting is None:
-            raise HalfwaveError(f"line {self._last}: the file ends here, before its {kind}")
+            raise HalfwaveError(
+                f"line {self._last}: the file ends here, before its {kind}", code="file-ends-early", line=self._last
+            )
         self._last, text = self._waiting
-        limits.within(f"line {self._last}: the characters of a row", len(text), limits.CARD_CHARACTERS)
+        limits.within(
+            f"line {self._last}: the characters of a row", len(text), limits.CARD_CHARACTERS, line=self._last
+        )
         self._waiting = self._advance()
         return Row(self._last, kind, text)

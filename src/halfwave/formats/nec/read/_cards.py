@@ -2,14 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterator
 from types import TracebackType
 
 from halfwave.formats import _limits as limits
+from halfwave.formats._reading import at_line
 from halfwave.formats._text import split_lines
 from halfwave.formats.nec.read import _fields as fields
 from halfwave.formats.nec.read._expression import Symbols, nearest, quoted
 from halfwave.formats.nec.read._fields import Layout
+from halfwave.formats.nec.read._notes import Notes
 from halfwave.formats.nec.read._parameters import IS_SYMBOL_CARD, definitions
 from halfwave.model._errors import HalfwaveError, UnsupportedError
 
@@ -47,22 +48,6 @@ _IS_CARD = re.compile(r"[A-Za-z][A-Za-z0-9](?![^\W\d])").match
 _NEC5 = re.compile(r"\bin NEC-?5 format", re.IGNORECASE).search
 
 
-class Notes:
-    """A deck's warnings. One that applies to many cards is given once."""
-
-    def __init__(self) -> None:
-        self._lines: dict[tuple[str, str], set[int]] = {}
-
-    def add(self, message: str, name: str = "", line: int = 0) -> None:
-        self._lines.setdefault((name, message), set()).add(line)
-
-    def __iter__(self) -> Iterator[str]:
-        for (name, message), lines in sorted(self._lines.items(), key=lambda entry: min(entry[1])):
-            place = ", ".join(filter(None, (f"line {min(lines)}" if min(lines) else "", name)))
-            more = f" (and on {len(lines) - 1} more line{'s' * (len(lines) > 2)})" if len(lines) > 1 else ""
-            yield f"{place}: {message}{more}" if place else message
-
-
 class Card:
     """A card's `values`, padded with zeros. An error raised inside `with card:` gains its line and name."""
 
@@ -76,39 +61,47 @@ class Card:
     def whole(self, index: int, what: str, lowest: float = -math.inf) -> int:
         value = self.values[index]
         if abs(value) > _LARGEST_WHOLE:
-            raise HalfwaveError(f"{what} must be at most {_LARGEST_WHOLE:g}, got {value:g}")
+            raise HalfwaveError(f"{what} must be at most {_LARGEST_WHOLE:g}, got {value:g}", code="value-too-large")
         number = int(value)
         if number != value and abs((number := nearest(value)) - value) > 1e-6:
-            raise HalfwaveError(f"{what} must be a whole number, got {value:g}")
+            raise HalfwaveError(f"{what} must be a whole number, got {value:g}", code="not-a-whole-number")
         if number < lowest:
-            raise HalfwaveError(f"{what} must be at least {lowest}, got {value:g}")
+            raise HalfwaveError(f"{what} must be at least {lowest}, got {value:g}", code="invalid-value")
         return number
 
     def rounded(self, index: int, what: str) -> int:
         """A count or a segment's number, which 4nec2 lets an expression give as a fraction."""
         value = self.values[index]
         if value < 0:
-            raise HalfwaveError(f"{what} must not be negative, got {value:g}")
+            raise HalfwaveError(f"{what} must not be negative, got {value:g}", code="invalid-value")
         if 0.5 <= value % 1 < 1 - 1e-6:
-            self.note(f"{what} is a fraction and was rounded up; other programs may round it down")
+            self.note(
+                "fraction-rounded", f"{what} is a fraction and was rounded up; other programs may round it down"
+            )
         return int(value + 0.5)
 
     def choice(self, index: int, what: str, allowed: range) -> int:
         if self.values[index] not in allowed:
-            raise HalfwaveError(f"{what} must be from {allowed[0]} to {allowed[-1]}, got {self.values[index]:g}")
+            raise HalfwaveError(
+                f"{what} must be from {allowed[0]} to {allowed[-1]}, got {self.values[index]:g}",
+                code="unknown-option",
+            )
         return int(self.values[index])
 
-    def note(self, message: str) -> None:
-        self._notes.add(message, self.name, self.line)
+    def note(self, code: str, message: str, *, wire_name: str = "") -> None:
+        """Add a warning about this card. Give `wire_name` if the message names a wire."""
+        self._notes.add(code, message, card_name=self.name, line=self.line, wire_name=wire_name)
 
     def __enter__(self) -> None:
         pass
 
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
         if isinstance(error, ArithmeticError):
-            error = HalfwaveError("the values must be of a size that can be computed with, got an overflow")
-        if isinstance(error, HalfwaveError) and not str(error).startswith("line "):
-            raise type(error)(f"line {self.line}, {self.name}: {error}") from None
+            error = HalfwaveError(
+                "the values must be of a size that can be computed with, got an overflow", code="value-too-large"
+            )
+        if isinstance(error, HalfwaveError) and error.diagnostic.line is None:
+            raise at_line(error, self.line, self.name) from None
 
 
 class Deck:
@@ -139,14 +132,21 @@ class Deck:
         if _NEC5(text):
             raise UnsupportedError(
                 f"line {number}, {name}: NEC-5 decks are not supported, as their sources sit at segment ends; "
-                "export the model in NEC-2 format"
+                "export the model in NEC-2 format",
+                code="nec5-deck",
+                line=number,
             )
         self.comments.append(text)
 
     def _note_cards_after(self, lines: list[str], end: int) -> None:
         for number, line in enumerate(lines[end:], end + 1):
             if line[:2].upper() in _LAYOUTS and line[2:].strip() and _IS_PLAIN(line[2:]):
-                self.notes.add(f"cards after the EN of line {end} are not read", line[:2].upper(), number)
+                self.notes.add(
+                    "cards-after-end",
+                    f"cards after the EN of line {end} are not read",
+                    card_name=line[:2].upper(),
+                    line=number,
+                )
                 return
 
     def _read(self, line: str, name: str, number: int) -> None:
@@ -160,23 +160,31 @@ class Deck:
                 self._define(line)
         elif line[0] != "#" and fields.without_comment(line).strip(" \t,;"):
             self._read_other(card, line)
-        while self._symbols.doubts:
-            card.note(self._symbols.doubts.pop())
+        while self._symbols.warnings:
+            card.note(*self._symbols.warnings.pop())
 
     def _read_other(self, card: Card, line: str) -> None:
         shaped = _IS_CARD(line)
         if shaped and card.name in _WITHOUT_FIELDS:
             self.cards.append(card)
         elif shaped and card.name in _REFUSED:
-            raise UnsupportedError(f"line {card.line}, {card.name}: {_REFUSED[card.name]}")
+            raise UnsupportedError(
+                f"line {card.line}, {card.name}: {_REFUSED[card.name]}", code="unsupported-card", line=card.line
+            )
         elif shaped and (self.cards or _IS_PLAIN(line[2:])):
-            raise UnsupportedError(f"line {card.line}, {card.name}: this is not a card that halfwave knows")
+            raise UnsupportedError(
+                f"line {card.line}, {card.name}: this is not a card that halfwave knows",
+                code="unknown-card",
+                line=card.line,
+            )
         elif self.cards or len(re.findall(r"(?<![^\s,])[-+.0-9]+(?![^\s,])", line)) > 5:
             raise HalfwaveError(
-                f"line {card.line}: a line must be a NEC card, or a comment after CM or ', got {quoted(line)}"
+                f"line {card.line}: a line must be a NEC card, or a comment after CM or ', got {quoted(line)}",
+                code="not-a-card",
+                line=card.line,
             )
         else:
-            self.notes.add("text above the first card is taken as a comment", line=card.line)
+            self.notes.add("text-before-cards", "text above the first card is taken as a comment", line=card.line)
             self._comment(line.strip(), "CM", card.line)
 
     def _define(self, line: str) -> None:
@@ -199,7 +207,8 @@ class Deck:
             if fields.EMPTY_FIELD(text):
                 filled = fields.fill_empty_fields(text, layout)
                 card.note(
-                    f"nothing between two commas is {'taken as zero' if filled else 'not counted as a field'}"
+                    "empty-field",
+                    f"nothing between two commas is {'taken as zero' if filled else 'not counted as a field'}",
                 )
                 text = filled or text
         values = _numbers(text) if plain else None
@@ -208,9 +217,10 @@ class Deck:
         if len(values) > layout.most and card.name in ("GW", "GH", "GA") and any(values[layout.most :]):
             if "," in text:
                 raise HalfwaveError(
-                    f"the card must have {layout.most} fields, got {len(values)}; are there decimal commas?"
+                    f"the card must have {layout.most} fields, got {len(values)}; are there decimal commas?",
+                    code="too-many-fields",
                 )
-            card.note(f"only the first {layout.most} fields are read")
+            card.note("extra-fields", f"only the first {layout.most} fields are read")
         card.values = values + [0.0] * (_WIDEST - len(values))
 
     def _expressions(self, card: Card, words: list[str], layout: Layout) -> list[float]:
@@ -226,7 +236,7 @@ class Deck:
                 prose = all(later[0].isalpha() for later in words[index : index + 2]) and words[index + 1 :]
                 if index < layout.most and not (index >= layout.usual and prose):
                     raise
-                card.note(f"the text from {quoted(word)} on is taken as a comment")
+                card.note("trailing-text", f"the text from {quoted(word)} on is taken as a comment")
                 break
         return values
 

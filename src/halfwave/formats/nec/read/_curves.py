@@ -43,9 +43,11 @@ def arc(card: Card, count: int) -> Shape:
     """GA: about the y axis, from +x towards +z."""
     arc_radius, first, last, radius = card.values[2:6]
     if not 0 < abs(last - first) <= 360.001:
-        raise HalfwaveError(f"an arc must span more than 0° and at most 360°, got {last - first:g}°")
+        raise HalfwaveError(
+            f"an arc must span more than 0° and at most 360°, got {last - first:g}°", code="invalid-arc"
+        )
     if arc_radius == 0:
-        raise HalfwaveError("the arc's radius must not be zero, got 0")
+        raise HalfwaveError("the arc's radius must not be zero, got 0", code="invalid-arc")
     angles = [first + (last - first) * i / count for i in range(count + 1)]
     return [(arc_radius * cosine(a), 0.0, arc_radius * sine(a)) for a in angles], _radii(radius, radius, count)
 
@@ -57,15 +59,20 @@ def helix(card: Card, count: int, *, from_x: bool) -> Shape:
     if radius == 0 or (radius == 1 and x_end < max(x_start, y_start) / 2 and (x_end < 1 or x_start != y_start)):
         return _nec4_helix(card, count)
     if spacing == 0:
-        raise HalfwaveError("the spacing between turns must not be zero, got 0")
+        raise HalfwaveError("the spacing between turns must not be zero, got 0", code="invalid-helix")
     if x_end == x_start:
         if y_end not in (0, y_start or x_start):
-            card.note("as in NEC-2, the y radius does not change along a helix whose x radius does not")
+            card.note(
+                "helix-radius-ignored",
+                "as in NEC-2, the y radius does not change along a helix whose x radius does not",
+            )
         y_start = y_end = y_start or x_start
     y_end = y_end or x_end
     turns = abs(length or x_end - x_start) / spacing
     if not length:
-        card.note("a length of 0 is taken as a flat spiral, whose radius grows by the spacing in each turn")
+        card.note(
+            "flat-spiral", "a length of 0 is taken as a flat spiral, whose radius grows by the spacing in each turn"
+        )
     check.positive("the number of turns", abs(turns))
     points = []
     for share in (i / count for i in range(count + 1)):
@@ -86,9 +93,12 @@ def _nec4_helix(card: Card, count: int) -> Shape:
     )
     last = check.at_least("the helix's radius", last, 0) or first
     if not 0 < first_radius < max(first, last):
-        raise HalfwaveError(f"radius must be positive, got {archimedes:g}")
+        raise HalfwaveError(f"radius must be positive, got {archimedes:g}", code="invalid-radius")
     check.positive("the number of turns", abs(turns))
-    card.note("read in NEC-4's layout (turns, length, two helix radii, two wire radii), which NEC-2 misreads")
+    card.note(
+        "nec4-helix",
+        "read in NEC-4's layout (turns, length, two helix radii, two wire radii), which NEC-2 misreads",
+    )
     points = []
     for share in (i / count for i in range(count + 1)):
         # A logarithmic spiral lies on the same cone as an Archimedean one.
@@ -136,7 +146,7 @@ def _radii(first: float, last: float, count: int) -> list[float]:
 
 def _shorter_than(what: str, value: float, length: float) -> float:
     if not 0 < value < length:
-        raise HalfwaveError(f"{what} must be between 0 and {length:g}, got {value:g}")
+        raise HalfwaveError(f"{what} must be between 0 and {length:g}, got {value:g}", code="invalid-value")
     return value
 
 

@@ -84,11 +84,14 @@ _NOT, _COMPARISON, _SIGN = 4, 5, 9
 
 
 class Symbols:
-    """The symbols defined so far. `doubts` collects each reading that other programs may not share."""
+    """The symbols defined so far.
+
+    `warnings` has a code and a message for each reading that other programs may not share.
+    """
 
     def __init__(self) -> None:
         self.values: dict[str, float] = {}
-        self.doubts: list[str] = []
+        self.warnings: list[tuple[str, str]] = []
         self._hyphenated: list[str] = []
         self._split = re.compile(_TOKEN).findall
         self._known: dict[str, float] = {}
@@ -98,7 +101,9 @@ class Symbols:
         key = name.lower()
         if "-" in key and key not in self.values:
             limits.within("the number of symbols with a minus in their name", len(self._hyphenated) + 1, 50)
-            self.doubts.append(f"{name} is taken as one name wherever it stands, not as a subtraction")
+            self.warnings.append(
+                ("minus-in-symbol", f"{name} is taken as one name wherever it stands, not as a subtraction")
+            )
             self._hyphenated.append(key)
             names = "|".join(map(re.escape, sorted(self._hyphenated, key=len, reverse=True)))
             self._split = re.compile(rf"(?:{names})(?![\w.])|{_TOKEN}").findall
@@ -113,13 +118,15 @@ class Symbols:
         try:
             value = _Parser(self._split(text.lower()), self).whole()
         except HalfwaveError as error:
-            raise HalfwaveError(f"{error}, got {quoted(text)}") from None
+            raise HalfwaveError(f"{error}, got {quoted(text)}", code=error.diagnostic.code) from None
         except ZeroDivisionError:
-            raise HalfwaveError(f"a divisor must not be zero, got {quoted(text)}") from None
+            raise HalfwaveError(
+                f"a divisor must not be zero, got {quoted(text)}", code="division-by-zero"
+            ) from None
         except (ValueError, OverflowError):
             value = math.nan
         if not math.isfinite(value):
-            raise HalfwaveError(f"a value must be real and finite, got {quoted(text)}")
+            raise HalfwaveError(f"a value must be real and finite, got {quoted(text)}", code="not-finite")
         self._known[text] = value
         return value
 
@@ -138,7 +145,10 @@ class _Parser:
     def whole(self) -> float:
         value = self._expression(0, 0)
         if self._tokens[-1]:
-            raise HalfwaveError(f"a number or an expression must not go on with {quoted(self._tokens[-1])}")
+            raise HalfwaveError(
+                f"a number or an expression must not go on with {quoted(self._tokens[-1])}",
+                code="invalid-expression",
+            )
         return value
 
     def _take(self, token: str) -> bool:
@@ -146,12 +156,14 @@ class _Parser:
 
     def _expression(self, weakest: int, depth: int) -> float:
         if depth > limits.EXPRESSION_DEPTH:
-            raise HalfwaveError(f"an expression must be at most {limits.EXPRESSION_DEPTH} levels deep")
+            raise HalfwaveError(
+                f"an expression must be at most {limits.EXPRESSION_DEPTH} levels deep", code="limit-exceeded"
+            )
         value = self._operand(weakest, depth + 1)
         while self._tokens[-1] in _OPERATORS and _OPERATORS[self._tokens[-1]][0] > weakest:
             strength, apply = _OPERATORS[self._tokens.pop()]
             if strength == _COMPARISON:
-                self._symbols.doubts.append("a true comparison is taken as -1, as in Basic")
+                self._symbols.warnings.append(("comparison-value", "a true comparison is taken as -1, as in Basic"))
             value = float(apply(value, self._expression(strength, depth + 1)))
         return value
 
@@ -176,7 +188,7 @@ class _Parser:
 
     def _close(self) -> None:
         if not self._take(")"):
-            raise HalfwaveError("each bracket must be closed")
+            raise HalfwaveError("each bracket must be closed", code="invalid-expression")
 
     def _call(self, name: str, depth: int) -> float:
         arguments = [self._expression(0, depth)]
@@ -186,9 +198,13 @@ class _Parser:
         try:
             value = float(_FUNCTIONS[name](*arguments))
         except TypeError:
-            raise HalfwaveError(f"{name} cannot take {len(arguments)} arguments") from None
+            raise HalfwaveError(
+                f"{name} cannot take {len(arguments)} arguments", code="invalid-expression"
+            ) from None
         if name == "int" and value != math.trunc(arguments[0]):
-            self._symbols.doubts.append("int() rounds to the nearest number, as in xnec2c; fix() cuts off instead")
+            self._symbols.warnings.append(
+                ("int-rounds", "int() rounds to the nearest number, as in xnec2c; fix() cuts off instead")
+            )
         return value
 
 
@@ -197,7 +213,7 @@ def _constant(token: str) -> float:
         return float(token.replace("d", "e"))
     if token.startswith("#"):
         if not 1 < len(token) < 6:
-            raise HalfwaveError("a wire gauge must be # and a whole number")
+            raise HalfwaveError("a wire gauge must be # and a whole number", code="invalid-expression")
         gauge = int(token[1:]) or 2 - len(token)  # 00 is one size above 0
         return 0.0635e-3 * 92 ** ((36 - gauge) / 39)
     if token == "pi":
@@ -207,5 +223,7 @@ def _constant(token: str) -> float:
     if token in ("nan", "inf", "infinity"):
         return math.nan
     if _IS_NAME(token):
-        raise HalfwaveError(f"the symbol {quoted(token)} must be defined by an SY card before it is used")
-    raise HalfwaveError("a field must be a number or an expression")
+        raise HalfwaveError(
+            f"the symbol {quoted(token)} must be defined by an SY card before it is used", code="undefined-symbol"
+        )
+    raise HalfwaveError("a field must be a number or an expression", code="invalid-expression")

@@ -42,7 +42,9 @@ def refuse_decimal_commas(text: str, layout: Layout) -> None:
     for word in words:
         number = _COMMA_NUMBER(word)
         if number and number[1] and (number[1].strip("0") or word is not words[-1]):
-            raise HalfwaveError(f"a number must have a decimal point, not a decimal comma, got {quoted(word)}")
+            raise HalfwaveError(
+                f"a number must have a decimal point, not a decimal comma, got {quoted(word)}", code="decimal-comma"
+            )
 
 
 def fill_empty_fields(text: str, layout: Layout) -> str | None:

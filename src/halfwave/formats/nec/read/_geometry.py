@@ -29,7 +29,10 @@ def build_strands(cards: list[Card], effort: limits.Effort) -> list[Strand]:
         turned = _build(cards, effort, from_x=True)
         if _loose_ends(turned, left_handed) < loose:
             for card in left_handed:
-                card.note("this left-handed helix starts on the x axis, where wires meet it; NEC-2 starts it on y")
+                card.note(
+                    "helix-start",
+                    "this left-handed helix starts on the x axis, where wires meet it; NEC-2 starts it on y",
+                )
             return turned
     return strands
 
@@ -52,7 +55,9 @@ def _build(cards: list[Card], effort: limits.Effort, *, from_x: bool) -> list[St
                 builder.wire(card, following[0] if following and following[0].name == "GC" else None)
             elif card.name == "GC":
                 if index == 0 or cards[index - 1].name != "GW":
-                    raise HalfwaveError("a taper must come straight after the GW card of its wire")
+                    raise HalfwaveError(
+                        "a taper must come straight after the GW card of its wire", code="card-order"
+                    )
             elif card.name in shapes:
                 builder.curve(card, shapes[card.name])
             else:
@@ -78,10 +83,13 @@ class _Builder:
         if not (count := _segment_count(card)):
             return
         if start == end:
-            raise HalfwaveError(f"a wire's length must be positive, got both ends at ({x1:g}, {y1:g}, {z1:g})")
+            raise HalfwaveError(
+                f"a wire's length must be positive, got both ends at ({x1:g}, {y1:g}, {z1:g})",
+                code="zero-length-wire",
+            )
         if taper is None:
             if radius <= 0:
-                raise HalfwaveError(f"radius must be positive, got {radius:g}")
+                raise HalfwaveError(f"radius must be positive, got {radius:g}", code="invalid-radius")
             self._make_room(1, count)
             self.strands.append(Strand(card.whole(0, "the tag"), (0, count), (start, end), (radius,), card))
             return
@@ -127,11 +135,17 @@ class _Builder:
         """GX: reflect along z, then y, then x. The tag increment doubles each time."""
         increment, digits = card.whole(0, "the tag increment"), f"{card.whole(1, 'the planes', 0):03d}"
         if len(digits) > 3:
-            raise HalfwaveError(f"the planes must be three digits for x, y and z, such as 110, got {digits}")
+            raise HalfwaveError(
+                f"the planes must be three digits for x, y and z, such as 110, got {digits}",
+                code="invalid-mirror-planes",
+            )
         for axis in (axis for axis in (2, 1, 0) if digits[axis] != "0"):
             for strand in self.strands:
                 if all(abs(point[axis]) < 1e-3 * strand.radii[0] for point in strand.points):
-                    raise HalfwaveError(f"{strand.name} must not lie in the mirror plane {'xyz'[axis]} = 0")
+                    raise HalfwaveError(
+                        f"{strand.name} must not lie in the mirror plane {'xyz'[axis]} = 0",
+                        code="wire-in-mirror-plane",
+                    )
             factors = [-1.0 if other == axis else 1.0 for other in range(3)]
             self._repeat(self.strands[:], 1, increment, _stretch(*factors))
             increment *= 2
@@ -141,7 +155,10 @@ class _Builder:
         first, last, factor = card.whole(0, "the first field"), card.whole(1, "the second field"), card.values[2]
         ranged = factor != 0 and 0 < first <= last
         if ranged:
-            card.note(f"only tags {first} to {last} are scaled, as in xnec2c; NEC-2 would scale every wire")
+            card.note(
+                "partial-scale",
+                f"only tags {first} to {last} are scaled, as in xnec2c; NEC-2 would scale every wire",
+            )
         factor = check.positive("the scale factor", factor or _UNIT_CODES.get(first, 0))
         self._effort.spend(_steps(self.strands))
         motion = _stretch(factor, factor, factor)
@@ -167,20 +184,27 @@ class _Builder:
         first = self._cut(tag, max(segment, 1), after=False) if tag or segment else 0
         last = self._cut(last_tag, last_segment, after=True) if last_tag or last_segment else len(self.strands)
         if last <= first and self.strands:
-            raise HalfwaveError(f"the range must not end before it starts, got tag {tag} to tag {last_tag}")
+            raise HalfwaveError(
+                f"the range must not end before it starts, got tag {tag} to tag {last_tag}", code="range-reversed"
+            )
         if last < len(self.strands) or segment > 1:
-            card.note("only the given range is moved, as in NEC-4; NEC-2 would take all from its first tag onward")
+            card.note(
+                "partial-move",
+                "only the given range is moved, as in NEC-4; NEC-2 would take all from its first tag onward",
+            )
         return first, last
 
     def _cut(self, tag: int, segment: int, *, after: bool) -> int:
         """The place in the list before or after a segment (0 is the tag's last), splitting a strand if need be."""
         tagged = [index for index, strand in enumerate(self.strands) if tag in (0, strand.tag)]
         if not tagged:
-            raise HalfwaveError(f"the tag must be that of an earlier wire, got {tag}")
+            raise HalfwaveError(f"the tag must be that of an earlier wire, got {tag}", code="unknown-tag")
         total = sum(self.strands[index].segments for index in tagged)
         if segment > total:
             if not after:
-                raise HalfwaveError(f"the segment must be from 1 to {total} on tag {tag}, got {segment}")
+                raise HalfwaveError(
+                    f"the segment must be from 1 to {total} on tag {tag}, got {segment}", code="unknown-segment"
+                )
             segment = total
         before = (segment or total) - (not after)
         for index in tagged:
@@ -197,7 +221,7 @@ class _Builder:
 def _segment_count(card: Card) -> int:
     count = card.rounded(1, "the number of segments")
     if count == 0:
-        card.note("a wire of no segments is left out, as in NEC")
+        card.note("wire-without-segments", "a wire of no segments is left out, as in NEC")
     return count
 
 

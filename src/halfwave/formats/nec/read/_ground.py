@@ -22,7 +22,7 @@ def read_ground(card: Card | None, extra: Card | None, mode: int | None, hertz: 
     """The ground of a GN card and a GD card, as an RP card of this `mode` sees it; None is no RP card."""
     if card is None or not has_ground(card):
         if extra and any(extra.values[4:6]):
-            extra.note("a second medium has no effect without the ground of a GN card")
+            extra.note("second-medium-unused", "a second medium has no effect without the ground of a GN card")
         return None
     with card:
         kind = card.choice(0, "the type of ground", range(-1, 4))
@@ -31,7 +31,8 @@ def read_ground(card: Card | None, extra: Card | None, mode: int | None, hertz: 
         screen = RadialScreen(radials, *card.values[6:8]) if radials and soil else None
         if screen and mode in (0, 2, 3):
             card.note(
-                "the radial screen acts on the pattern too; NEC leaves it out unless the RP mode is 4, 5 or 6"
+                "screen-in-pattern",
+                "the radial screen acts on the pattern too; NEC leaves it out unless the RP mode is 4, 5 or 6",
             )
     second = _second_medium(extra, 4, mode, hertz) if extra else None
     if not extra and not radials:
@@ -48,8 +49,9 @@ def _soil(card: Card, field: int, hertz: float) -> Soil:
     if conductivity < 0:
         conductivity *= -2 * math.pi * hertz * EPSILON_0
         card.note(
+            "negative-conductivity",
             f"a negative conductivity is the permittivity's imaginary part: {conductivity:.4g} S/m "
-            f"at {hertz / 1e6:g} MHz"
+            f"at {hertz / 1e6:g} MHz",
         )
     return Soil(permittivity, conductivity)
 
@@ -58,11 +60,15 @@ def _second_medium(card: Card, field: int, mode: int | None, hertz: float) -> Se
     if not any(card.values[field : field + 2]):
         return None
     if mode in (0, 4):
-        card.note("as in NEC, the second medium has no effect unless the RP mode is 2, 3, 5 or 6")
+        card.note(
+            "second-medium-unused", "as in NEC, the second medium has no effect unless the RP mode is 2, 3, 5 or 6"
+        )
         return None
     distance, drop = card.values[field + 2 : field + 4]
     if mode is None and distance:
-        card.note("no RP card gives the shape of the second medium's edge; it is taken as a circle")
+        card.note(
+            "assumed-cliff-shape", "no RP card gives the shape of the second medium's edge; it is taken as a circle"
+        )
     with card:
         return SecondMedium(_soil(card, field, hertz), distance, drop=drop, circular=mode not in (2, 5))
 
@@ -81,23 +87,31 @@ def settle_ground(
         stands = touching and min(heights) >= -JOIN_RADII and not any(map(_lies_on_ground, strands))
         if card is None and stands and flag > 0:
             end.note(
-                "there is no GN card, but a wire ends on the ground that this card declares; it is taken as perfect"
+                "assumed-perfect-ground",
+                "there is no GN card, but a wire ends on the ground that this card declares; "
+                "it is taken as perfect",
             )
             return PERFECT_GROUND
         if card is None:
-            end.note("a ground is declared but no GN card describes it, so this is free space, as in NEC-2")
+            end.note(
+                "assumed-free-space",
+                "a ground is declared but no GN card describes it, so this is free space, as in NEC-2",
+            )
         return None
     for strand, height in zip(strands, heights, strict=True):
         if height < -JOIN_RADII or (height <= JOIN_RADII and _lies_on_ground(strand)):
             with strand.card:
                 raise UnsupportedError(
                     f"buried wires are not supported; over a ground, wire {strand.tag} must run above z = 0, "
-                    f"got z = {height * strand.radii[0]:g}"
+                    f"got z = {height * strand.radii[0]:g}",
+                    code="buried-wire",
                 )
     if touching and end and flag <= 0:
         end.note(
+            "ground-contact",
             f"{touching.name} touches the ground and is connected to it; "
-            f"with GE {flag:g}, NEC would force its current to zero there"
+            f"with GE {flag:g}, NEC would force its current to zero there",
+            wire_name=touching.name,
         )
     return ground
 
@@ -111,6 +125,11 @@ def require_vacuum(card: Card) -> None:
     """UM gives the medium's relative permittivity and conductivity; MP its permittivity and permeability."""
     a, b = card.values[4:6]
     if card.name == "UM" and not (a in (0, 1) and 0 <= b <= 1e-9):
-        raise UnsupportedError(f"wires buried in a medium are not supported, got εr = {a:g} and {b:g} S/m")
+        raise UnsupportedError(
+            f"wires buried in a medium are not supported, got εr = {a:g} and {b:g} S/m", code="unsupported-medium"
+        )
     if card.name == "MP" and not (abs(a / EPSILON_0 - 1) < 1e-3 and abs(b / MU_0 - 1) < 1e-3):
-        raise UnsupportedError(f"wires buried in a medium are not supported, got ε = {a:g} F/m and μ = {b:g} H/m")
+        raise UnsupportedError(
+            f"wires buried in a medium are not supported, got ε = {a:g} F/m and μ = {b:g} H/m",
+            code="unsupported-medium",
+        )

@@ -55,7 +55,9 @@ def _segment_ends(strands: list[Strand]) -> tuple[Reals, Reals, Reals, Indices, 
             (s, value) for s in strands for point in s.points for value in point if not abs(value) <= _FARTHEST
         )
         with strand.card:
-            raise HalfwaveError(f"a coordinate must be within {_FARTHEST:g} m, got {worst:g}")
+            raise HalfwaveError(
+                f"a coordinate must be within {_FARTHEST:g} m, got {worst:g}", code="value-too-large"
+            )
     nodes = np.array([node for strand in strands for node in strand.nodes])
     counts = np.ones_like(nodes)  # the ends from each point up to the next
     counts[:-1] = np.maximum(nodes[1:] - nodes[:-1], 1)

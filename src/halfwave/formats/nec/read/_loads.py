@@ -85,7 +85,10 @@ def _impedance(card: Card, hertz: float, length: float) -> Impedance:
         # NEC multiplies all three by the segment's length, the capacitance too.
         r, inductance, c = r * length, inductance * length, c * length
         if c:
-            card.note("as in NEC, the effect of a capacitance per metre depends on the length of the segments")
+            card.note(
+                "capacitance-per-metre",
+                "as in NEC, the effect of a capacitance per metre depends on the length of the segments",
+            )
     r, inductance, c = r / length, inductance / length, c * length
     passive = min(r, inductance, c) >= 0
     if kind in (_SERIES, _SERIES_PER_METRE):
@@ -117,7 +120,7 @@ def _finishes(
                         material = _material(card, material)
                     elif _kind(card) == _INSULATION:
                         if insulation:
-                            card.note("some segments are insulated twice; the later card holds")
+                            card.note("insulated-twice", "some segments are insulated twice; the later card holds")
                         insulation = _insulation(card, strand.radii[first if len(strand.radii) > 1 else 0], hertz)
         stretches.append((first, Finish(material, insulation)))
     return stretches
@@ -126,14 +129,19 @@ def _finishes(
 def _material(card: Card, earlier: Material) -> Material:
     conductivity, permeability = card.values[4:6]
     if conductivity == 0:
-        card.note("a conductivity of 0 is taken as no loss")
+        card.note("zero-conductivity", "a conductivity of 0 is taken as no loss")
         return earlier
     if permeability not in (0, 1):
-        card.note(f"the relative permeability of {permeability:g} is used, as in NEC-4; NEC-2 ignores it")
+        card.note(
+            "permeability-used",
+            f"the relative permeability of {permeability:g} is used, as in NEC-4; NEC-2 ignores it",
+        )
     material = Material(conductivity, permeability or 1.0)
     if earlier is PERFECT_CONDUCTOR:
         return material
-    card.note("some segments are given a conductivity twice; as in NEC, the two losses add up")
+    card.note(
+        "conductivity-twice", "some segments are given a conductivity twice; as in NEC, the two losses add up"
+    )
     # Skin-effect impedances go as √(μ/σ).
     total = sum(math.sqrt(m.permeability / m.conductivity) for m in (earlier, material))
     return Material(material.permeability / total**2, material.permeability)
@@ -147,16 +155,23 @@ def _insulation(card: Card, radius: float, hertz: float) -> Insulation | None:
     check.at_least("the insulation's conductivity", conductivity, 0)
     if check.at_least("the insulation's outer radius", outer, 0) <= radius:
         if card.values[1]:
-            raise HalfwaveError(f"the insulation's outer radius must exceed the wire's {radius:g} m, got {outer:g}")
-        card.note(f"wires as thick as the insulation's outer radius of {outer:g} m are left bare")
+            raise HalfwaveError(
+                f"the insulation's outer radius must exceed the wire's {radius:g} m, got {outer:g}",
+                code="insulation-too-thin",
+            )
+        card.note(
+            "insulation-too-thin", f"wires as thick as the insulation's outer radius of {outer:g} m are left bare"
+        )
         return None
     if card.name == "LD" and permittivity > 1:
         card.note(
-            "insulation is modelled by an equivalent radius and inductance; 4nec2's formula tunes a little lower"
+            "insulation-model",
+            "insulation is modelled by an equivalent radius and inductance; 4nec2's formula tunes a little lower",
         )
     loss_tangent = conductivity / (2 * math.pi * hertz * EPSILON_0 * permittivity)
     if loss_tangent > 1e-4:
         card.note(
-            f"the conductivity is taken as a loss tangent of {loss_tangent:.3g}, its value at {hertz / 1e6:g} MHz"
+            "insulation-loss-tangent",
+            f"the conductivity is taken as a loss tangent of {loss_tangent:.3g}, its value at {hertz / 1e6:g} MHz",
         )
     return Insulation(outer - radius, permittivity, loss_tangent)

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from halfwave.formats import _limits as limits
+from halfwave.formats._reading import at_line
 from halfwave.formats._text import LINE_END, split_lines
 from halfwave.formats.nec.read._expression import NAME, NUMBER, UNITS, quoted
 from halfwave.formats.nec.read._fields import without_comment
 from halfwave.model import _checks as check
+from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError
 
 IS_SYMBOL_CARD = re.compile(r"\s*SY(?![^\W\d](?![\w.]*\s*=))", re.IGNORECASE).match
@@ -36,9 +38,14 @@ def definitions(line: str) -> Iterator[Definition]:
             if assignment := _ASSIGNMENT.match(part):
                 yield Definition(assignment[1], part[assignment.end() :], start + assignment.end())
             elif part[:1].isdigit() and line[start - 2 : start - 1].isdigit():
-                raise HalfwaveError(f"a number must have a decimal point, not a decimal comma, got {quoted(line)}")
+                raise HalfwaveError(
+                    f"a number must have a decimal point, not a decimal comma, got {quoted(line)}",
+                    code="decimal-comma",
+                )
             elif part:
-                raise HalfwaveError(f"a definition must read name=value, got {quoted(part)}")
+                raise HalfwaveError(
+                    f"a definition must read name=value, got {quoted(part)}", code="invalid-definition"
+                )
             start = mark.end()
 
 
@@ -53,7 +60,7 @@ def _by_name(text: str) -> dict[str, list[tuple[int, Definition]]]:
                 for definition in definitions(line):
                     found.setdefault(definition.name.lower(), []).append((index, definition))
             except HalfwaveError as error:
-                raise HalfwaveError(f"line {index + 1}, SY: {error}") from None
+                raise at_line(error, index + 1, "SY") from None
     return found
 
 
@@ -71,7 +78,10 @@ def rewrite_parameters(text: str, values: Mapping[str, float | str]) -> str:
         if str(name).lower() not in known:
             names = [entries[0][1].name for entries in known.values()]
             listed = ", ".join(names[:40]) + (", ..." if names[40:] else "") or "it has none"
-            raise HalfwaveError(f"a parameter must be one of the deck's SY symbols ({listed}), got {name!r}")
+            raise HalfwaveError(
+                f"a parameter must be one of the deck's SY symbols ({listed}), got {name!r}",
+                code="unknown-parameter",
+            )
         index, definition = known[name.lower()][0]
         edits[index, definition.column] = len(definition.expression), _spelled(name, value)
     parts = re.split(f"({LINE_END.pattern})", text)  # lines at the even places, their endings at the odd
@@ -81,15 +91,18 @@ def rewrite_parameters(text: str, values: Mapping[str, float | str]) -> str:
     return "".join(parts)
 
 
-def set_in_vain(text: str, values: Mapping[str, float | str]) -> list[str]:
-    """A warning for each of these symbols that a later card overwrites."""
+def redefinition_warnings(text: str, values: Mapping[str, float | str]) -> list[Diagnostic]:
+    """A warning for each of these symbols that its second definition overwrites without using it."""
     known = _by_name(text)
-    return [
-        f"line {index + 1}, SY: {name} is defined again here, so the value given for it holds only above this line"
-        for name in values
-        for index, later in known[name.lower()][1:2]
-        if name.lower() not in re.findall(NAME, later.expression.lower())
-    ]
+    warnings = []
+    for name in values:
+        for index, second in known[name.lower()][1:2]:
+            if name.lower() not in re.findall(NAME, second.expression.lower()):
+                message = f"{name} is defined again here, so the value given for it holds only above this line"
+                warnings.append(
+                    Diagnostic("parameter-redefined", f"line {index + 1}, SY: {message}", line=index + 1)
+                )
+    return warnings
 
 
 def _spelled(name: str, value: float | str) -> str:
@@ -101,4 +114,6 @@ def _spelled(name: str, value: float | str) -> str:
             return value.strip()
     except HalfwaveError:
         pass
-    raise HalfwaveError(f"parameter {name} must be one number or expression, got {quoted(value)}")
+    raise HalfwaveError(
+        f"parameter {name} must be one number or expression, got {quoted(value)}", code="invalid-parameter"
+    )

@@ -37,7 +37,7 @@ def read_excitation(
             else:
                 name, segment = structure.segment(card, 1)
                 if segment in feeds:
-                    card.note(f"segment {name} has a source already; this one takes its place")
+                    card.note("source-replaced", f"segment {name} has a source already; this one takes its place")
                 feeds[segment] = FeedCard(_feed(card, kind, name, segment, wiring), card.line)
     return list(feeds.values()), sources
 
@@ -47,7 +47,7 @@ def feeds_for_coupling(cards: list[Card], structure: Structure, wiring: Wiring) 
     feeds: dict[Segment, FeedCard] = {}
     for card in cards:
         with card:
-            card.note("there is no EX card, so each of these segments is fed with 1 V")
+            card.note("assumed-feeds", "there is no EX card, so each of these segments is fed with 1 V")
             for segment, name in coupled_segments(card, structure).items():
                 feeds[segment] = FeedCard(Feed(wiring.gap(segment), name=name), card.line)
     return list(feeds.values())
@@ -61,10 +61,10 @@ def coupled_segments(card: Card, structure: Structure) -> dict[Segment, str]:
 def _feed(card: Card, kind: int, name: str, segment: Segment, wiring: Wiring) -> Feed:
     drive = complex(*card.values[4:6])
     if abs(drive) < 1e-20:
-        card.note(f"a source of zero is taken as 1 {'A' if kind == _CURRENT else 'V, as in NEC'}")
+        card.note("zero-source", f"a source of zero is taken as 1 {'A' if kind == _CURRENT else 'V, as in NEC'}")
         drive = 1
     if kind == _SLOPE:
-        card.note("the current-slope source (type 5) is taken as a gap source over its segment")
+        card.note("slope-source", "the current-slope source (type 5) is taken as a gap source over its segment")
     if kind == _CURRENT:
         return Feed(wiring.gap(segment), current=drive, name=name)
     return Feed(wiring.gap(segment), voltage=drive, name=name)
@@ -73,7 +73,9 @@ def _feed(card: Card, kind: int, name: str, segment: Segment, wiring: Wiring) ->
 def _element(card: Card) -> CurrentElement:
     x, y, z, elevation, azimuth, moment = card.values[4:10]
     if not moment and card.values[1] and card.values[2]:
-        raise UnsupportedError("type 4 on a wire's segment is a source of NEC-5, whose decks are not supported")
+        raise UnsupportedError(
+            "type 4 on a wire's segment is a source of NEC-5, whose decks are not supported", code="nec5-deck"
+        )
     direction = cosine(elevation) * cosine(azimuth), cosine(elevation) * sine(azimuth), sine(elevation)
     return CurrentElement((x, y, z), direction, moment)
 
@@ -106,9 +108,12 @@ def read_circuits(cards: list[Card], structure: Structure, wiring: Wiring) -> li
                 continue
             z0, length = a.real, a.imag
             if z0 == 0:
-                raise HalfwaveError("the line's impedance must not be zero, got 0")
+                raise HalfwaveError("the line's impedance must not be zero, got 0", code="invalid-line")
             if length < 0:
-                card.note("a negative length is taken, like 0, as the distance between the two segments")
+                card.note(
+                    "negative-line-length",
+                    "a negative length is taken, like 0, as the distance between the two segments",
+                )
             if length <= 0:
                 length = math.dist(*map(structure.centre, ends))
             parts.append(Line(first, second, length=length, z0=abs(z0), crossed=z0 < 0))

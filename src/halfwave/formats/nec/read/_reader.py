@@ -1,16 +1,19 @@
 """Read a NEC deck: text → cards → strands → runs → cases."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from halfwave.formats import _limits as limits
-from halfwave.formats._model import Case, Model
+from halfwave.formats._case import Case
+from halfwave.formats._reading import FileContents
 from halfwave.formats._source_map import SourceMap
-from halfwave.formats.nec.read._cards import Card, Deck, Notes
+from halfwave.formats.nec.read._cards import Card, Deck
 from halfwave.formats.nec.read._geometry import GEOMETRY_CARDS, build_strands
 from halfwave.formats.nec.read._ground import has_ground, read_ground, settle_ground
 from halfwave.formats.nec.read._joins import join_ends
 from halfwave.formats.nec.read._loads import LoadedWires, apply_loads
+from halfwave.formats.nec.read._notes import Notes
+from halfwave.formats.nec.read._parameters import redefinition_warnings, rewrite_parameters
 from halfwave.formats.nec.read._ports import feeds_for_coupling, read_circuits, read_excitation
 from halfwave.formats.nec.read._requests import read_frequencies, read_requests
 from halfwave.formats.nec.read._runs import Run, find_runs
@@ -34,21 +37,34 @@ def looks_like_nec(text: str) -> bool:
     return card is not None and card.start() > 0 and not _MMANA_HEADER.search(text, 0, card.start())
 
 
-def read_nec(text: str, name: str = "") -> Model:
+def read_nec(text: str, parameters: Mapping[str, float | str]) -> FileContents:
+    """Read the decoded text of a deck, with other values for some of its SY symbols."""
+    if not parameters:
+        return _read_deck(text)
+    contents = _read_deck(rewrite_parameters(text, parameters))
+    return contents._replace(diagnostics=(*redefinition_warnings(text, parameters), *contents.diagnostics))
+
+
+def _read_deck(text: str) -> FileContents:
     deck = Deck(text)
     if not any(card.name in GEOMETRY_CARDS for card in deck.cards):
         found = "no wires" if deck.cards else "no cards" if text.strip() else "an empty file"
-        raise HalfwaveError(f"a model file must be a NEC deck with wires (GW cards) or an MMANA file, got {found}")
+        raise HalfwaveError(
+            f"a model file must be a NEC deck with wires (GW cards) or an MMANA file, got {found}", code="no-wires"
+        )
     effort = limits.Effort()
     cases: list[Case] = []
     for cards in _structures(deck.cards):
         if not any(card.name == "FR" for card in cards):
-            deck.notes.add("there is no FR card, so the frequency is NEC's default of 299.8 MHz")
+            deck.notes.add(
+                "assumed-frequency", "there is no FR card, so the frequency is NEC's default of 299.8 MHz"
+            )
         for case in _Assembly(cards, effort).cases():
             _note_wide_gaps(case, deck.notes)
             limits.within("the number of cases", len(cases) + 1, limits.CASES)
             cases.append(case)
-    return Model(tuple(cases), "\n".join(deck.comments).strip(), tuple(deck.notes), deck.parameters, text, name)
+    comments = "\n".join(deck.comments).strip()
+    return FileContents(tuple(cases), comments, deck.notes.diagnostics(cases[0]), deck.parameters, text)
 
 
 def _structures(cards: list[Card]) -> Iterator[list[Card]]:
@@ -68,11 +84,13 @@ class _Assembly:
         self._end = next((card for card in cards if card.name == "GE"), None)
         if self._end and geometry and geometry[-1].line > self._end.line:
             with next(card for card in geometry if card.line > self._end.line):
-                raise HalfwaveError(f"geometry must come before the GE card of line {self._end.line}")
+                raise HalfwaveError(
+                    f"geometry must come before the GE card of line {self._end.line}", code="card-order"
+                )
         strands = build_strands(geometry, effort)
         if not strands:
             with cards[0]:
-                raise HalfwaveError("a structure needs at least one wire with segments, got none")
+                raise HalfwaveError("a structure needs at least one wire with segments, got none", code="no-wires")
         with strands[-1].card:
             effort.spend(sum(strand.segments for strand in strands) // 5)
         self._runs = find_runs([card for card in cards if card.name not in GEOMETRY_CARDS])
@@ -119,7 +137,10 @@ class _Assembly:
                 yield Case(antenna, hertz, (), requests, _source_map=source_map)
             if sources:
                 if feeds:
-                    run.all("EX")[-1].note("NEC cannot mix feeds and incident fields; each makes a case of its own")
+                    run.all("EX")[-1].note(
+                        "feeds-and-incident-fields",
+                        "NEC cannot mix feeds and incident fields; each makes a case of its own",
+                    )
                 yield Case(
                     antenna.replace(feeds=()) if feeds else antenna,
                     hertz,
@@ -161,8 +182,10 @@ def _note_wide_gaps(case: Case, notes: Notes) -> None:
     width, wire = max(gaps, default=(0, ""))
     if (wavelengths := width * hertz / SPEED_OF_LIGHT) > _WIDEST_GAP:
         notes.add(
+            "wide-gap",
             f"{wire}: a source, load or line is spread over its whole segment, here {wavelengths:.2g} wavelengths "
-            f"at {hertz / 1e6:g} MHz; for a short gap, give the wire more segments"
+            f"at {hertz / 1e6:g} MHz; for a short gap, give the wire more segments",
+            wire_name=wire,
         )
 
 
@@ -181,5 +204,6 @@ def _refuse_hertz_for_megahertz(card: Card | None, wiring: Wiring) -> None:
         with card:
             raise HalfwaveError(
                 f"the frequency must be in MHz, got {card.values[4]:g}, at which the wires are {wavelengths:.3g} "
-                f"wavelengths long; if that is in Hz, write {card.values[4] / 1e6:g}"
+                f"wavelengths long; if that is in Hz, write {card.values[4] / 1e6:g}",
+                code="frequency-in-hertz",
             )

@@ -32,10 +32,15 @@ def read_frequencies(card: Card | None) -> Reals:
         limits.within("the number of frequencies", count, limits.FREQUENCIES)
         first, step = card.values[4:6]
         if first == 0 and any(card.values[2:4]):
-            raise HalfwaveError(f"the frequency must be the fifth field, got {max(card.values[2:4]):g} before it")
+            raise HalfwaveError(
+                f"the frequency must be the fifth field, got {max(card.values[2:4]):g} before it",
+                code="misplaced-field",
+            )
         check.positive("the frequency", first)
         if count > 1 and step in ((0, 1) if geometric else (0,)):
-            card.note(f"the step of {step:g} does not change the frequency, so it is solved once")
+            card.note(
+                "zero-frequency-step", f"the step of {step:g} does not change the frequency, so it is solved once"
+            )
             count = 1
         if geometric and count > 1:
             check.positive("the frequency's step factor", step)
@@ -110,7 +115,7 @@ def _currents(card: Card, structure: Structure, wiring: Wiring) -> list[Request]
     try:
         tag, first, last = structure.numbers(card)
     except HalfwaveError as error:
-        card.note(f"no currents are listed: {error}")
+        card.note("currents-not-listed", f"no currents are listed: {error}")
         return []
     structure.effort.spend(30 + 10 * (last - first))
     spans = structure.spans(tag, first, last)

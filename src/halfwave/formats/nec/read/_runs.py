@@ -66,7 +66,10 @@ class _Sorter:
             if not self._awaited:
                 self._run()
             elif "FR" in self._awaited and len(self._outputs) == 1:
-                card.note("this comes before the first FR card, whose frequency is used; NEC-2 would use 299.8 MHz")
+                card.note(
+                    "request-before-frequency",
+                    "this comes before the first FR card, whose frequency is used; NEC-2 would use 299.8 MHz",
+                )
         elif card.name == "CP":
             self._outputs.append(card)
         elif card.name == "PT":
@@ -74,9 +77,9 @@ class _Sorter:
         elif card.name in ("UM", "MP"):
             require_vacuum(card)
         elif card.name == "VC":
-            card.note("end caps are not modelled: wires are open tubes, and a gap has no faces")
+            card.note("end-caps-ignored", "end caps are not modelled: wires are open tubes, and a gap has no faces")
         elif card.name == "PQ" and card.values[0] != -1:
-            card.note("charge densities are not listed")
+            card.note("charges-not-listed", "charge densities are not listed")
         self._previous = group or card.name
 
     def _set(self, group: str, card: Card) -> None:
@@ -89,14 +92,17 @@ class _Sorter:
         cards = self._settings[group]
         if card.values[1 if group == "TL" else 0] == -1 and group in ("LD", "IS", "TL"):
             if group == "IS" and any(card.values[4:]):
-                card.note("a first field of -1 cancels all insulation, so the rest of this card has no effect")
+                card.note(
+                    "insulation-cancelled",
+                    "a first field of -1 cancels all insulation, so the rest of this card has no effect",
+                )
             cards.clear()
             return
         if group in _GROUPS:
             if cards and self._previous != group:
                 self._resumed.add(card)
         elif cards and group in ("GN", "GD") and cards[-1].values != card.values:
-            card.note(f"this replaces the card of line {cards[-1].line}, which is never used")
+            card.note("card-replaced", f"this replaces the card of line {cards[-1].line}, which is never used")
         cards.append(card)
 
     def _run(self) -> None:
@@ -120,7 +126,8 @@ class _Sorter:
             if tuple(card.values[:4]) not in restated:
                 if restated:
                     card.note(
-                        "NEC-2 would drop this, as another card parts it from the next of its kind; it is used"
+                        "card-group-interrupted",
+                        "NEC-2 would drop this, as another card parts it from the next of its kind; it is used",
                     )
                 kept.append(card)
             block.append(card)
@@ -137,10 +144,16 @@ class _Sorter:
                 self._changed = {}
             elif len(self._runs) == 1 and not any(last.all(group) for group in self._changed):
                 for card in (card for group, card in self._changed.items() if group != "Z0"):
-                    card.note("this comes after the last RP or XQ, where NEC-2 would not use it; it is used")
+                    card.note(
+                        "card-after-last-request",
+                        "this comes after the last RP or XQ, where NEC-2 would not use it; it is used",
+                    )
                 self._outputs[:0] = [card for card in self._runs.pop().outputs if card.name != "PT"]
             else:
-                first.note("no RP or XQ follows, so NEC-2 would not use this; it makes a case of its own")
+                first.note(
+                    "case-without-request",
+                    "no RP or XQ follows, so NEC-2 would not use this; it makes a case of its own",
+                )
         self._run()
         return [each for run in self._runs for each in _for_each_sweep(run)]
 
@@ -156,7 +169,10 @@ def _for_each_sweep(run: Run) -> list[Run]:
         return [run]
     distinct = {tuple(card.values): card for card in cards[-1:] + cards[:-1]}
     for card in list(distinct.values())[1:]:
-        card.note(f"NEC-2 would use only the FR card of line {cards[-1].line}; this one makes a further case")
+        card.note(
+            "several-frequency-cards",
+            f"NEC-2 would use only the FR card of line {cards[-1].line}; this one makes a further case",
+        )
     with cards[-1]:
         limits.within("the number of cases", len(distinct), limits.CASES)
     return [Run(run.settings | {"FR": [card]}, run.outputs) for card in distinct.values()]

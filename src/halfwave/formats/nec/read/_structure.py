@@ -58,7 +58,7 @@ class Structure:
         """How many segments of this tag come before each of its strands, and the total."""
         if tag not in self._numberings:
             if tag not in self._tagged:
-                raise HalfwaveError(f"the tag must be that of a wire, got {tag}")
+                raise HalfwaveError(f"the tag must be that of a wire, got {tag}", code="unknown-tag")
             self._numberings[tag] = [0, *accumulate(self.strands[index].segments for index in self._tagged[tag])]
         return self._numberings[tag]
 
@@ -67,15 +67,18 @@ class Structure:
         if field not in card.percent:
             if value < 0:
                 raise UnsupportedError(
-                    f"a negative segment number is NEC-5's, which is not supported, got {value:g}"
+                    f"a negative segment number is NEC-5's, which is not supported, got {value:g}", code="nec5-deck"
                 )
             return card.rounded(field, "the segment number")
         if not 0 <= value <= 100:
-            raise HalfwaveError(f"a position must be from 0% to 100%, got {value:g}%")
+            raise HalfwaveError(f"a position must be from 0% to 100%, got {value:g}%", code="unknown-segment")
         along = round(value * total / 100, 9)
         number = max(math.ceil(along), 1)
         if 0 < along == number < total:
-            card.note(f"{value:g}% falls between two segments; segment {number} of {total} is used")
+            card.note(
+                "position-between-segments",
+                f"{value:g}% falls between two segments; segment {number} of {total} is used",
+            )
         return number
 
     def segment(self, card: Card, field: int) -> tuple[str, Segment]:
@@ -94,15 +97,20 @@ class Structure:
         total = self._numbering(tag)[-1]
         first, last = self._number(card, 2, total), self._number(card, 3, total)
         if tag and first == 0 < last < total:
-            card.note("as in NEC, a first segment of 0 means all segments of the tag, whatever the last")
+            card.note(
+                "segment-range-whole-tag",
+                "as in NEC, a first segment of 0 means all segments of the tag, whatever the last",
+            )
             last = total
         first, last = max(first, 1), last or first or total
         if first > total:
             raise _no_such_segment(tag, total, first)
         if last < first:
-            raise HalfwaveError(f"the last segment must not come before the first, got {first} to {last}")
+            raise HalfwaveError(
+                f"the last segment must not come before the first, got {first} to {last}", code="range-reversed"
+            )
         if last > total:
-            card.note("the range of segments runs past the last one, and stops there")
+            card.note("segment-range-clipped", "the range of segments runs past the last one, and stops there")
         return tag, first, min(last, total)
 
     def spans(self, tag: int, first: int, last: int) -> list[Span]:
@@ -121,7 +129,7 @@ class Structure:
 
 def _no_such_segment(tag: int, total: int, number: int) -> HalfwaveError:
     where = f"on tag {tag}" if tag else "in the structure"
-    return HalfwaveError(f"the segment must be from 1 to {total} {where}, got {number:g}")
+    return HalfwaveError(f"the segment must be from 1 to {total} {where}, got {number:g}", code="unknown-segment")
 
 
 class NumberedPoints(NamedTuple):

@@ -57,7 +57,8 @@ class Rods:
         self._port_rods = {rod for path in paths.values() for rod in path}
         if len(self._port_rods) < sum(map(len, paths.values())):
             raise UnsupportedError(
-                "NEC-2 cannot express feeds or circuits whose gaps overlap; make the gaps narrower"
+                "NEC-2 cannot express feeds or circuits whose gaps overlap; make the gaps narrower",
+                code="gaps-overlap-in-deck",
             )
         self._ports = {number: self._fuse(number, paths[number], gap) for number, gap in gaps.items()}
         self.rods = [rod for rod in self.rods if rod in self.meeting[rod.start]]
@@ -78,7 +79,9 @@ class Rods:
         starting, ends = {rod.start: rod for rod in rods}, {rod.end for rod in rods}
         path = [rod for rod in rods if rod.start not in ends]
         if len(path) != 1:
-            raise UnsupportedError("NEC-2 cannot express a feed or circuit whose gap takes up a whole loop")
+            raise UnsupportedError(
+                "NEC-2 cannot express a feed or circuit whose gap takes up a whole loop", code="gap-fills-loop"
+            )
         while path[-1].end in starting and len(path) < len(rods):
             path.append(starting[path[-1].end])
         return path

@@ -1,0 +1,33 @@
+"""Tell a model file's format by its content, and call the reader for it."""
+
+from collections.abc import Mapping
+
+from halfwave.formats import _limits as limits
+from halfwave.formats._reading import FileContents
+from halfwave.formats._text import decode
+from halfwave.formats.nec.read._reader import looks_like_nec, read_nec
+from halfwave.model._errors import HalfwaveError
+
+Parameters = Mapping[str, float | str]
+
+
+def read_contents(content: str | bytes, parameters: Parameters) -> FileContents:
+    """Read a file of any format, with other values for some of its `parameters`.
+
+    What no reader claims goes to NEC's, whose errors say best what is wrong.
+    """
+    limits.within("a model file's size in bytes", len(content), limits.FILE_BYTES)
+    text = content if isinstance(content, str) else decode(content)[0]
+    text = text.lstrip("\ufeff")
+    if not looks_like_nec(text):
+        # Imported here so that a command on a deck starts sooner.
+        from halfwave.formats.maa._reader import looks_like_maa, read_maa
+
+        if looks_like_maa(text):
+            if parameters:
+                names = ", ".join(map(str, parameters))
+                raise HalfwaveError(
+                    f"an MMANA file has no parameters to set, got {names}", code="unknown-parameter"
+                )
+            return read_maa(text)
+    return read_nec(text, parameters)

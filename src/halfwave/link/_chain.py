@@ -11,6 +11,7 @@ from halfwave.link._feedpoint import Radiator, RatedAntenna, effective_length, f
 from halfwave.model import _checks as check
 from halfwave.model._circuit import _NEPERS_PER_DB, _Cable
 from halfwave.model._errors import HalfwaveError
+from halfwave.model._mismatch import standing_wave_ratio
 from halfwave.model._sources import PlaneWave
 from halfwave.radiation import _broadcast as broadcast
 from halfwave.radiation._arrays import decibels
@@ -118,8 +119,7 @@ class _Chain:
         """On the line, at the antenna's end; `swr` if there is no line."""
         if self._line is None:
             return self.swr
-        z, z0 = self._circuit.antenna, self._line.z0
-        return (abs(z + z0) + abs(z - z0)) ** 2 / (4 * z.real * z0)
+        return standing_wave_ratio(self._circuit.antenna, self._line.z0)
 
     @property
     def return_loss_db(self) -> Values:

@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 from halfwave.numerics._arrays import Reals
 from halfwave.radiation import _arrays as arrays
 
+# cos θ down to this is on the horizon, not below it: the cosine of 270° rounds to −2e-16.
+HORIZON = -1e-12
+
 
 def towards(theta: Any, phi: Any) -> Reals:
     """Unit vectors, shape (..., 3), from angles in radians."""

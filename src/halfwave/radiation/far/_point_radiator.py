@@ -10,11 +10,11 @@ from halfwave.model._ground import Ground
 from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.numerics._threads import in_parallel, task_ranges
 from halfwave.radiation._reflection import fresnel, relative_impedance
-from halfwave.radiation._spherical import towards
+from halfwave.radiation._spherical import HORIZON, towards
 from halfwave.radiation.far._far_kernels import radiate, reflect_from_patches
 from halfwave.radiation.far._pairs import NANOSECONDS_A_PAIR, mutual_sum
 from halfwave.radiation.far._product_grid import Interpolant, ProductGrid, as_product_grid
-from halfwave.radiation.pattern._radiator import HORIZON, Extent, Radiator
+from halfwave.radiation.pattern._radiator import Extent, Radiator
 from halfwave.radiation.pattern._sphere import total_strength
 from halfwave.radiation.sources._currents import PointCurrents
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from halfwave.numerics._arrays import Complexes, Reals
-from halfwave.radiation.pattern._sphere import bandwidth
+from halfwave.radiation._bandwidth import bandwidth
 
 _DIGITS = 12
 _LARGEST_MATRIX = 10_000_000

@@ -14,9 +14,9 @@ from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.numerics._gauss import gauss
 from halfwave.numerics._threads import in_parallel, task_ranges
 from halfwave.radiation import _arrays as arrays
+from halfwave.radiation._bandwidth import bandwidth
 from halfwave.radiation.near._fields import Fields
 from halfwave.radiation.near._near_kernels import Flags, sum_over_near_elements, sum_over_points
-from halfwave.radiation.pattern._sphere import bandwidth
 from halfwave.radiation.sources._currents import LineCurrents, PointCurrents
 
 _MASK_BYTES = 1 << 18

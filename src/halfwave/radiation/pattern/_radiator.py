@@ -10,12 +10,10 @@ import numpy as np
 from halfwave.model._errors import HalfwaveError
 from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.radiation._arrays import squared
-from halfwave.radiation._spherical import angles_of
+from halfwave.radiation._spherical import HORIZON, angles_of
 
 FieldFunction = Callable[[Reals, Reals], tuple[Any, Any]]
 
-# cos θ down to this is on the horizon, not below it: the cosine of 270° rounds to −2e-16.
-HORIZON = -1e-12
 UPRIGHT = np.eye(3)
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from halfwave.model._errors import HalfwaveWarning
 from halfwave.numerics._arrays import Indices, Reals
 from halfwave.numerics._gauss import gauss
+from halfwave.radiation._bandwidth import bandwidth
 from halfwave.radiation._spherical import towards
 from halfwave.radiation.pattern._radiator import Extent, Radiator
 
@@ -25,11 +26,6 @@ GOLDEN = (math.sqrt(5) - 1) / 2
 _LONGEST_RULE = 96
 _BLOCK = 1 << 17  # values in memory at a time
 _STEPPED_SIZE = 60.0  # added to the size of a pattern that jumps, which no rule integrates exactly
-
-
-def bandwidth(size: float, digits: float) -> int:
-    """The highest harmonic of e^(j size cos x) that matters to so many digits."""
-    return math.ceil(size + 1.8 * digits ** (2 / 3) * size ** (1 / 3) + digits / 4)
 
 
 def _panels(edges: list[float], rate: float, digits: float) -> Rule:

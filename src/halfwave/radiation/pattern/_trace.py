@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from halfwave.numerics._arrays import Indices, Reals
-from halfwave.radiation.pattern._radiator import HORIZON, Radiator
+from halfwave.radiation._spherical import HORIZON
+from halfwave.radiation.pattern._radiator import Radiator
 
 _FIRST_FREQUENCY = np.zeros(1, dtype=np.intp)
 _MOST_SAMPLES = 1_000_000

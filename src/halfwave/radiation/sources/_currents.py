@@ -6,7 +6,7 @@ import numpy as np
 
 from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.numerics._gauss import gauss
-from halfwave.radiation.pattern._sphere import bandwidth
+from halfwave.radiation._bandwidth import bandwidth
 
 # In a perfect plane z = 0 an electric current's image keeps its vertical part, and a magnetic current's the rest.
 _MIRROR = np.array([1.0, 1.0, -1.0])

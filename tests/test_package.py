@@ -14,6 +14,12 @@ def test_importing_loads_nothing_heavy():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "[]"
 
 
+def test_importing_loads_none_of_the_layers():
+    code = "import sys, halfwave; print(*sorted(name for name in sys.modules if name.startswith('halfwave.')))"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
+    assert loaded == ["halfwave._moved"]
+
+
 @pytest.mark.parametrize("name", ["halfwave", "halfwave.theory", "halfwave.design", "halfwave.view"])
 def test_every_public_name_exists_and_is_seen_by_type_checkers(name):
     package = import_module(name)

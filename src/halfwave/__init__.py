@@ -7,6 +7,10 @@ Each is imported on first use, so that `import halfwave` costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from halfwave import _moved
+
+_moved.keep_old_names()
+
 __version__ = "0.1.0"
 
 _EXPORTS = {

@@ -37,11 +37,11 @@ _EXPORTS = {
     "solver.results._reception": ["Reception"],
     "formats._load": ["load", "load_text"],
     "formats._model": ["Case", "Model"],
-    "formats._save": ["save"],
     "formats._touchstone": ["to_network"],
     "analysis._check": ["check"],
     "analysis._compare": ["ComparedValue", "TheoryComparison", "compare_theory"],
     "analysis._run": ["CaseResult", "run"],
+    "analysis._save": ["save"],
     "analysis._tables": ["ResultTable"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
@@ -59,12 +59,12 @@ if TYPE_CHECKING:
     from halfwave.analysis._compare import compare_theory as compare_theory
     from halfwave.analysis._run import CaseResult as CaseResult
     from halfwave.analysis._run import run as run
+    from halfwave.analysis._save import save as save
     from halfwave.analysis._tables import ResultTable as ResultTable
     from halfwave.formats._load import load as load
     from halfwave.formats._load import load_text as load_text
     from halfwave.formats._model import Case as Case
     from halfwave.formats._model import Model as Model
-    from halfwave.formats._save import save as save
     from halfwave.formats._touchstone import to_network as to_network
     from halfwave.link._chain import FeedLine as FeedLine
     from halfwave.link._chain import Receiver as Receiver

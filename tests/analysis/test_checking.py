@@ -3,6 +3,7 @@
 import pytest
 
 import halfwave as hw
+from halfwave.analysis._check import with_line
 
 DIPOLE = "GW 1 11 0 -5 10 0 5 10 0.001"
 CROSSING = "GW 2 5 -2 1 10 2 1 10 0.001"
@@ -54,3 +55,10 @@ def test_a_frequency_replaces_the_models():
 def test_a_wrong_argument_is_raised(arguments):
     with pytest.raises(hw.HalfwaveError, match="got"):
         hw.check(*arguments)
+
+
+def test_a_finding_about_wires_points_at_the_line_of_the_first():
+    case = model(CROSSING).cases[0]
+    about_second = hw.Diagnostic("example", "text", wires=(1, 0))
+    assert with_line(about_second, case).line == 3
+    assert with_line(about_second, hw.Case(case.antenna, 14e6)).line is None

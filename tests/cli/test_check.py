@@ -38,3 +38,16 @@ def test_errors_exit_with_2_and_the_other_files_are_still_read(halfwave):
     assert outcome.status == 2
     assert first.startswith("a.nec: error: line 3, GW")
     assert ("needs a feed" in second, third.endswith("no warnings")) == (True, True)
+
+
+def test_check_and_run_give_the_same_records(halfwave):
+    name = deck("GW 2 5 -2 1 10 2 1 10 0.001")
+    (checked,), (solved,) = halfwave("check", name, "--json").records, halfwave("run", name, "--json").records
+    assert checked["diagnostics"] == solved["diagnostics"] != []
+    assert [diagnostic["text"] for diagnostic in checked["diagnostics"]] == checked["warnings"]
+
+
+def test_an_error_is_a_diagnostic_and_not_a_warning(halfwave):
+    (record,) = halfwave("check", deck(feed=""), "--json").records
+    assert record["warnings"] == []
+    assert [(each["code"], each["text"]) for each in record["diagnostics"]] == [("no-feed", record["error"])]

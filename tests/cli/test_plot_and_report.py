@@ -6,7 +6,7 @@ import matplotlib
 import pytest
 
 from halfwave import HalfwaveWarning
-from halfwave.cli._plot import Kind
+from halfwave.cli._plot import FigureKind
 
 ROOT = Path(__file__).parents[2]
 DECK = (
@@ -36,7 +36,7 @@ WORDS = {
 }
 
 
-@pytest.mark.parametrize("kind", Kind)
+@pytest.mark.parametrize("kind", FigureKind)
 def test_every_kind_is_drawn(halfwave, kind):
     assert halfwave("plot", "a.nec", kind, "-o", "out.svg").status == 0
     picture = Path("out.svg").read_text(encoding="utf-8")

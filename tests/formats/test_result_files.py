@@ -77,3 +77,12 @@ def test_a_model_is_not_saved_over_its_own_file(tmp_path):
     hw.save(array(1), tmp_path / "a.nec", frequency=14e6)
     with pytest.raises(hw.HalfwaveError, match="overwrite the input"):
         hw.save(hw.load(tmp_path / "a.nec"), tmp_path / "a.nec")
+
+
+def test_a_deck_has_the_voltages_that_drive_the_same_currents(tmp_path):
+    wires = array(2).wires
+    phased = hw.Antenna(wires, [hw.Feed(wires[0], current=1), hw.Feed(wires[1], current=1j)])
+    with pytest.warns(hw.HalfwaveWarning, match="no current source"):
+        hw.save(phased, tmp_path / "a.nec", frequency=14e6)
+    reread = hw.solve(hw.load(tmp_path / "a.nec").antenna, 14e6)
+    assert [port.current for port in reread.ports] == pytest.approx([1, 1j], abs=0.05)

@@ -1,1 +1,11 @@
-"""Questions about one model: check it, run its cases, find its bands and a match for it."""
+"""Questions about one model, which may need both its file and the solver.
+
+_check           `check`: warnings and refusals, without solving
+_run, _tables    `run`: solve a case, and answer its requests
+_save            `save`: write a deck or a solution's results
+_compare         `compare_theory`: closed forms beside the solver
+_theory_record   every figure of a textbook antenna
+_link_budget     the terms of a link, in decibels
+_bands           resonances and SWR bandwidths
+_matching        L-networks
+"""

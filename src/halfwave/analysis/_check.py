@@ -55,13 +55,20 @@ def require_excitation(case: Case) -> None:
         )
 
 
+def with_line(diagnostic: Diagnostic, case: Case) -> Diagnostic:
+    """Point a finding about wires at the line that draws the first of them. The solver knows nothing of files."""
+    if diagnostic.line is not None or not diagnostic.wires:
+        return diagnostic
+    return replace(diagnostic, line=case._line_of(diagnostic.wires[0]))
+
+
 def _case_findings(case: Case) -> list[Diagnostic]:
     found = _antenna_findings(case.antenna, case.frequencies)
     try:
         require_excitation(case)
     except HalfwaveError as error:
         found.append(error.diagnostic)
-    return found
+    return [with_line(diagnostic, case) for diagnostic in found]
 
 
 def _antenna_findings(antenna: Antenna, hertz: ArrayLike | None) -> list[Diagnostic]:

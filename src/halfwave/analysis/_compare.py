@@ -126,7 +126,7 @@ def compare_theory(
     """
     from halfwave.solver._solve import solve
 
-    check.instance("antenna", antenna, TheoryAntenna)
+    check.instance("antenna", antenna, TheoryAntenna)  # type: ignore[type-abstract]
     antenna._require_one("compare_theory")
     radius_assumed = antenna.radius is None
     if radius_assumed:

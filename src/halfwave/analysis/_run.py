@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from halfwave.analysis import _tables
-from halfwave.analysis._check import require_excitation
+from halfwave.analysis._check import require_excitation, with_line
 from halfwave.analysis._tables import ResultTable
 from halfwave.formats import _results
 from halfwave.formats._model import Case, CouplingRequest, Request
@@ -15,7 +15,7 @@ from halfwave.formats._results import Columns, Record
 from halfwave.model import _checks as check
 from halfwave.model._constants import DEFAULT_TOLERANCE
 from halfwave.model._diagnostics import Diagnostic, texts
-from halfwave.model._errors import warn
+from halfwave.model._errors import HalfwaveError, warn
 
 if TYPE_CHECKING:
     from halfwave.solver.results._solution import Solution
@@ -80,13 +80,31 @@ def run(
         HalfwaveError: If the case has neither a feed nor a source, cannot be solved, or asks for tables that
             would not fit in memory.
     """
-    from halfwave.solver._solve import solve_quietly
-
     check.instance("case", case, Case)
     require_excitation(case)
     if requests:
         _tables.check_size(case)
-    asked = case.requests if requests else ()
+    try:
+        result = _solve_case(case, case.requests if requests else (), currents, tolerance, fast_sweep, progress)
+    except HalfwaveError as error:
+        error._line = with_line(error.diagnostic, case).line
+        raise
+    for diagnostic in result.diagnostics:
+        warn(diagnostic, stacklevel=2)
+    return result
+
+
+def _solve_case(
+    case: Case,
+    requests: tuple[Request, ...],
+    currents: bool,
+    tolerance: float,
+    fast_sweep: bool,
+    progress: Callable[[float], object] | None,
+) -> CaseResult:
+    """Drive the feeds, then apply each source, then feed the places of each coupling request."""
+    from halfwave.solver._solve import solve_quietly
+
     options: dict[str, Any] = {"tolerance": tolerance, "fast_sweep": fast_sweep, "progress": progress}
     solution = None
     tables: list[ResultTable] = []
@@ -94,31 +112,28 @@ def run(
 
     if case.antenna.feeds:
         solution = solve_quietly(case.antenna, case.frequencies, **options)
-        tables += _tables.answer_requests(asked, solution, currents=currents)
+        tables += _tables.answer_requests(requests, solution, currents=currents)
         diagnostics += solution.diagnostics
 
-    received = _receive_all(case, asked, currents, tolerance, progress)
+    received = _receive_all(case, requests, currents, tolerance, progress)
     tables += received.tables
     diagnostics += received.diagnostics
 
-    for request in asked:
+    for request in requests:
         if isinstance(request, CouplingRequest):
             coupled = solve_quietly(_tables.fed_for_coupling(case.antenna, request), case.frequencies, **options)
             tables.append(ResultTable("coupling", request.line, _tables.coupling_columns(coupled)))
             diagnostics += coupled.diagnostics
 
-    result = CaseResult(
+    return CaseResult(
         case=case,
         solution=solution,
         reception_figures=_results.stacked(received.rows),
         tables=tuple(tables),
-        diagnostics=tuple(dict.fromkeys(diagnostics)),
+        diagnostics=tuple(dict.fromkeys(with_line(diagnostic, case) for diagnostic in diagnostics)),
         _source_records=tuple(received.records),
         _reception_unknowns=received.unknowns,
     )
-    for diagnostic in result.diagnostics:
-        warn(diagnostic, stacklevel=2)
-    return result
 
 
 @dataclass

@@ -1,4 +1,13 @@
-"""The `halfwave` command: parse, call, print. Internal: run the command, or import from `halfwave`."""
+"""The `halfwave` command: parse, call, print. Internal: run the command, or import from `halfwave`.
+
+`_COMMANDS` names the module of each command. The others serve them:
+
+    _options, _design                             options that several commands share, and their parsing
+    _console, _progress                           printing, JSON, warnings, progress bars and Ctrl-C
+    _summary, _theory_figures, _theory_compare    results as tables for people to read
+
+A command's module imports NumPy and all that needs it inside its functions, so that `--help` stays quick.
+"""
 
 import gc
 import os
@@ -51,6 +60,7 @@ def _root(
 
 
 def _application(chosen: str) -> typer.Typer:
+    """All the commands. Only the `chosen` one is imported; the others are there to be listed."""
     # Plain help: importing Rich would take most of the time that --help is allowed.
     app = typer.Typer(
         add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
@@ -96,6 +106,7 @@ def _put_off_collection() -> None:
 
 
 def _status(arguments: Sequence[str] | None) -> int | str | None:
+    """Run the command and give its exit status. Each expected failure becomes one line, with no traceback."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", HalfwaveWarning)

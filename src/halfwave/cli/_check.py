@@ -13,12 +13,12 @@ def check(files: options.Files, settings: options.Settings = None, json: options
 
     The exit status is 2 if any file has an error, and 0 if there are only warnings.
     """
-    changes = options.Changes(settings)
+    overrides = options.Overrides(settings)
     if not json:
-        changes.check()
+        overrides.check()
     refused = False
     for file in files:
-        diagnostics, counts = _check_file(file, changes)
+        diagnostics, counts = _check_file(file, overrides)
         errors = [diagnostic.text for diagnostic in diagnostics if diagnostic.severity == "error"]
         refused |= bool(errors)
         if json:
@@ -35,12 +35,12 @@ def check(files: options.Files, settings: options.Settings = None, json: options
         raise typer.Exit(console.REFUSED)
 
 
-def _check_file(file: str, changes: options.Changes) -> tuple[tuple[Diagnostic, ...], dict[str, int]]:
+def _check_file(file: str, overrides: options.Overrides) -> tuple[tuple[Diagnostic, ...], dict[str, int]]:
     """The findings, and how many wires, feeds and cases the file has, if it can be read."""
     from halfwave.analysis._check import check as check_model
 
     try:
-        model = changes.load(file)
+        model = overrides.load(file)
     except HalfwaveError as error:
         return (error.diagnostic,), {}
     counts = {"wire": len(model.antenna.wires), "feed": len(model.antenna.feeds), "case": len(model.cases)}

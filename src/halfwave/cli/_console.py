@@ -5,12 +5,13 @@ Text is printed as it is: no markup is read, and control characters are shown ra
 
 import codecs
 import io
-import math
 import os
 import re
 import sys
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, TextIO
 
 from halfwave.model._diagnostics import Diagnostic
@@ -29,6 +30,7 @@ _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]"
 
 
 def _spell_plainly(error: UnicodeError) -> tuple[str, int]:
+    """A codec's error handler: the ASCII spelling of what it cannot encode, and where to go on."""
     assert isinstance(error, UnicodeEncodeError)
     plain = "".join(_PLAIN_SPELLINGS.get(letter, "?") for letter in error.object[error.start : error.end])
     after_number = error.object[error.start - 1 : error.start].isdigit() and plain[0].isalpha()
@@ -49,6 +51,7 @@ def prepare_streams() -> None:
 
 
 def _printable(text: str, stream: TextIO) -> str:
+    """The text with its control characters escaped, in letters that the stream can encode."""
     text = _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
     if text.isascii():
         return text
@@ -86,13 +89,32 @@ def print_json(record: Mapping[str, Any]) -> None:
 def warning_keys(diagnostics: Iterable[Diagnostic]) -> dict[str, Any]:
     """The JSON's `diagnostics`, and its `warnings`, which are the texts of those that are not errors."""
     diagnostics = list(diagnostics)
-    warnings = [diagnostic.text for diagnostic in diagnostics if diagnostic.severity == "warning"]
-    return {"warnings": warnings, "diagnostics": diagnostics}
+    texts = [diagnostic.text for diagnostic in diagnostics if diagnostic.severity == "warning"]
+    return {"warnings": texts, "diagnostics": diagnostics}
 
 
 def diagnostic_of(warning: Warning | str) -> Diagnostic:
     """The record of something that came on Python's warning stream, perhaps from another library."""
     return warning.diagnostic if isinstance(warning, HalfwaveWarning) else Diagnostic("warning", str(warning))
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[Diagnostic]]:
+    """Collect each distinct warning of Python's stream as it comes, and print them at the end."""
+    diagnostics: list[Diagnostic] = []
+
+    def keep(message: Warning | str, *_: object, **__: object) -> None:
+        if all(kept.text != str(message) for kept in diagnostics):
+            diagnostics.append(diagnostic_of(message))
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", HalfwaveWarning)
+            warnings.showwarning = keep
+            yield diagnostics
+    finally:
+        for diagnostic in diagnostics:
+            warn(diagnostic.text)
 
 
 def counted(count: int, noun: str) -> str:
@@ -101,6 +123,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def _width(text: str) -> int:
+    """In a terminal's columns, of which an East Asian letter takes two."""
     return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 
 
@@ -122,30 +145,3 @@ def print_table(header: Sequence[str] | None, rows: Iterable[Sequence[str]], *, 
 def print_pairs(pairs: Iterable[tuple[str, str]]) -> None:
     """Labels and their values, one pair a line."""
     print_table(None, pairs, left=2)
-
-
-def fixed(value: float, decimals: int = 2, unit: str = "") -> str:
-    """A number with its unit; a dash for NaN, and never a minus before nought."""
-    if math.isnan(value):
-        return "-"
-    return (f"{value:z.{decimals}f}" if abs(value) < 1e7 else f"{value:.3g}") + unit
-
-
-def ohms(value: float, error: float = 0.0) -> str:
-    """A resistance or reactance: to the second figure of its error, and to three figures of its own at least."""
-    if not math.isfinite(value) or abs(value) >= 1e7 or 0 < abs(value) < 1e-3:
-        return "-" if math.isnan(value) else f"{value:.4g}"
-    own = 2 - math.floor(math.log10(abs(value))) if value else 0
-    wanted = 1 - math.floor(math.log10(error)) if 0 < error < math.inf else 2
-    return fixed(value, max(0, own, min(wanted, 4)))
-
-
-def format_impedance(impedance: complex, error: float | None = None) -> str:
-    """`73.08 + j42.52 Ω`, followed by `± 0.12 Ω` if the error is given."""
-    real, imaginary = ohms(impedance.real, error or 0), ohms(abs(impedance.imag), error or 0)
-    text = f"{real} {'-' if impedance.imag < 0 else '+'} j{imaginary} Ω"
-    return text if error is None else f"{text} ± {format_error(error)} Ω"
-
-
-def format_error(error: float) -> str:
-    return f"{float(f'{error:.2g}'):g}"

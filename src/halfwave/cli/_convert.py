@@ -8,6 +8,7 @@ import typer
 from halfwave.cli import _console as console
 from halfwave.cli import _options as options
 from halfwave.cli._progress import prompt_interrupt, working
+from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError
 
 if TYPE_CHECKING:
@@ -33,31 +34,32 @@ def convert(
     fast_sweep: options.FastSweep = True,
 ) -> None:
     """Write a model as a plain NEC-2 deck, or solve it and write Touchstone or CSV. IN is never overwritten."""
+    from halfwave.analysis._save import nec_text, output_format
     from halfwave.formats._atomic import check_writable, write_atomically
-    from halfwave.formats._save import output_format
 
     check_writable(target, protect=[source])
     kind = output_format(target)
-    model = options.Changes(settings, frequency, z0, ground, soil).load(source)
+    model = options.Overrides(settings, frequency, z0, ground, soil).load(source)
     for warning in model.warnings:
         console.warn(warning, source)
     if case is not None and not 1 <= case <= len(model.cases):
         raise HalfwaveError(f"--case must be from 1 to {len(model.cases)}, got {case}")
     cases = model.cases if case is None else model.cases[case - 1 : case]
     if kind == "deck":
-        from halfwave.formats.nec.write._writer import cases_text
-
-        text, warnings = cases_text(cases, comments=model.comments)
+        text, diagnostics = nec_text(cases, model.comments)
     else:
-        text, warnings = _results(cases, target, tolerance, fast_sweep)
-    for warning in warnings:
-        console.warn(warning, target)
+        text, diagnostics = _results(cases, target, tolerance, fast_sweep)
+    for diagnostic in diagnostics:
+        console.warn(diagnostic.text, target)
     write_atomically(target, text, protect=[source])
     console.note(f"wrote {target}")
 
 
-def _results(cases: Sequence["Case"], target: str, tolerance: float, fast_sweep: bool) -> tuple[str, list[str]]:
-    from halfwave.formats._save import check_port_count, output_format, results_text
+def _results(
+    cases: Sequence["Case"], target: str, tolerance: float, fast_sweep: bool
+) -> tuple[str, list[Diagnostic]]:
+    """Solve the one case, and give the text of `target` with the solver's warnings."""
+    from halfwave.analysis._save import check_port_count, output_format, results_text
     from halfwave.solver._solve import solve_quietly
 
     if len(cases) > 1:
@@ -71,4 +73,4 @@ def _results(cases: Sequence["Case"], target: str, tolerance: float, fast_sweep:
         solution = solve_quietly(
             antenna, cases[0].frequencies, tolerance=tolerance, fast_sweep=fast_sweep, progress=progress
         )
-        return results_text(solution, target), list(solution.warnings)
+        return results_text(solution, target), list(solution.diagnostics)

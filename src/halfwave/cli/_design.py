@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 MEASURES = "swr, gain, realised_gain, front_to_back, resistance, reactance, efficiency, or an SY symbol"
 
-More = Annotated[list[str] | None, typer.Argument(metavar="NAME=...", hidden=True)]  # as in --vary a=1:2 b=3:4
+# The second and later words of `--vary a=1:2 b=3:4`.
+MoreAssignments = Annotated[list[str] | None, typer.Argument(metavar="NAME=...", hidden=True)]
 Limits = Annotated[
     list[str] | None,
     typer.Option(
@@ -89,6 +90,7 @@ def quantity(model: "Model", name: str, text: str, *, is_error: bool = False) ->
 
 
 def _scales_lengths(model: "Model") -> bool:
+    """Whether the deck has a GS card other than `GS 0 0 1`, which changes nothing."""
     cards = re.findall(r"(?im)^\s*GS\b([^'\r\n]*)", model.text)
     return any(
         not re.fullmatch(r"([\s,]+0*\.?0*){2}[\s,]+1\.?0*(e\+?0+)?([\s,]+[0.e+]*)*", card, re.I) for card in cards
@@ -121,6 +123,7 @@ def parse_direction(text: str | None) -> tuple[float, float] | None:
 
 @contextmanager
 def chosen_executor(scheduler: str | None, workers: int | None) -> Iterator["Executor | None"]:
+    """What --scheduler or --workers asks for; None leaves the choice to the library."""
     from halfwave.design._workers import dask_cluster, local_pool
     from halfwave.model import _checks as check
 
@@ -137,6 +140,7 @@ def chosen_executor(scheduler: str | None, workers: int | None) -> Iterator["Exe
 
 
 def check_deck_output(output: str | None, file: str | None = None) -> None:
+    """Refuse, before any work, an output that cannot be written, is the input, or is named as another format."""
     from halfwave.formats._atomic import check_writable
 
     if output is not None:
@@ -191,14 +195,16 @@ def port_record(solution: Any) -> dict[str, Any]:
 
 def tuned_impedance(impedance: complex, error: float) -> str:
     """Without the digits of a reactance that was tuned to far below its error."""
-    return console.format_impedance(
-        impedance if abs(impedance.imag) > error / 10 else complex(impedance.real), error
-    )
+    from halfwave.model._wording import format_impedance
+
+    shown = impedance if abs(impedance.imag) > error / 10 else complex(impedance.real)
+    return format_impedance(shown, error)
 
 
 def print_port(solution: Any) -> None:
     """The first feed at the first, middle and last frequency."""
     from halfwave.model._units import format_frequency
+    from halfwave.model._wording import fixed
 
     record = port_record(solution)
     count = len(record["swr"])
@@ -206,7 +212,7 @@ def print_port(solution: Any) -> None:
         (
             format_frequency(record["frequency_hz"][i]),
             tuned_impedance(complex(record["r_ohm"][i], record["x_ohm"][i]), record["error_ohm"][i]),
-            console.fixed(record["swr"][i]),
+            fixed(record["swr"][i]),
         )
         for i in sorted({0, count // 2, count - 1})
     ]

@@ -1,18 +1,14 @@
 """`halfwave link`: a Friis link budget."""
 
-import math
 import re
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from halfwave.cli import _console as console
-from halfwave.cli._options import Json
-from halfwave.cli._theory import OneFrequency, kept_warnings, option
-from halfwave.model._errors import HalfwaveError
-
-if TYPE_CHECKING:
-    from halfwave.link._link import Link
+from halfwave.cli._options import Json, OneFrequency, option
+from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._errors import HalfwaveError, warn
 
 _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?)\s*"
 _ANTENNA_HELP = "A gain such as 6dBi or 3dBd; isotropic, short, dipole or monopole; or a model file."
@@ -41,6 +37,7 @@ def link(
     as_json: Json = False,
 ) -> None:
     """The power received over one free path, by the Friis formula."""
+    from halfwave.analysis._link_budget import link_budget
     from halfwave.link._chain import Receiver, Transmitter
     from halfwave.link._link import Link
     from halfwave.model import _checks as check
@@ -52,16 +49,16 @@ def link(
     metres = check.between("distance", check.positive("distance", metres), 1e-30, 1e30)
     losses = _loss("--tx-loss", tx_loss), _loss("--rx-loss", rx_loss)
     directions = _direction("--tx-direction", tx_direction), _direction("--rx-direction", rx_direction)
-    least = None if sensitivity is None else _watts("--sensitivity", sensitivity)
+    least_watts = None if sensitivity is None else _watts("--sensitivity", sensitivity)
     z0 = None if z0 is None else check.positive("--z0", z0)
-    with kept_warnings() as doubts:
+    with console.collected_warnings() as diagnostics:
         sender = _antenna("--tx", tx, tx_polarisation, hertz, z0)
         listener = _antenna("--rx", rx, rx_polarisation, hertz, z0)
         ends = Transmitter(sender, power=watts, impedance=z0), Receiver(listener, load=z0)
         path = Link(*ends, metres, departure=directions[0], arrival=directions[1], roll=roll)
-        record = {"frequency_hz": hertz, "distance_m": metres} | _budget(path, watts, *losses, least)
+        record = {"frequency_hz": hertz, "distance_m": metres} | link_budget(path, watts, *losses, least_watts)
         if as_json:
-            console.print_json(record | {"warnings": doubts})
+            console.print_json(record | console.warning_keys(diagnostics))
         else:
             _print_budget(record)
 
@@ -103,6 +100,7 @@ def _direction(name: str, text: str | None) -> tuple[float, float] | None:
 
 
 def _antenna(name: str, text: str, polarisation: str | None, hertz: float, z0: float | None) -> Any:
+    """What the option `name` describes: a plain gain, a textbook antenna, or a model file's solution."""
     from halfwave.link._feedpoint import RatedAntenna
     from halfwave.model._constants import SPEED_OF_LIGHT
     from halfwave.radiation.pattern._pattern import DIPOLE_DBI
@@ -121,10 +119,10 @@ def _antenna(name: str, text: str, polarisation: str | None, hertz: float, z0: f
 
 
 def _solved(name: str, file: str, hertz: float) -> Any:
+    from dataclasses import replace
     from os.path import exists
 
     from halfwave.formats._load import load
-    from halfwave.radiation._broadcast import warn
 
     if not exists(file):
         raise HalfwaveError(
@@ -132,10 +130,10 @@ def _solved(name: str, file: str, hertz: float) -> Any:
             f"or a model file that exists, got {file!r}"
         )
     model = load(file)
-    for doubt in model.warnings:
-        warn(f"{file}: {doubt}")
+    for diagnostic in model.diagnostics:
+        warn(replace(diagnostic, text=f"{file}: {diagnostic.text}"))
     if len(model.cases) > 1:
-        warn(f"{file}: only the first of its {len(model.cases)} cases is used")
+        warn(Diagnostic("first-case-only", f"{file}: only the first of its {len(model.cases)} cases is used"))
 
     from halfwave.cli._progress import working
     from halfwave.solver._solve import solve
@@ -144,49 +142,26 @@ def _solved(name: str, file: str, hertz: float) -> Any:
         return solve(model.antenna, hertz, progress=progress)
 
 
-def _budget(path: "Link", watts: float, tx_loss: float, rx_loss: float, least: float | None) -> dict[str, Any]:
-    from halfwave.radiation._arrays import decibels
+def _print_budget(record: dict[str, Any]) -> None:
+    from halfwave.model._wording import fixed
 
-    received, through = path.received_dbm - tx_loss - rx_loss, 10 ** (-tx_loss / 10)
-    return {
-        "power_dbm": decibels(watts) + 30,
-        "tx_loss_db": tx_loss,
-        "tx_mismatch_db": 0 - decibels(path.transmitter.reflection_efficiency),
-        "tx_gain_dbi": path.transmit_gain_dbi,
-        "tx_direction_deg": path.departure,
-        "eirp_dbm": decibels(path.eirp * through) + 30,
-        "path_loss_db": path.path_loss_db,
-        "polarisation_loss_db": max(0 - decibels(path.polarisation_efficiency), 0.0),
-        "rx_gain_dbi": path.receive_gain_dbi,
-        "rx_direction_deg": path.arrival,
-        "rx_mismatch_db": 0 - decibels(path.receiver.reflection_efficiency),
-        "rx_loss_db": rx_loss,
-        "received_dbm": received,
-        "received_w": 10 ** (received / 10 - 3),
-        "power_density_w_per_m2": path.power_density * through,
-        "field_strength_v_per_m": path.field_strength * math.sqrt(through),
-        "margin_db": None if least is None else received - decibels(least) - 30,
-    }
-
-
-def _print_budget(r: dict[str, Any]) -> None:
     lines = [
-        ("transmitter power", r["power_dbm"], "dBm"),
-        ("transmit cable", -r["tx_loss_db"], "dB "),
-        ("transmit mismatch", -r["tx_mismatch_db"], "dB "),
-        ("transmit gain", r["tx_gain_dbi"], "dBi"),
-        ("= EIRP", r["eirp_dbm"], "dBm"),
-        ("free-space path", -r["path_loss_db"], "dB "),
-        ("polarisation", -r["polarisation_loss_db"], "dB "),
-        ("receive gain", r["rx_gain_dbi"], "dBi"),
-        ("receive mismatch", -r["rx_mismatch_db"], "dB "),
-        ("receive cable", -r["rx_loss_db"], "dB "),
-        ("= received power", r["received_dbm"], "dBm"),
+        ("transmitter power", record["power_dbm"], "dBm"),
+        ("transmit cable", -record["tx_loss_db"], "dB "),
+        ("transmit mismatch", -record["tx_mismatch_db"], "dB "),
+        ("transmit gain", record["tx_gain_dbi"], "dBi"),
+        ("= EIRP", record["eirp_dbm"], "dBm"),
+        ("free-space path", -record["path_loss_db"], "dB "),
+        ("polarisation", -record["polarisation_loss_db"], "dB "),
+        ("receive gain", record["rx_gain_dbi"], "dBi"),
+        ("receive mismatch", -record["rx_mismatch_db"], "dB "),
+        ("receive cable", -record["rx_loss_db"], "dB "),
+        ("= received power", record["received_dbm"], "dBm"),
     ]
-    if r["margin_db"] is not None:
-        lines.append(("margin", r["margin_db"], "dB "))
-    console.print_table(None, [(label, f"{console.fixed(level)} {unit}") for label, level, unit in lines], left=1)
+    if record["margin_db"] is not None:
+        lines.append(("margin", record["margin_db"], "dB "))
+    console.print_table(None, [(label, f"{fixed(level)} {unit}") for label, level, unit in lines], left=1)
     console.say(
-        f"\n{r['received_w']:.4g} W is received from a wave of {r['field_strength_v_per_m']:.4g} V/m peak "
-        f"({r['power_density_w_per_m2']:.4g} W/m²)."
+        f"\n{record['received_w']:.4g} W is received from a wave of "
+        f"{record['field_strength_v_per_m']:.4g} V/m peak ({record['power_density_w_per_m2']:.4g} W/m²)."
     )

@@ -20,6 +20,7 @@ KINDS = (
     "dipole, inverted-v, folded-dipole, monopole, ground-plane, end-fed, loop, small-loop, yagi, moxon, "
     "log-periodic or helix"
 )
+_PVC_PERMITTIVITY = 3.5
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -75,9 +76,8 @@ def new(
 
     site = chosen_ground(None if height is None else Ground("average"), ground, soil)
     if site is None and (height is not None or (ground is not None and CATALOGUE[kind].grounded)):
-        raise HalfwaveError(
-            f"{'a ' + kind if height is None else '--height'} needs a ground, got --ground {ground}"
-        )
+        subject = f"a {kind}" if height is None else "--height"
+        raise HalfwaveError(f"{subject} needs a ground, got --ground {ground}")
     shape = {
         "elements": elements,
         "angle": angle,
@@ -88,7 +88,7 @@ def new(
         "turns": turns,
         "left_handed": left_handed or None,
     }
-    coat = length("insulation", insulation)
+    thickness = length("insulation", insulation)
     if kind == "yagi" and 6 < (elements or 0) <= 20:
         console.note(f"Optimising {elements} elements. This can take a minute.")
     with working("tuning"):
@@ -97,7 +97,9 @@ def new(
             hertz,
             radius=None if radius is None else parse_radius(radius, SPEED_OF_LIGHT / hertz),
             material=material,
-            insulation=None if coat is None else Insulation(coat, 3.5 if permittivity is None else permittivity),
+            insulation=None
+            if thickness is None
+            else Insulation(thickness, _PVC_PERMITTIVITY if permittivity is None else permittivity),
             height=length("height", height),
             ground=site,
             **{name: value for name, value in shape.items() if value is not None},
@@ -110,7 +112,7 @@ def new(
         solution = solve_quietly(model.antenna.replace(z0=CATALOGUE[kind].z0), model.frequencies)
         gain = solution.pattern(model.frequencies[0]).peak.gain_dbi
     if as_json:
-        record = {"kind": kind, "output": output, "warnings": solution.warnings}
+        record = {"kind": kind, "output": output, **console.warning_keys(solution.diagnostics)}
         figures = shared.port_record(solution) | {"z0_ohm": solution.antenna.z0, "peak_gain_dbi": gain}
         console.print_json(record | {"parameters": model.parameters} | figures | {"deck": model.text})
         return

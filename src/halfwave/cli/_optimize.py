@@ -8,7 +8,16 @@ import typer
 
 from halfwave.cli import _console as console
 from halfwave.cli import _design as shared
-from halfwave.cli._design import MEASURES, DeckOutput, Direction, Limits, More, Processes, Scheduler, Seed
+from halfwave.cli._design import (
+    MEASURES,
+    DeckOutput,
+    Direction,
+    Limits,
+    MoreAssignments,
+    Processes,
+    Scheduler,
+    Seed,
+)
 from halfwave.cli._options import DEFAULT_TOLERANCE, Z0, File, Frequency, Json, Settings, Tolerance
 from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError
@@ -20,7 +29,7 @@ UNMET = 1
 _SECONDS_BETWEEN_LINES = 2.0
 
 
-class _Commentary:
+class _BestSoFarPrinter:
     """A line about the best so far, at the start and then every few seconds."""
 
     def __init__(self, objective: str) -> None:
@@ -37,7 +46,7 @@ class _Commentary:
 
 def optimize(
     file: File,
-    more: More = None,
+    more: MoreAssignments = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=LOW:HIGH", help="An SY symbol and its range, or NAME=5%. May be repeated."),
@@ -96,7 +105,7 @@ def optimize(
             max_trials=max_trials,
             tolerance=tolerance,
             executor=executor,
-            progress=_Commentary(objective),
+            progress=_BestSoFarPrinter(objective),
         )
         if output is not None and result.model is not None:
             shared.write_deck(result.model, output, original, file)
@@ -138,7 +147,7 @@ def _print_record(file: str, output: str | None, objective: str, result: "Optimu
         {
             "file": file,
             "output": output,
-            "warnings": result.solution.warnings,
+            **console.warning_keys(result.solution.diagnostics),
             "parameters": result.parameters,
             "objective": objective,
             "value": result.value,

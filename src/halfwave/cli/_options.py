@@ -1,7 +1,7 @@
 """The options that commands share, and the model that they describe. Nothing heavy is imported until it is used."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
@@ -22,6 +22,7 @@ Frequency = Annotated[
         "--frequency", "-f", metavar="F", help="14.1MHz, or a sweep 14MHz:14.35MHz:51. Replaces the file's."
     ),
 ]
+OneFrequency = Annotated[str, typer.Option("--frequency", "-f", metavar="F", help="Such as 14.1MHz.")]
 Tolerance = Annotated[float, typer.Option("--tolerance", metavar="T", help="Error to aim for, as a share of |Z|.")]
 Z0 = Annotated[
     float | None,
@@ -57,6 +58,11 @@ FastSweep = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print strict JSON instead of tables.")]
 
 
+def option(metavar: str, text: str) -> Any:
+    """An option that takes its flag from the parameter's name."""
+    return typer.Option(metavar=metavar, help=text)
+
+
 def parse_settings(settings: Iterable[str] | None) -> dict[str, str]:
     """The names and the unread values of `--set name=value`."""
     values = {}
@@ -70,13 +76,13 @@ def parse_settings(settings: Iterable[str] | None) -> dict[str, str]:
 
 def load_model(file: str, settings: Iterable[str] | None = None) -> "Model":
     """Read a model with its `--set` values, and print the reader's warnings."""
-    model = Changes(settings).load(file)
+    model = Overrides(settings).load(file)
     for warning in model.warnings:
         console.warn(warning, file)
     return model
 
 
-class Changes(NamedTuple):
+class Overrides(NamedTuple):
     """The options that change what a file describes."""
 
     settings: Iterable[str] | None = None
@@ -112,7 +118,11 @@ class Changes(NamedTuple):
             adjusted(case, frequency=self.frequency, z0=self.z0, ground=self.ground, soil=self.soil)
             for case in model.cases
         ]
-        stale = [ASSUMED_SOIL] * bool(self.ground or self.soil) + [ASSUMED_FREQUENCY] * bool(self.frequency)
+        stale = []
+        if self.ground or self.soil:
+            stale.append(ASSUMED_SOIL)
+        if self.frequency:
+            stale.append(ASSUMED_FREQUENCY)
         warnings = [warning for warning in model.warnings if not any(text in warning for text in stale)]
         # Cases that differed only in what was replaced are now one.
         return replace(model, cases=tuple(dict.fromkeys(cases)), warnings=tuple(warnings))

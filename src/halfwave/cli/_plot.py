@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from halfwave.formats._model import Case
 
 
-class Kind(StrEnum):
+class FigureKind(StrEnum):
     PATTERN = "pattern"
     AZIMUTH = "azimuth"
     ELEVATION = "elevation"
@@ -30,9 +30,10 @@ class Kind(StrEnum):
     SMITH = "smith"
 
 
-_CUTS = (Kind.PATTERN, Kind.AZIMUTH, Kind.ELEVATION)
-_SWEEPS = (Kind.IMPEDANCE, Kind.SWR, Kind.SMITH)
-_OF_CURRENTS = (Kind.GEOMETRY, Kind.CURRENTS, Kind.NEAR_FIELD)
+_CUTS = (FigureKind.PATTERN, FigureKind.AZIMUTH, FigureKind.ELEVATION)
+_SWEEPS = (FigureKind.IMPEDANCE, FigureKind.SWR, FigureKind.SMITH)
+_OF_CURRENTS = (FigureKind.GEOMETRY, FigureKind.CURRENTS, FigureKind.NEAR_FIELD)
+_MOST_TOUCHSTONE_PORTS = 99  # the file's own number is not known until it is read for the figure
 _IS_TOUCHSTONE = re.compile(r"\.(s\d+p|ts)$", re.IGNORECASE).search
 
 
@@ -42,7 +43,9 @@ def _option(name: str, metavar: str | None, description: str) -> Any:
 
 def plot(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A model file, or for a sweep a Touchstone file.")],
-    kind: Annotated[Kind, typer.Argument(metavar="KIND", case_sensitive=False, help=", ".join(Kind) + ".")],
+    kind: Annotated[
+        FigureKind, typer.Argument(metavar="KIND", case_sensitive=False, help=", ".join(FigureKind) + ".")
+    ],
     output: Annotated[str, typer.Option("--output", "-o", metavar="OUT", help="A .png, .svg or .pdf file.")],
     others: Annotated[
         list[str] | None, _option("--with", "FILE", "Overlay another model, or a Touchstone file. May be repeated.")
@@ -83,15 +86,15 @@ def plot(
     from halfwave.view.plots._axes import check_figure_path, save_figure
 
     for name, value, kinds in (
-        ("--with", others or None, (*_CUTS, *_SWEEPS, Kind.CURRENTS)),
+        ("--with", others or None, (*_CUTS, *_SWEEPS, FigureKind.CURRENTS)),
         ("--feed", feed, _SWEEPS),
         ("--cartesian", cartesian or None, _CUTS),
-        ("--elevation", elevation, (Kind.PATTERN, Kind.AZIMUTH)),
-        ("--azimuth", azimuth, (Kind.PATTERN, Kind.ELEVATION)),
-        ("--cutaway", cutaway or None, (Kind.PATTERN_3D,)),
-        ("--field", field, (Kind.NEAR_FIELD,)),
-        ("--plane", plane, (Kind.NEAR_FIELD,)),
-        ("--power", power, (Kind.NEAR_FIELD,)),
+        ("--elevation", elevation, (FigureKind.PATTERN, FigureKind.AZIMUTH)),
+        ("--azimuth", azimuth, (FigureKind.PATTERN, FigureKind.ELEVATION)),
+        ("--cutaway", cutaway or None, (FigureKind.PATTERN_3D,)),
+        ("--field", field, (FigureKind.NEAR_FIELD,)),
+        ("--plane", plane, (FigureKind.NEAR_FIELD,)),
+        ("--power", power, (FigureKind.NEAR_FIELD,)),
     ):
         if value is not None and kind not in kinds:
             raise HalfwaveError(f"{name} goes with {', '.join(kinds)}, got {kind}")
@@ -100,12 +103,14 @@ def plot(
     theta = None if elevation is None else 90 - between("--elevation", elevation, -90, 90)
     place = _place(plane)
 
-    entries: list[tuple[str, Any]] = []
-    for name in files:
-        own = (settings or [], case) if not entries else ([], None)
-        label = ", ".join([PurePath(name).name, *own[0]])
+    entries: list[tuple[str, Any]] = []  # a label, and a result, an antenna or a Touchstone file's name
+    for index, name in enumerate(files):
+        # --set and --case speak of the first file only.
+        own_settings, own_case = (settings or [], case) if index == 0 else ([], None)
+        label = ", ".join([PurePath(name).name, *own_settings])
         if not _IS_TOUCHSTONE(name):
-            chosen = options.adjusted(_case_of(name, *own), frequency=frequency, z0=z0, ground=ground, soil=soil)
+            chosen = _case_of(name, own_settings, own_case)
+            chosen = options.adjusted(chosen, frequency=frequency, z0=z0, ground=ground, soil=soil)
             with working(name) as progress:
                 entries.append((label, _solved(chosen, kind, tolerance, progress, name)))
         elif kind in _SWEEPS:
@@ -114,19 +119,22 @@ def plot(
             raise HalfwaveError(f"a Touchstone file such as {name} gives {', '.join(_SWEEPS)}, got {kind}")
 
     if kind in _SWEEPS:
-        feeds = len(getattr(entries[0][1], "ports", range(99)))
+        first = entries[0][1]
+        feeds = _MOST_TOUCHSTONE_PORTS if isinstance(first, str) else len(first.ports)
         port = 0 if feed is None else whole("--feed", feed, 1, feeds) - 1
         figure = sheets.sweep_sheet(entries, kind, port=port, z0=z0)
     elif kind in _CUTS:
         if theta is not None and theta > 90 and any(result.antenna.ground for _, result in entries):
             raise HalfwaveError(f"--elevation must be at least 0 over a ground, got {elevation:g}")
-        planes = [Kind.AZIMUTH.value, Kind.ELEVATION.value] if kind == Kind.PATTERN else [kind.value]
+        planes = (
+            [FigureKind.AZIMUTH.value, FigureKind.ELEVATION.value] if kind == FigureKind.PATTERN else [kind.value]
+        )
         figure = sheets.cut_sheet(entries, planes, polar=not cartesian, theta=theta, phi=azimuth)
-    elif kind == Kind.CURRENTS:
+    elif kind == FigureKind.CURRENTS:
         figure = sheets.current_sheet(entries)
-    elif kind == Kind.NEAR_FIELD:
+    elif kind == FigureKind.NEAR_FIELD:
         figure = sheets.lone_sheet(*entries[0], kind, quantity=field or "e", power=power, **place)
-    elif kind == Kind.PATTERN_3D:
+    elif kind == FigureKind.PATTERN_3D:
         figure = sheets.lone_sheet(*entries[0], kind, cutaway=cutaway)
     else:
         figure = sheets.lone_sheet(*entries[0], kind)
@@ -135,6 +143,7 @@ def plot(
 
 
 def _place(plane: str | None) -> dict[str, Any]:
+    """The near-field figure's `plane` and `offset`, from `xy` or `z=2m`."""
     from halfwave.model._units import parse_length
 
     axis, equals, offset = (plane or "").lower().partition("=")
@@ -154,7 +163,7 @@ def _case_of(file: str, settings: list[str], number: int | None) -> "Case":
     return cases[0 if number is None else whole("--case", number, 1, len(cases)) - 1]
 
 
-def _solved(case: "Case", kind: Kind, tolerance: float, progress: Callable[[float], None], file: str) -> Any:
+def _solved(case: "Case", kind: FigureKind, tolerance: float, progress: Callable[[float], None], file: str) -> Any:
     """What a figure of this kind is drawn from."""
     from halfwave.solver._receive import receive_each
     from halfwave.solver._solve import solve_quietly
@@ -176,7 +185,7 @@ def _solved(case: "Case", kind: Kind, tolerance: float, progress: Callable[[floa
             result = result.at(best_matched(result, case.frequencies))
     except HalfwaveError as error:
         # The wires are most worth seeing when they cannot be solved.
-        if kind != Kind.GEOMETRY:
+        if kind != FigureKind.GEOMETRY:
             raise
         console.warn(f"drawn without currents: {error}", file)
         return case.antenna

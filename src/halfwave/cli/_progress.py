@@ -15,7 +15,7 @@ _SECONDS_BETWEEN_LINES = 10.0  # where standard error is a log and not a termina
 _SECONDS_TO_STOP = 0.7
 
 
-class _Meter:
+class _ProgressMeter:
     """Silent until the work has lasted long enough to need a bar."""
 
     def __init__(self, label: str, stack: ExitStack) -> None:
@@ -65,7 +65,7 @@ def working(label: str) -> Iterator[Callable[[float], None]]:
         console.note("halfwave is compiling for this computer: under a minute, and kept for later runs.")
 
     with ExitStack() as stack, on_compile(announce):
-        yield _Meter(label, stack)
+        yield _ProgressMeter(label, stack)
 
 
 @contextmanager
@@ -76,8 +76,8 @@ def prompt_interrupt() -> Iterator[None]:
         return
     import socket
 
-    listener, bell = socket.socketpair()
-    bell.setblocking(False)
+    listener, wakeup = socket.socketpair()
+    wakeup.setblocking(False)
     finished = threading.Event()
 
     def watch() -> None:
@@ -87,10 +87,10 @@ def prompt_interrupt() -> Iterator[None]:
                     os._exit(console.INTERRUPTED)
 
     threading.Thread(target=watch, daemon=True).start()
-    previous = signal.set_wakeup_fd(bell.fileno())
+    previous = signal.set_wakeup_fd(wakeup.fileno())
     try:
         yield
     finally:
         finished.set()
         signal.set_wakeup_fd(previous)
-        bell.close()
+        wakeup.close()

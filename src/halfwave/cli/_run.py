@@ -52,18 +52,18 @@ def run(
 
     The exit status is 2 if any file was refused; the others still run.
     """
-    changes = options.Changes(settings, frequency, z0, ground, soil)
+    overrides = options.Overrides(settings, frequency, z0, ground, soil)
     requests = tables or bool(csv)
     run_options = {"tolerance": tolerance, "fast_sweep": fast_sweep, "requests": requests, "currents": currents}
     show_tables = tables or (currents and not csv)
     if not json:  # with --json, a bad option is reported in each file's line
-        changes.check()
+        overrides.check()
     folder = _CsvWriter(csv, files) if csv else None
     refused = printed = False
     for file in files:
         log = _WarningLog(file)
         try:
-            reports = _solve(file, changes, run_options, beams, log)
+            reports = _solve(file, overrides, run_options, beams, log)
             written = list(folder.write(file, reports)) if folder else []
         except (HalfwaveError, MemoryError) as error:
             refused = True
@@ -110,14 +110,14 @@ class _WarningLog:
 
 
 def _solve(
-    file: str, changes: options.Changes, run_options: dict[str, Any], beams: bool, log: _WarningLog
+    file: str, overrides: options.Overrides, run_options: dict[str, Any], beams: bool, log: _WarningLog
 ) -> list["CaseReport"]:
     """Read a file and run each of its cases."""
     from halfwave.analysis._run import case_record
     from halfwave.analysis._run import run as run_case
     from halfwave.cli._summary import CaseReport
 
-    model = changes.load(file)
+    model = overrides.load(file)
     log.add(model.diagnostics)
     reports = []
     with prompt_interrupt(), working(file) as progress, warnings.catch_warnings(record=True) as caught:

@@ -7,7 +7,7 @@ import typer
 
 from halfwave.cli import _console as console
 from halfwave.cli import _design as shared
-from halfwave.cli._design import Direction, Limits, More, Processes, Scheduler, Seed
+from halfwave.cli._design import Direction, Limits, MoreAssignments, Processes, Scheduler, Seed
 from halfwave.cli._options import DEFAULT_TOLERANCE, Z0, File, Frequency, Json, Settings, Tolerance
 from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError
@@ -21,7 +21,7 @@ _MOST_NAMED = 4  # parameters listed for each figure
 
 def study(
     file: File,
-    more: More = None,
+    more: MoreAssignments = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(
@@ -109,6 +109,7 @@ def study(
 
 
 def _grid_values(model: "Model", name: str, text: str) -> Any:
+    """The values of one symbol, from LOW:HIGH:N, 5%:N or A,B,C."""
     import numpy as np
 
     from halfwave.design._study import MOST_POINTS
@@ -142,6 +143,7 @@ def _check_outputs(file: str, output: str | None, plot: str | None) -> None:
 
 
 def _spread(result: "Study", figure: str) -> list[float]:
+    """The lowest, median and highest of a figure, over the points that solved."""
     import numpy as np
 
     values = result.columns[figure][~result.failed]

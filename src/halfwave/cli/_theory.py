@@ -1,16 +1,13 @@
 """`halfwave theory`: a textbook antenna's figures, by closed forms."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from halfwave.cli import _console as console
-from halfwave.cli._options import DEFAULT_TOLERANCE, Json, Tolerance
+from halfwave.cli._options import DEFAULT_TOLERANCE, Json, OneFrequency, Tolerance, option
 from halfwave.cli._progress import working
-from halfwave.model._errors import HalfwaveError, HalfwaveWarning
+from halfwave.model._errors import HalfwaveError
 
 if TYPE_CHECKING:
     from halfwave.theory import TheoryAntenna
@@ -24,31 +21,6 @@ _KINDS = {
     "uniform-loop": "Loop",
 }
 _USUAL_LENGTHS = {"dipole": "0.5wl", "monopole": "0.25wl"}
-
-OneFrequency = Annotated[str, typer.Option("--frequency", "-f", metavar="F", help="Such as 14.1MHz.")]
-
-
-def option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
-@contextmanager
-def kept_warnings() -> Iterator[list[str]]:
-    """Collect each distinct warning, and print them at the end."""
-    messages: list[str] = []
-
-    def keep(message: Warning | str, *_: object, **__: object) -> None:
-        if str(message) not in messages:
-            messages.append(str(message))
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", HalfwaveWarning)
-            warnings.showwarning = keep
-            yield messages
-    finally:
-        for message in messages:
-            console.warn(message)
 
 
 def theory(
@@ -78,8 +50,9 @@ def theory(
 ) -> None:
     """A textbook antenna by its closed forms. `loop` is the small loop; `uniform-loop` may be of any size."""
     from halfwave import theory as closed_forms
+    from halfwave.analysis._theory_record import theory_record
     from halfwave.cli._theory_compare import print_comparison
-    from halfwave.cli._theory_figures import figures_of, print_figures
+    from halfwave.cli._theory_figures import print_figures
     from halfwave.formats._atomic import check_writable
     from halfwave.model import _checks as check
     from halfwave.model._units import parse_frequency, parse_length, parse_radius
@@ -92,7 +65,7 @@ def theory(
         check_writable(plot)
     hertz, medium = parse_frequency(frequency), closed_forms.Medium(permittivity, permeability)
     wavelength = float(medium.wavelength(hertz))
-    with kept_warnings() as doubts:
+    with console.collected_warnings() as diagnostics:
         antenna: TheoryAntenna = getattr(closed_forms, _KINDS[kind])(
             frequency=hertz,
             radius=None if radius is None else parse_radius(radius, wavelength),
@@ -103,7 +76,7 @@ def theory(
         )
         points = [_point(text, wavelength) for text in point or ()]
         record: dict[str, Any] = {"kind": kind}
-        record |= figures_of(antenna, check.positive("--z0", z0), points)
+        record |= theory_record(antenna, check.positive("--z0", z0), points)
         solution = None
         if compare:
             from halfwave.analysis._compare import compare_theory, comparison_record
@@ -118,7 +91,7 @@ def theory(
             save_theory_sheet(antenna, plot, solution=solution)
             console.note(f"wrote {plot}")
         if as_json:
-            console.print_json(record | {"warnings": doubts})
+            console.print_json(record | console.warning_keys(diagnostics))
             return
         print_figures(antenna, record)
         if compare:
@@ -126,7 +99,12 @@ def theory(
 
 
 def _shape(
-    kind: str, wavelength: float, length: str | None, loop_radius: str | None, turns: int | None, flat: bool | None
+    kind: str,
+    wavelength: float,
+    length: str | None,
+    loop_radius: str | None,
+    turns: int | None,
+    horizontal: bool | None,
 ) -> dict[str, Any]:
     """The arguments that differ between loops and straight wires. A horizontal wire lies along y."""
     from halfwave.model._units import parse_length
@@ -139,17 +117,17 @@ def _shape(
         return {
             "loop_radius": parse_length(loop_radius, wavelength, name="the loop's radius"),
             "turns": 1 if turns is None else turns,
-            "axis": (0, 1, 0) if flat is False else (0, 0, 1),
+            "axis": (0, 1, 0) if horizontal is False else (0, 0, 1),
         }
     for name, value in (("--loop-radius", loop_radius), ("--turns", turns)):
         if value is not None:
             raise HalfwaveError(f"{name} goes with a loop only, got it with {kind}")
-    if flat and kind == "monopole":
+    if horizontal and kind == "monopole":
         raise HalfwaveError("a monopole stands upright on the plane, got --horizontal")
     length = _USUAL_LENGTHS.get(kind) if length is None else length
     if length is None:
         raise HalfwaveError(f"a {kind} dipole needs --length, got none")
-    return {"length": parse_length(length, wavelength), "axis": (0, 1, 0) if flat else (0, 0, 1)}
+    return {"length": parse_length(length, wavelength), "axis": (0, 1, 0) if horizontal else (0, 0, 1)}
 
 
 def _point(text: str, wavelength: float) -> list[float]:

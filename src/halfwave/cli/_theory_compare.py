@@ -5,6 +5,7 @@ import math
 from halfwave.cli import _console as console
 from halfwave.formats._results import Record
 from halfwave.model._units import format_quantity
+from halfwave.model._wording import fixed, format_impedance
 
 _CLOSE = 0.2  # of |Z|; a real half-wave dipole of ordinary wire is within this of the sinusoidal one
 
@@ -24,7 +25,7 @@ def print_comparison(record: Record) -> None:
     rows = [[label, *map(_number, record[key].values())] for key, label in labels.items()]
     console.print_table(["", "theory", "solver", "difference"], rows, left=1)
     console.say()
-    rows = [[console.fixed(value, 3) for value in row] for row in zip(*record["current"].values(), strict=True)]
+    rows = [[fixed(value, 3) for value in row] for row in zip(*record["current"].values(), strict=True)]
     console.print_table(["along the wire", "|I|/max, theory", "solver", "difference"], rows)
     console.say()
     console.print_table(
@@ -48,8 +49,8 @@ def _variant_row(row: Record) -> list[str]:
     if x["theory"] is None or not math.isfinite(r["theory"]):
         by_theory = _number(r["theory"]) + (" Ω, resistance" if math.isfinite(r["theory"]) else "")
     else:
-        by_theory = console.format_impedance(complex(r["theory"], x["theory"]))
-    solved = console.format_impedance(complex(r["solver"], x["solver"]), row["error_ohm"])
+        by_theory = format_impedance(complex(r["theory"], x["theory"]))
+    solved = format_impedance(complex(r["solver"], x["solver"]), row["error_ohm"])
     return [_metres(row["radius_m"]), _metres(row["gap_m"]), by_theory, solved]
 
 

@@ -59,7 +59,7 @@ def tune(
     if output is not None and result.model is not None:
         shared.write_deck(result.model, output, original, file)
     if as_json:
-        record = {"file": file, "output": output, "warnings": result.solution.warnings}
+        record = {"file": file, "output": output, **console.warning_keys(result.solution.diagnostics)}
         console.print_json(record | {"parameters": result.parameters} | shared.port_record(result.solution))
         return
     shared.print_changes(model.parameters, result, ranges)
@@ -107,7 +107,7 @@ def match(
     impedance, resonances, bands = complex(feed.impedance), locus.resonances(), locus.bandwidths(swr)
     networks = l_networks(impedance, hertz, z0=antenna.z0) if impedance.real > 0 else ()
     if as_json:
-        record = {"file": file, "warnings": sweep.warnings, "sweep_hz": [low, high]}
+        record = {"file": file, **console.warning_keys(sweep.diagnostics), "sweep_hz": [low, high]}
         found = {"resonances": list(map(asdict, resonances)), "bands": list(map(asdict, bands))}
         matched = {"frequency_hz": hertz, "r_ohm": impedance.real, "x_ohm": impedance.imag}
         console.print_json(record | found | matched | {"networks": list(map(_network_record, networks))})
@@ -127,12 +127,13 @@ def match(
 
 def _print_sweep(resonances: "tuple[Resonance, ...]", bands: "tuple[Band, ...]", limit: str) -> None:
     from halfwave.model._units import format_quantity
+    from halfwave.model._wording import ohms
 
     def hertz(value: float, digits: int = 6) -> str:
         return format_quantity(value, "Hz", digits)
 
     for each in resonances:
-        console.say(f"  {each.kind} resonance at {hertz(each.frequency)}, {console.ohms(each.resistance)} Ω")
+        console.say(f"  {each.kind} resonance at {hertz(each.frequency)}, {ohms(each.resistance)} Ω")
     for band in bands:
         width = f"{'more than ' * band.clipped}{hertz(band.width, 3)}"
         best = f"{band.best_swr:.2f} at {hertz(band.best_frequency, 5)}"

@@ -16,15 +16,16 @@ def _inert(text: str) -> str:
     return "'" + text if text.lstrip().startswith(_FORMULA_SIGNS) or text.startswith(("\t", "\r")) else text
 
 
+def _cell(value: object) -> str:
+    if isinstance(value, float | int | np.number):
+        return "" if math.isnan(value) else f"{value:z.12g}"
+    return "" if value is None else _inert(str(value))
+
+
 def _cells(column: ArrayLike) -> list[str]:
     values = column.tolist() if isinstance(column, np.ndarray) else column
     assert isinstance(values, list | tuple)
-    return [
-        ("" if math.isnan(value) else f"{value:z.12g}")
-        if isinstance(value, float | int | np.number)
-        else _inert("" if value is None else str(value))
-        for value in values
-    ]
+    return [_cell(value) for value in values]
 
 
 def csv_text(columns: Mapping[str, ArrayLike]) -> str:

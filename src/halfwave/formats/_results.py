@@ -19,9 +19,11 @@ Record = dict[str, Any]
 Columns = dict[str, NDArray[Any]]
 
 _SAMPLES_A_WAVELENGTH = 40
+_MOST_SAMPLES = 10_000  # on one wire
 
 
 def solution_record(solution: "Solution") -> Record:
+    """The ports, gain, efficiency and power, under the keys of `halfwave run --json`."""
     ports = [
         {
             "name": port.name,
@@ -72,11 +74,13 @@ def beam_figures(pattern: "Pattern") -> dict[str, float]:
 
 def sample_places(wire: Wire, hertz: float) -> NDArray[np.float64]:
     """Fractions along a wire, the middle among them, close enough to follow its current."""
-    steps = np.ceil(min(wire.length * hertz / SPEED_OF_LIGHT * _SAMPLES_A_WAVELENGTH / 2, 5000))
-    return np.linspace(0, 1, 2 * max(int(steps), 2) + 1)
+    wavelengths = wire.length * hertz / SPEED_OF_LIGHT
+    steps_to_middle = int(np.ceil(min(wavelengths * _SAMPLES_A_WAVELENGTH / 2, _MOST_SAMPLES / 2)))
+    return np.linspace(0, 1, 2 * max(steps_to_middle, 2) + 1)
 
 
 def source_labels(source: PlaneWave | CurrentElement) -> dict[str, float]:
+    """The columns that tell a source from the others: a wave's direction, or an element's position."""
     if isinstance(source, PlaneWave):
         return {"wave_theta_deg": source.theta, "wave_phi_deg": source.phi}
     return {f"element_{axis}_m": value for axis, value in zip("xyz", source.position, strict=True)}
@@ -97,7 +101,8 @@ def reception_figures(source: PlaneWave | CurrentElement, reception: "Reception"
 def stacked(parts: list[Columns]) -> Columns:
     """The rows of several sets of columns in turn. A single value fills its column, and NaN one that is missing."""
     counts = [max(np.size(column) for column in part.values()) for part in parts]
-    return {
-        name: np.concatenate([np.broadcast_to(p.get(name, np.nan), n) for p, n in zip(parts, counts, strict=True)])
-        for name in dict.fromkeys(name for part in parts for name in part)
-    }
+    columns = {}
+    for name in dict.fromkeys(name for part in parts for name in part):
+        filled = [np.broadcast_to(part.get(name, np.nan), rows) for part, rows in zip(parts, counts, strict=True)]
+        columns[name] = np.concatenate(filled)
+    return columns

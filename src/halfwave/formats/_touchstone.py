@@ -14,7 +14,14 @@ if TYPE_CHECKING:
 
 
 def to_network(solution: "Solution") -> "skrf.Network":
-    """The S-parameters of all feeds, referred to the antenna's `z0`, in rising order of frequency."""
+    """Hand a solution's ports to scikit-rf.
+
+    Args:
+        solution: From `solve`, at one frequency or many.
+
+    Returns:
+        The S-parameters of all feeds, referred to the antenna's `z0`, at each distinct frequency in rising order.
+    """
     import skrf
 
     from halfwave.solver.results._solution import Solution

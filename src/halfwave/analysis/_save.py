@@ -2,7 +2,7 @@
 
 import os
 import re
-import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,39 +14,66 @@ from halfwave.formats._atomic import PathLike, check_writable, write_atomically
 from halfwave.formats._model import Case, Model
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
-from halfwave.model._errors import HalfwaveError, HalfwaveWarning, UnsupportedError
+from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._errors import HalfwaveError, UnsupportedError, warn
+from halfwave.numerics._arrays import Complexes
 
 if TYPE_CHECKING:
     from halfwave.solver.results._solution import Solution
 
 
 def save(thing: "Antenna | Model | Case | Solution", path: PathLike, *, frequency: ArrayLike | None = None) -> None:
-    """Write a NEC-2 deck (`.nec`), or a solution's Touchstone file (`.s1p`, `.s2p`, …) or table (`.csv`).
+    """Write a file in the format that its name asks for. It is written whole or not at all.
 
-    An `Antenna` needs the `frequency` or frequencies of its deck, in hertz; for the others that replaces their own.
-    What NEC-2 cannot express gives a `HalfwaveWarning`. The file that a model was loaded from is never overwritten.
+    What NEC-2 cannot express gives a `HalfwaveWarning`. It has no current source, so an antenna with several
+    feeds, of which one is driven by a current, is solved to find their voltages.
+
+    Args:
+        thing: An antenna, a model, a case or a solution for a deck; a solution for the other formats.
+        path: Ends in `.nec` for a NEC-2 deck, in `.s1p`, `.s2p` and so on for Touchstone, or in `.csv` for a
+            table with a row for each frequency and port.
+        frequency: The deck's frequency or frequencies in hertz. An antenna needs it; for the others it
+            replaces their own.
+
+    Raises:
+        HalfwaveError: If the format does not suit `thing`, the file cannot be written, or it is the file
+            that the model was loaded from.
     """
     protect = [thing.name] if isinstance(thing, Model) and thing.name else []
     check_writable(path, protect=protect)
-    doubts: list[str] = []
     if output_format(path) == "deck":
-        from halfwave.formats.nec.write._writer import cases_text
-
-        text, doubts = cases_text(_cases(thing, frequency), comments=getattr(thing, "comments", ""))
+        text, diagnostics = nec_text(_cases(thing, frequency), getattr(thing, "comments", ""))
+        for diagnostic in diagnostics:
+            warn(diagnostic, stacklevel=2)
     elif frequency is not None:
         raise HalfwaveError(f"frequency goes with a .nec file only, got {path}")
     else:
         text = results_text(thing, path)
-    for doubt in doubts:
-        warnings.warn(doubt, HalfwaveWarning, stacklevel=2)
     write_atomically(path, text, protect=protect)
+
+
+def nec_text(cases: Sequence[Case], comments: str) -> tuple[str, list[Diagnostic]]:
+    """A NEC-2 deck of the cases, and warnings about what it could not express."""
+    from halfwave.formats.nec.write._writer import cases_text
+
+    text, warnings = cases_text(cases, comments=comments, feed_voltages=solved_feed_voltages)
+    return text, [Diagnostic("deck-differs", warning) for warning in warnings]
+
+
+def solved_feed_voltages(case: Case) -> Complexes:
+    """The volts across each feed, shape (frequencies, feeds)."""
+    from halfwave.solver._solve import solve_quietly
+
+    return np.transpose([port.voltage for port in solve_quietly(case.antenna, case.frequencies).ports])
 
 
 def output_format(path: PathLike) -> str:
     """One of "deck", "csv" and "touchstone"."""
     suffix = Path(path).suffix.lower()
-    if suffix in (".nec", ".csv"):
-        return "deck" if suffix == ".nec" else "csv"
+    if suffix == ".nec":
+        return "deck"
+    if suffix == ".csv":
+        return "csv"
     if re.fullmatch(r"\.s\d+p", suffix):
         return "touchstone"
     kind = UnsupportedError if suffix == ".maa" else HalfwaveError
@@ -62,6 +89,7 @@ def check_port_count(path: PathLike, count: int) -> None:
 
 
 def _cases(thing: object, frequency: ArrayLike | None) -> list[Case]:
+    """The cases of a deck for `thing`, at `frequency` if that is given."""
     if isinstance(thing, Antenna):
         if frequency is None:
             raise HalfwaveError("a deck needs the frequency that its segments are cut for, got frequency=None")
@@ -85,6 +113,7 @@ def _solution(thing: object, wanted: str) -> "Solution":
 
 
 def results_text(thing: object, path: PathLike) -> str:
+    """A solution as CSV or Touchstone, whichever `path` names."""
     from halfwave.formats._csv import csv_text
     from halfwave.formats._results import solution_columns, solution_record
     from halfwave.formats._touchstone import touchstone_text

@@ -112,18 +112,16 @@ class Overrides(NamedTuple):
         model = load(file, parse_settings(self.settings) or None)
         if all(change is None for change in self[1:]):
             return model
-        from halfwave.formats.maa._reader import ASSUMED_FREQUENCY, ASSUMED_SOIL
-
         cases = [
             adjusted(case, frequency=self.frequency, z0=self.z0, ground=self.ground, soil=self.soil)
             for case in model.cases
         ]
-        stale = []
+        stale_codes = []
         if self.ground or self.soil:
-            stale.append(ASSUMED_SOIL)
+            stale_codes.append("assumed-soil")
         if self.frequency:
-            stale.append(ASSUMED_FREQUENCY)
-        warnings = [warning for warning in model.warnings if not any(text in warning for text in stale)]
+            stale_codes.append("assumed-frequency")
+        warnings = [diagnostic.text for diagnostic in model.diagnostics if diagnostic.code not in stale_codes]
         # Cases that differed only in what was replaced are now one.
         return replace(model, cases=tuple(dict.fromkeys(cases)), warnings=tuple(warnings))
 

@@ -1,24 +1,36 @@
 """The resonances and SWR bandwidths within a sweep."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
+from halfwave.analysis._refinement import refine_sweep
 from halfwave.model import _checks as check
 from halfwave.model._errors import HalfwaveError
+from halfwave.model._mismatch import reflection_coefficient, standing_wave_ratio
 from halfwave.numerics._arrays import Complexes, Reals
 
 if TYPE_CHECKING:
     from halfwave.solver.results._solution import Solution
 
-_POINTS = 2001
+_POINTS = 2001  # of the fine sweep, before it is refined
+_PARTS_OF_A_STEP = 16
+_NEAR_RIM = 0.5  # the |Γ| beyond which a resonance's resistance is read from |Γ|, not from its real part
 _LARGEST_STEP = 0.02  # of the reflection coefficient, between points that are joined by a straight line
 
 
 @dataclass(frozen=True)
 class Resonance:
-    """Where the reactance is zero: `kind` is "series" if it rises through zero, and "parallel" if it falls."""
+    """A frequency at which a feed has no reactance.
+
+    Attributes:
+        frequency: In hertz.
+        resistance: The feed's resistance there, in ohms.
+        kind: "series" if the reactance rises through zero, and "parallel" if it falls.
+    """
 
     frequency: float
     resistance: float
@@ -27,9 +39,14 @@ class Resonance:
 
 @dataclass(frozen=True)
 class Band:
-    """From `low` to `high` hertz the SWR is under the limit; it falls to `best_swr` at `best_frequency`.
+    """A range of frequencies in which a feed's SWR is under a limit.
 
-    `clipped` is true if the band runs into an end of the sweep, so that it is wider than this.
+    Attributes:
+        low: The lower edge, in hertz.
+        high: The upper edge, in hertz.
+        best_frequency: Where the SWR is lowest, in hertz.
+        best_swr: The SWR there.
+        clipped: True if the band runs into an end of the sweep, so that it is wider than this.
     """
 
     low: float
@@ -40,39 +57,49 @@ class Band:
 
     @property
     def width(self) -> float:
+        """From edge to edge, in hertz."""
         return self.high - self.low
 
 
 @dataclass(frozen=True)
 class Locus:
-    """One feed's reflection coefficient against `z0`, at frequencies close enough to interpolate between."""
+    """One feed's path on a Smith chart centred on `z0`, at frequencies close enough to interpolate between."""
 
     hertz: Reals
-    reflection: Complexes
+    impedance: Complexes
     z0: float
 
+    @cached_property
+    def reflection(self) -> Complexes:
+        return reflection_coefficient(self.impedance, self.z0)
+
     def resonances(self) -> tuple[Resonance, ...]:
+        """Where the path crosses the real axis."""
         found = []
         for frequency, rising in _crossings(self.hertz, self.reflection.imag):
             # From the magnitude, because a chord would cut inside the rim of the Smith chart.
             size = np.interp(frequency, self.hertz, np.abs(self.reflection))
             real = np.interp(frequency, self.hertz, self.reflection.real)
-            real = np.copysign(size, real) if size > 0.5 else real
+            real = np.copysign(size, real) if size > _NEAR_RIM else real
             resistance = self.z0 * (1 + real) / max(1 - real, 1e-300)
             found.append(Resonance(frequency, float(resistance), "series" if rising else "parallel"))
         return tuple(found)
 
     def bandwidths(self, swr: float) -> tuple[Band, ...]:
+        """Where the path lies inside the circle of this SWR."""
         size = np.abs(self.reflection)
         excess = size - (swr - 1) / (swr + 1)
         first, last = float(self.hertz[0]), float(self.hertz[-1])
         edges = [frequency for frequency, _ in _crossings(self.hertz, excess)]
-        edges = [first] * bool(excess[0] < 0) + edges + [last] * bool(excess[-1] < 0)
+        if excess[0] < 0:
+            edges.insert(0, first)
+        if excess[-1] < 0:
+            edges.append(last)
         bands = []
         for low, high in zip(edges[::2], edges[1::2], strict=True):
             best = np.argmin(np.where((self.hertz >= low) & (self.hertz <= high), size, np.inf))
-            best_swr = float((1 + size[best]) / (1 - size[best]))
-            bands.append(Band(low, high, float(self.hertz[best]), best_swr, low == first or high == last))
+            best_swr = float(standing_wave_ratio(self.impedance[best], self.z0))
+            bands.append(Band(low, high, float(self.hertz[best]), best_swr, clipped=low == first or high == last))
         return tuple(bands)
 
 
@@ -100,24 +127,41 @@ def trace(solution: "Solution", port: int) -> Locus:
     low, high = np.min(solution.frequency), np.max(solution.frequency)
     if low == high:
         raise HalfwaveError(f"resonances and bandwidths need a sweep, got the one frequency {low:g} Hz")
-    hertz = np.geomspace(low, high, _POINTS)
-    reflection = solve_on_mesh(solution.antenna, hertz, solution).ports[port].reflection
-    for _ in range(3):
-        coarse = np.flatnonzero(np.abs(np.diff(reflection)) > _LARGEST_STEP)
-        if not 0 < len(coarse) <= _POINTS:
-            break
-        extra = np.linspace(hertz[coarse], hertz[coarse + 1], 17)[1:-1].ravel()
-        hertz = np.union1d(hertz, extra)
-        reflection = solve_on_mesh(solution.antenna, hertz, solution).ports[port].reflection
-    return Locus(hertz, reflection, solution.antenna.z0)
+
+    def solve(hertz: Reals) -> Solution:
+        return solve_on_mesh(solution.antenna, hertz, solution)
+
+    def coarse_steps(sweep: Solution) -> NDArray[np.bool_]:
+        return np.abs(np.diff(sweep.ports[port].reflection)) > _LARGEST_STEP
+
+    start = np.geomspace(low, high, _POINTS)
+    fine = refine_sweep(solve, start, coarse_steps, parts=_PARTS_OF_A_STEP, most_steps=_POINTS)
+    return Locus(np.asarray(fine.frequency), np.asarray(fine.ports[port].impedance), solution.antenna.z0)
 
 
 def resonances(solution: "Solution", *, port: int = 0) -> tuple[Resonance, ...]:
-    """Every resonance of a feed between the lowest and highest frequency of a sweep, however coarse that was."""
+    """Every resonance of a feed between the lowest and highest frequency of a sweep, however coarse that was.
+
+    Args:
+        solution: A solution at two frequencies or more.
+        port: The feed, counted from 0.
+
+    Returns:
+        The resonances, by rising frequency.
+    """
     return trace(solution, port).resonances()
 
 
 def bandwidths(solution: "Solution", *, swr: float = 2.0, port: int = 0) -> tuple[Band, ...]:
-    """Every band within a sweep where a feed's SWR against the antenna's `z0` is under `swr`."""
+    """Every band within a sweep where a feed's SWR against the antenna's `z0` is under `swr`.
+
+    Args:
+        solution: A solution at two frequencies or more.
+        swr: The SWR at a band's edges, above 1.
+        port: The feed, counted from 0.
+
+    Returns:
+        The bands, by rising frequency.
+    """
     swr = checked_swr(swr)
     return trace(solution, port).bandwidths(swr)

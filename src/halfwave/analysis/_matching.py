@@ -14,9 +14,12 @@ _NEGLIGIBLE = 1e-9  # of the reactance or susceptance that would matter
 
 @dataclass(frozen=True)
 class LNetwork:
-    """A `series` and a `shunt` part, each a coil, a capacitor or None where none is needed.
+    """A matching network of two lossless parts, each a coil, a capacitor or None where none is needed.
 
-    `shunt_at` is "antenna" if the shunt part is across the antenna, and "line" if it is across the feed line.
+    Attributes:
+        series: The part between the feed line and the antenna.
+        shunt: The part across one of them.
+        shunt_at: "antenna" if the shunt part is across the antenna, and "line" if it is across the feed line.
     """
 
     series: SeriesRLC | None
@@ -24,7 +27,12 @@ class LNetwork:
     shunt_at: str
 
     def input_impedance(self, impedance: ArrayLike, frequency: ArrayLike) -> NDArray[np.complex128]:
-        """Ohms at the feed line, with an antenna of `impedance` at `frequency`. Broadcasts over a sweep."""
+        """The impedance at the feed line, in ohms. The arguments broadcast over a sweep.
+
+        Args:
+            impedance: The antenna's, in ohms.
+            frequency: In hertz.
+        """
         hertz = check.frequencies(frequency)
         series = self.series(hertz) if self.series else np.zeros(hertz.shape)
         across = 1 / self.shunt(hertz) if self.shunt else np.zeros(hertz.shape)
@@ -35,7 +43,13 @@ class LNetwork:
 
 
 def l_networks(impedance: complex, frequency: float, *, z0: float = 50.0) -> tuple[LNetwork, ...]:
-    """Every lossless L-network that turns `impedance` into `z0` at `frequency`: four at most."""
+    """Every lossless L-network that matches an impedance to a resistance: four at most.
+
+    Args:
+        impedance: The antenna's, in ohms. Its resistance must be positive.
+        frequency: In hertz.
+        z0: The resistance that the feed line is to see, in ohms.
+    """
     z0 = check.positive("z0", z0)
     omega = 2 * math.pi * check.positive("frequency", frequency)
     load = check.phasor("impedance", impedance) / z0
@@ -49,10 +63,8 @@ def l_networks(impedance: complex, frequency: float, *, z0: float = 50.0) -> tup
     found += [(far, near, "antenna") for near, far in _steps_to_unity(1 / load)]
     networks: dict[object, LNetwork] = {}
     for reactance, susceptance, side in found:
-        series, shunt = (
-            part(reactance * z0) if reactance else None,
-            part(-z0 / susceptance) if susceptance else None,
-        )
+        series = part(reactance * z0) if reactance else None
+        shunt = part(-z0 / susceptance) if susceptance else None
         # A network of one part has no side, and both halves of the search find it.
         key = (reactance, side) if series and shunt else (series is None, shunt is None)
         networks.setdefault(key, LNetwork(series, shunt, side))
@@ -64,6 +76,7 @@ def _steps_to_unity(start: complex) -> list[tuple[float, float]]:
     real = start.real
     if real > 1 + _NEGLIGIBLE:
         return []
+    # The real part of 1/(real + jx) is 1 where x² = real (1 − real).
     reach = math.sqrt(real * (1 - real)) if real < 1 - _NEGLIGIBLE else 0.0
     steps = [(target - start.imag, target / real) for target in dict.fromkeys((reach, -reach))]
     return [(near if abs(near) > _NEGLIGIBLE * real else 0.0, far) for near, far in steps]

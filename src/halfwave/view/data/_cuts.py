@@ -13,6 +13,10 @@ from halfwave.view.data._words import degrees
 NO_FIELD_DB = -300.0  # stands for the −inf of a null
 
 _NEAR_POLE = 15.0  # degrees
+_RING_STEP_DB = 5.0
+_RING_SLACK = 0.002  # of a step, so that a peak of 0.004 dB still takes the ring at 0
+_COARSEST_GRID = 3  # degrees
+_STEPS_A_BEAMWIDTH = 8
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ def azimuth_theta(pattern: Pattern) -> float:
 
 
 def section(pattern: Pattern, plane: str, *, theta: float | None = None, phi: float | None = None) -> Section:
+    """A cut as `Pattern.cut` takes it, by default through the peak, with words for where it lies."""
     if plane == "azimuth" and theta is None:
         theta = azimuth_theta(pattern)
     cut = pattern.cut(plane, theta=theta, phi=phi)
@@ -61,7 +66,7 @@ def section(pattern: Pattern, plane: str, *, theta: float | None = None, phi: fl
 
 def outer_ring(peak_db: float) -> float:
     """The next multiple of 5 dB, so that a scale holds still under small changes."""
-    return 5.0 * math.ceil(peak_db / 5 - 0.002)
+    return _RING_STEP_DB * math.ceil(peak_db / _RING_STEP_DB - _RING_SLACK)
 
 
 def elevation_of(angles: Reals) -> Reals:
@@ -83,6 +88,6 @@ def ticks(plane: str, first: float, last: float, *, from_zenith: bool = False) -
 def sphere_grid(pattern: Pattern, *, finest: float) -> tuple[Reals, Reals]:
     """Theta and phi in degrees for a 3-D view: 3° apart, or down to `finest` where the lobes are narrow."""
     widths = [section(pattern, plane).cut.half_power_beamwidth or 360 for plane in ("elevation", "azimuth")]
-    steps = [math.ceil(90 / min(max(width / 8, finest), 3)) for width in widths]
+    steps = [math.ceil(90 / min(max(width / _STEPS_A_BEAMWIDTH, finest), _COARSEST_GRID)) for width in widths]
     halves = 1 if pattern.half_space else 2
     return np.linspace(0, 90 * halves, halves * steps[0] + 1), np.linspace(0, 360, 4 * steps[1] + 1)

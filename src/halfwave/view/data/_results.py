@@ -8,9 +8,11 @@ import numpy as np
 
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
+from halfwave.model._circuit import Place
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ports import Gap, Load
+from halfwave.model._remote import antenna_reach
 from halfwave.model._units import format_frequency
 from halfwave.model._wire import Wire
 from halfwave.numerics._arrays import Complexes, Reals
@@ -24,13 +26,17 @@ if TYPE_CHECKING:
 
 Result = Union["Solution", "Reception", TheoryAntenna]
 
-_REMOTE = 20  # times the radius that holds nine tenths of the wire
-_SAMPLES_IN_ALL = 2000
+_SAMPLES_IN_ALL = 2000  # shared between the wires
+_USUAL_SAMPLES_A_WIRE = 201
+_SAMPLES_A_WAVELENGTH = 40
 _MOST_SAMPLES_A_WIRE = 2001
+_OUTLINE_POINTS = 721  # from which the length of a theory antenna is measured
+_THINNEST_BOX = 0.3  # of its longest side
+_BOX_MARGIN = 0.04  # likewise
 
 
 @dataclass(frozen=True)
-class Strand:
+class SampledWire:
     """A wire, sampled: fractions `at` of its `length`, their `points` (n, 3), and the `current` there if known."""
 
     at: Reals
@@ -99,18 +105,21 @@ class Snapshot:
     def fields(self, points: Reals) -> Fields:
         return self._result.fields(points) if self.is_theory else self._result.near_field(points, self.frequency)
 
-    def strands(self) -> list[Strand]:
+    def sampled_wires(self) -> list[SampledWire]:
+        """Each wire with its current, at its corners and at even steps between them."""
         if self.is_theory:
-            outline = self._result.point_at(np.linspace(0, 1, 721))
+            outline = self._result.point_at(np.linspace(0, 1, _OUTLINE_POINTS))
             length = float(np.linalg.norm(np.diff(outline, axis=0), axis=1).sum())
             at = np.linspace(0, 1, _sample_count(length / self.wavelength, wires=1))
-            return [Strand(at, length, self._result.point_at(at), self._result.current(at) + 0j)]
-        wires, strands = self._result.antenna.wires, []
+            return [SampledWire(at, length, self._result.point_at(at), self._result.current(at) + 0j)]
+        wires, sampled = self._result.antenna.wires, []
         for wire in wires:
             even = np.linspace(0, 1, _sample_count(wire.length / self.wavelength, len(wires)))
             at = np.union1d(even, _corners(wire))
-            strands.append(Strand(at, wire.length, wire.point_at(at), self._result.current(wire, at)[self._index]))
-        return strands
+            sampled.append(
+                SampledWire(at, wire.length, wire.point_at(at), self._result.current(wire, at)[self._index])
+            )
+        return sampled
 
     def fittings(self) -> Fittings:
         if not self.is_theory:
@@ -120,6 +129,7 @@ class Snapshot:
 
 
 def _place_of(frequency: float | None, hertz: Reals) -> int:
+    """The index of `frequency` in `hertz`; None will do if all are the same."""
     if frequency is None:
         if hertz.min() < hertz.max():
             raise HalfwaveError(f"a figure of a sweep needs frequency= to choose one of its {hertz.size}, got none")
@@ -135,54 +145,66 @@ def _place_of(frequency: float | None, hertz: Reals) -> int:
 
 def _sample_count(wavelengths: float, wires: int) -> int:
     """Odd, so that the middle is one of them."""
-    return min(max(min(_SAMPLES_IN_ALL // wires, 201), math.ceil(40 * wavelengths), 3), _MOST_SAMPLES_A_WIRE) | 1
+    share = min(_SAMPLES_IN_ALL // wires, _USUAL_SAMPLES_A_WIRE)
+    needed = math.ceil(_SAMPLES_A_WAVELENGTH * wavelengths)
+    return min(max(share, needed, 3), _MOST_SAMPLES_A_WIRE) | 1
 
 
 def _corners(wire: Wire) -> Reals:
+    """The wire's own points, as fractions of its length."""
     return np.array(wire._distances) / wire.length
 
 
-def bare_strands(antenna: Antenna) -> list[Strand]:
-    return [Strand(_corners(wire), wire.length, np.array(wire.points), None) for wire in antenna.wires]
+def unsolved_wires(antenna: Antenna) -> list[SampledWire]:
+    """Each wire by its corners alone, with no current."""
+    return [SampledWire(_corners(wire), wire.length, np.array(wire.points), None) for wire in antenna.wires]
 
 
 def fittings_of(antenna: Antenna) -> Fittings:
+    """Where to mark an antenna's feeds, loads and circuits."""
+
     def point(gap: Gap) -> Reals:
         return gap.wire.point_at(gap.at)
 
-    wired = [part._places for part in antenna.circuits]
-    feeds = []
-    for number, feed in enumerate(antenna.feeds, 1):
-        # A terminal has no place of its own: its feed is shown on the gaps to which circuits lead from it.
-        reached = {feed.place}
-        for _ in wired if not isinstance(feed.place, Gap) else ():
-            reached |= {place for places in wired if (reached & set(places)) - _gaps(reached) for place in places}
-        feeds += [(f"feed {feed.name or number}", point(gap)) for gap in _gaps(reached)]
-    loads = [("load", point(load.place)) for load in antenna.loads if isinstance(load, Load)]
-    on_wires = [[point(place) for place in places if isinstance(place, Gap)] for places in wired]
-    loads += [
-        ("circuit", points[0]) for points, places in zip(on_wires, wired, strict=True) if points and not places[1:]
+    circuits = [part._places for part in antenna.circuits]
+    feeds = [
+        (f"feed {feed.name or number}", point(gap))
+        for number, feed in enumerate(antenna.feeds, 1)
+        for gap in _gaps_fed_from(feed.place, circuits)
     ]
-    return Fittings(feeds, loads, [(points[0], points[1]) for points in on_wires if len(points) == 2])
+    loads = [("load", point(load.place)) for load in antenna.loads if isinstance(load, Load)]
+    lines = []
+    for places in circuits:
+        points = [point(place) for place in places if isinstance(place, Gap)]
+        if len(points) == 2:
+            lines.append((points[0], points[1]))
+        elif points and len(places) == 1:
+            loads.append(("circuit", points[0]))
+    return Fittings(feeds, loads, lines)
 
 
-def _gaps(places: set[Any]) -> set[Gap]:
-    return {place for place in places if isinstance(place, Gap)}
+def _gaps_fed_from(start: Place, circuits: list[tuple[Place, ...]]) -> set[Gap]:
+    """A terminal has no place of its own: its feed is shown on the gaps to which circuits lead from it."""
+    if isinstance(start, Gap):
+        return {start}
+    reached: set[Place] = {start}
+    for _ in circuits:  # each pass goes one circuit further
+        terminals = {place for place in reached if not isinstance(place, Gap)}
+        reached |= {place for places in circuits if terminals.intersection(places) for place in places}
+    return {place for place in reached if isinstance(place, Gap)}
 
 
-def nearby(strands: list[Strand], fittings: Fittings) -> tuple[list[Strand], Fittings, str]:
+def without_distant_wires(wires: list[SampledWire], fittings: Fittings) -> tuple[list[SampledWire], Fittings, str]:
     """All but the scraps of wire that decks put far away to carry a source or a stub, and a note if there are any.
 
     Drawn to scale with them, the antenna would be a dot.
     """
-    centre = max(strands, key=lambda strand: strand.length).points.mean(axis=0)
-    reach = np.array([np.linalg.norm(strand.points - centre, axis=1).max() for strand in strands])
-    order = np.argsort(reach)
-    gathered = np.cumsum([strands[index].length for index in order])
-    limit = _REMOTE * reach[order[np.searchsorted(gathered, 0.9 * gathered[-1])]]
-    near = [strand for strand, distance in zip(strands, reach, strict=True) if distance <= limit]
-    if len(near) == len(strands):
-        return strands, fittings, ""
+    centre = max(wires, key=lambda wire: wire.length).points.mean(axis=0)
+    reach = np.array([np.linalg.norm(wire.points - centre, axis=1).max() for wire in wires])
+    limit = antenna_reach(reach, np.array([wire.length for wire in wires]))
+    near = [wire for wire, distance in zip(wires, reach, strict=True) if distance <= limit]
+    if len(near) == len(wires):
+        return wires, fittings, ""
 
     def close(point: Reals) -> bool:
         return bool(np.linalg.norm(point - centre) <= limit)
@@ -197,18 +219,18 @@ def nearby(strands: list[Strand], fittings: Fittings) -> tuple[list[Strand], Fit
     feeds, loads = ([mark for mark in marks if close(mark[1])] for marks in (fittings.feeds, fittings.loads))
     feeds += [mark for ends in fittings.lines for mark in feeding(ends)]
     lines = [ends for ends in fittings.lines if all(map(close, ends))]
-    count = len(strands) - len(near)
+    count = len(wires) - len(near)
     return near, Fittings(feeds, loads, lines), f"{count} distant wire{'s' * (count > 1)} not shown"
 
 
-def bounds(strands: list[Strand], over_ground: bool) -> Reals:
+def bounds(wires: list[SampledWire], over_ground: bool) -> Reals:
     """The (3, 2) limits of a box round the wires, with a margin, no side very thin, and its floor on the ground."""
-    points = np.concatenate([strand.points for strand in strands])
+    points = np.concatenate([wire.points for wire in wires])
     low, high = points.min(axis=0), points.max(axis=0)
     if over_ground:
         low[2] = 0
     longest = (high - low).max()
-    half = np.maximum(high - low, 0.3 * longest) / 2 + 0.04 * longest
+    half = np.maximum(high - low, _THINNEST_BOX * longest) / 2 + _BOX_MARGIN * longest
     limits = (low + high)[:, None] / 2 + half[:, None] * [-1, 1]
     if over_ground:
         limits[2] -= limits[2, 0]
@@ -220,7 +242,7 @@ def joined(pieces: list[Any]) -> Reals:
     return np.concatenate([part for piece in pieces for part in (piece, np.full_like(piece[:1], np.nan))][:-1])
 
 
-def end_to_end(strands: list[Strand]) -> list[Reals]:
+def end_to_end(wires: list[SampledWire]) -> list[Reals]:
     """The metres to each sample, with the wires laid one after another."""
-    starts = np.cumsum([0.0, *(strand.length for strand in strands[:-1])])
-    return [start + strand.at * strand.length for start, strand in zip(starts, strands, strict=True)]
+    starts = np.cumsum([0.0, *(wire.length for wire in wires[:-1])])
+    return [start + wire.at * wire.length for start, wire in zip(starts, wires, strict=True)]

@@ -6,32 +6,44 @@ import os
 import warnings
 from dataclasses import dataclass
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, Union
 
 import numpy as np
+from numpy.typing import NDArray
 
+from halfwave.analysis._bands import Band, Locus
+from halfwave.analysis._refinement import refine_sweep
 from halfwave.formats._text import decode, read_file
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
 from halfwave.model._errors import HalfwaveError
+from halfwave.model._mismatch import reflection_coefficient, standing_wave_ratio
 from halfwave.model._units import format_quantity, frequency_unit
 from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.theory._antenna import TheoryAntenna
 
 if TYPE_CHECKING:
-    from halfwave.analysis._bands import Band
+    from skrf import Network
+
     from halfwave.solver.results._solution import Solution
+
+SweepSource = Union["Solution", TheoryAntenna, "Network", str, os.PathLike[str]]
 
 _SPREAD = 0.05  # each side of a lone frequency
 _POINTS = 51
+_POINTS_AN_E_FOLD = 200  # of frequency, in a wide sweep
+_MOST_POINTS = 501
+_SAME_FREQUENCY = 1e-7  # relative difference
 _FEWEST_POINTS = 11  # a file with fewer names spot frequencies, and a line through them would mislead
 _COARSE = 0.25  # a step in the reflection coefficient that a straight line cannot stand for
 _CORNER = 0.08  # and one that shows
 _FAIR_MATCH = 0.4  # the reflection coefficient at an SWR of 2.3
+_PARTS_OF_A_STEP = 12
+_MOST_COARSE_STEPS = 500
 
 
 @dataclass(frozen=True)
-class Plan:
+class SweepPlan:
     """The ascending frequencies of a sweep of `points` steps, with the `focus` of the pattern added to them."""
 
     hertz: Reals
@@ -40,9 +52,12 @@ class Plan:
 
     @classmethod
     def exactly(cls, hertz: Reals, focus: float | None = None) -> Self:
+        """These frequencies and no others but `focus`, which is by default the middle one."""
         hertz = np.unique(hertz)
         focus = float(hertz[(len(hertz) - 1) // 2]) if focus is None else focus
-        return cls(np.union1d(hertz[~np.isclose(hertz, focus, rtol=1e-7, atol=0)], [focus]), focus, len(hertz))
+        return cls(
+            np.union1d(hertz[~np.isclose(hertz, focus, rtol=_SAME_FREQUENCY, atol=0)], [focus]), focus, len(hertz)
+        )
 
     @classmethod
     def around(cls, hertz: Reals, focus: float | None = None) -> Self:
@@ -54,10 +69,13 @@ class Plan:
             return cls.exactly(middle * np.linspace(1 - _SPREAD, 1 + _SPREAD, _POINTS), given.focus)
         if given.points >= _FEWEST_POINTS:
             return given
-        count = min(max(_POINTS, round(200 * math.log(high / low))), 501)
+        count = min(max(_POINTS, round(_POINTS_AN_E_FOLD * math.log(high / low))), _MOST_POINTS)
         filling = np.linspace(low, high, count)
-        apart = abs(filling[:, None] / given.hertz - 1).min(axis=1) > 1e-7
+        apart = abs(filling[:, None] / given.hertz - 1).min(axis=1) > _SAME_FREQUENCY
         return cls(np.union1d(filling[apart], given.hertz), given.focus, count)
+
+
+Plan = SweepPlan  # the name by which `halfwave plot` imports it
 
 
 def best_matched(solution: "Solution", among: Reals) -> float:
@@ -67,28 +85,29 @@ def best_matched(solution: "Solution", among: Reals) -> float:
     return float(hertz[rows[np.argmin(np.ravel(solution.swr)[rows])]])
 
 
-def solve_smoothly(antenna: Antenna, hertz: Reals, *, hurried: bool = False, **options: Any) -> "Solution":
+def solve_smoothly(antenna: Antenna, hertz: Reals, *, round_corners: bool = True, **options: Any) -> "Solution":
     """Solve a sweep quietly, with more points wherever it steps over a sharp resonance.
 
-    Unless `hurried`, also wherever its curves would show corners.
+    With `round_corners`, also wherever the first feed's curves would show corners. `options` go to the solver.
     """
     from halfwave.solver._solve import solve_quietly
 
-    solution = solve_quietly(antenna, hertz, **options)
-    for attempt in range(3):
-        sweeps = [Sweep(hertz, port.impedance, antenna.z0) for port in solution.ports]
+    def solve(frequencies: Reals) -> "Solution":
+        return solve_quietly(antenna, frequencies, **options)
+
+    def coarse_steps(solution: "Solution") -> NDArray[np.bool_]:
+        sweeps = [sweep_of(solution, port) for port in range(len(solution.ports))]
         coarse = np.any([sweep.coarse_steps() for sweep in sweeps], axis=0)
-        if not (hurried or attempt):
+        is_first_round = np.size(solution.frequency) == len(hertz)
+        if round_corners and is_first_round:
             coarse |= abs(np.diff(sweeps[0].reflection)) > _CORNER
-        if not 0 < coarse.sum() <= 500:
-            break
-        hertz = np.union1d(hertz, np.linspace(hertz[:-1][coarse], hertz[1:][coarse], 13)[1:-1])
-        solution = solve_quietly(antenna, hertz, **options)
-    return solution
+        return coarse
+
+    return refine_sweep(solve, hertz, coarse_steps, parts=_PARTS_OF_A_STEP, most_steps=_MOST_COARSE_STEPS)
 
 
 @dataclass(frozen=True)
-class Sweep:
+class ImpedanceSweep:
     """One feed's `impedance` at ascending frequencies, with the solver's `error` if it has one."""
 
     hertz: Reals
@@ -99,17 +118,15 @@ class Sweep:
 
     @property
     def reflection(self) -> Complexes:
-        with np.errstate(all="ignore"):
-            return np.where(np.isinf(self.impedance), 1, (self.impedance - self.z0) / (self.impedance + self.z0))
+        return reflection_coefficient(self.impedance, self.z0)
 
     @property
     def swr(self) -> Reals:
-        """NaN where a feed gives power back. In this form it keeps its digits when the mismatch is great."""
-        ohms, z0 = self.impedance, self.z0
-        with np.errstate(all="ignore"):
-            return np.where(ohms.real > 0, (abs(ohms + z0) + abs(ohms - z0)) ** 2 / (4 * ohms.real * z0), np.nan)
+        """NaN, which leaves a gap in a curve, where the feed takes no power or returns some."""
+        return np.where(self.impedance.real > 0, standing_wave_ratio(self.impedance, self.z0), np.nan)
 
-    def coarse_steps(self) -> Any:
+    def coarse_steps(self) -> NDArray[np.bool_]:
+        """Which of the n − 1 steps may hide a match, or leap across a resonance."""
         ohms = self.impedance
         with np.errstate(invalid="ignore"):
             leaps = abs(np.diff(ohms)) > np.minimum(ohms.real[1:], ohms.real[:-1]) + self.z0
@@ -118,13 +135,12 @@ class Sweep:
         near_match = np.minimum(size[1:], size[:-1]) - step / 2 < _FAIR_MATCH
         return ((step > _COARSE) & near_match) | (np.diff(ohms.imag < 0) & leaps)
 
-    def bands(self, swr: float) -> tuple["Band", ...]:
-        from halfwave.analysis._bands import Locus
-
+    def bands(self, swr: float) -> tuple[Band, ...]:
+        """Where the SWR is under `swr`, read from these points alone."""
         known = np.isfinite(self.reflection)
-        return Locus(self.hertz[known], self.reflection[known], self.z0).bandwidths(swr) if known.sum() > 1 else ()
+        return Locus(self.hertz[known], self.impedance[known], self.z0).bandwidths(swr) if known.sum() > 1 else ()
 
-    def describe(self, band: "Band") -> str:
+    def describe(self, band: Band) -> str:
         """`14.05 to 14.31 MHz (262 kHz)`, unless the points lie too far apart to tell."""
         steps = np.clip(np.searchsorted(self.hertz, [band.low, band.high]) - 1, 0, len(self.hertz) - 2)
         size, unit = frequency_unit(band.high)
@@ -135,7 +151,7 @@ class Sweep:
         return f"{band.low / size:.{decimals}f} to {band.high / size:.{decimals}f} {unit} ({width})"
 
 
-def sweep_of(source: Any, port: int = 0) -> Sweep:
+def sweep_of(source: SweepSource, port: int = 0) -> ImpedanceSweep:
     """From a Solution, a theory antenna over frequency, a scikit-rf Network or the path of a Touchstone file."""
     error, name = None, ""
     if isinstance(source, str | os.PathLike):
@@ -161,10 +177,10 @@ def sweep_of(source: Any, port: int = 0) -> Sweep:
         hertz, ohms, z0, error = source.frequency, feed.impedance, source.antenna.z0, feed.error
     order = np.unique(hertz, return_index=True)[1]
     error = None if error is None else np.ravel(error)[order]
-    return Sweep(np.ravel(hertz)[order], np.ravel(ohms)[order], z0, error, name)
+    return ImpedanceSweep(np.ravel(hertz)[order], np.ravel(ohms)[order], z0, error, name)
 
 
-def _measured(network: Any, port: int) -> tuple[Reals, Complexes, float]:
+def _measured(network: "Network", port: int) -> tuple[Reals, Complexes, float]:
     """The impedance at one port, with the others ended in their own reference impedance."""
     reflection, reference = network.s[:, port, port], network.z0[:, port]
     if reference.imag.any():
@@ -174,7 +190,7 @@ def _measured(network: Any, port: int) -> tuple[Reals, Complexes, float]:
     return network.f, ohms, check.positive("the reference impedance", reference[0].real)
 
 
-def read_touchstone(path: str | os.PathLike[str]) -> Any:
+def read_touchstone(path: str | os.PathLike[str]) -> "Network":
     """Not `skrf.Network(path)`, which first tries the file as a pickle and would run any code in it."""
     from skrf import Network
 

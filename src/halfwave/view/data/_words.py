@@ -20,11 +20,5 @@ def figures(value: float, count: int = 3) -> str:
 
 
 def degrees(angle: float) -> str:
+    """To a tenth of a degree, without a needless ".0" at the end."""
     return fixed(angle, 1).removesuffix(".0") + "°"
-
-
-def impedance(ohms: complex) -> str:
-    # Near resonance, the reactance is known no better than the resistance.
-    small = 0 < abs(ohms.imag) < 1 <= ohms.real
-    reactance = fixed(abs(ohms.imag), 2) if small else figures(abs(ohms.imag))
-    return f"{figures(ohms.real)} {'−' if ohms.imag < 0 else '+'} j{reactance} Ω"

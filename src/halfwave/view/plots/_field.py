@@ -12,7 +12,7 @@ from halfwave.model import _checks as check
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 from halfwave.model._units import format_frequency
 from halfwave.numerics._arrays import Reals
-from halfwave.view.data._results import Result, Snapshot, joined, nearby
+from halfwave.view.data._results import Result, Snapshot, joined, without_distant_wires
 from halfwave.view.plots._axes import axes_for
 
 _PLANES = {"xz": (0, 2, 1), "yz": (1, 2, 0), "xy": (0, 1, 2)}  # across, up, and through the page
@@ -32,14 +32,23 @@ def _window(points: Reals, wavelength: float, on_ground: bool) -> Reals:
 
 def _fullest_slice(wires: Reals, through: int) -> tuple[float, float]:
     """Of the planes across an axis, the one that holds most wire: that share, and its place. Or else the middle."""
-    steps, level = np.diff(wires, axis=0), wires[:-1, through]
+    steps, depth = np.diff(wires, axis=0), wires[:-1, through]
     lengths = np.nan_to_num(np.linalg.norm(steps, axis=1))
     lying = abs(steps[:, through]) < 1e-6 * lengths
-    places, which = np.unique(level[lying].round(9), return_inverse=True)
+    places, which = np.unique(depth[lying].round(9), return_inverse=True)
     shares = np.bincount(which, lengths[lying] / lengths.sum(), minlength=1).round(6)
     if shares.max() < 0.1:
         return 0.0, (np.nanmin(wires[:, through]) + np.nanmax(wires[:, through])) / 2
     return shares.max(), places[shares.argmax()]
+
+
+def _colour_range(field: Reals) -> tuple[float, float]:
+    """The ends of the colour scale, a factor of 2 to 10,000 apart.
+
+    The extremes are left out: the few points beside a wire would take up most of the colours.
+    """
+    weakest, top = np.quantile(field, [0.005, 0.998])
+    return min(max(weakest, top / 1e4), top / 2), top
 
 
 def _checked_extent(extent: Sequence[float]) -> Reals:
@@ -62,10 +71,20 @@ def plot_near_field(
     frequency: float | None = None,
     power: float | None = None,
 ) -> Axes:
-    """The magnitude of the "e" or "h" field, a peak value, over the `plane` "xy", "xz" or "yz".
+    """A map of the near field's magnitude, a peak value, over a plane.
 
-    The plane lies at `offset` metres along the third axis; by default it is the one that holds most wire.
-    `extent` is (left, right, bottom, top) in metres. `power` scales to an input in watts.
+    Args:
+        result: A `Solution`, a `Reception` or a theory antenna.
+        ax: The Axes to draw on; by default a new one.
+        quantity: "e" or "h".
+        plane: "xy", "xz" or "yz"; by default the one that holds most wire.
+        offset: The plane's place along the third axis, in metres; by default where it holds most wire.
+        extent: (left, right, bottom, top) in metres.
+        frequency: Which of a sweep's frequencies to draw, in hertz.
+        power: The input power in watts to which the field is scaled.
+
+    Returns:
+        The Axes.
     """
     snapshot = Snapshot(result, frequency)
     if str(quantity).lower() not in _QUANTITIES:
@@ -73,8 +92,8 @@ def plot_near_field(
     letter, unit = _QUANTITIES[quantity.lower()]
     if plane is not None and plane not in _PLANES:
         raise HalfwaveError(f"plane must be 'xy', 'xz' or 'yz', got {plane!r}")
-    strands = nearby(snapshot.strands(), snapshot.fittings())[0]
-    wires = joined([strand.points for strand in strands])
+    sampled = without_distant_wires(snapshot.sampled_wires(), snapshot.fittings())[0]
+    wires = joined([wire.points for wire in sampled])
     corners = wires[np.isfinite(wires[:, 0])]
     plane = plane or max(_PLANES, key=lambda name: _fullest_slice(wires, _PLANES[name][2])[0])
     across, up, through = _PLANES[plane]
@@ -98,12 +117,10 @@ def plot_near_field(
         warnings.filterwarnings("ignore", r".*\b(inside a|on the) (wire|source)", HalfwaveWarning)
         fields = snapshot.fields(points)
     size = scale * (fields.e_magnitude if letter == "E" else fields.h_magnitude)
-    lit = size[size > 0]
-    if not len(lit):
+    nonzero = size[size > 0]
+    if not len(nonzero):
         raise HalfwaveError(f"a map needs a field, got {letter} = 0 all over the plane {plane} at {offset:g} m")
-    # The few points beside a wire would take up most of the colours.
-    top = np.quantile(lit, 0.998)
-    bottom = min(max(np.quantile(lit, 0.005), top / 1e4), top / 2)
+    bottom, top = _colour_range(nonzero)
 
     ax = axes_for(ax, size=(6.0, 5.0))
     image = ax.imshow(

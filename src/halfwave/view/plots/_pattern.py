@@ -22,6 +22,7 @@ from halfwave.view.plots._axes import FAINT, Overlay, axes_for, grid, legend, ov
 
 _ANGLE_NAMES = {"elevation": "Elevation", "azimuth": "Azimuth φ"}
 _ELEVATION = 24  # degrees, of the viewer
+_NO_FIELD_DBI = -150  # below this, a cut holds only round-off
 
 
 def _pattern_of(result: Result | Pattern, frequency: float | None) -> Pattern:
@@ -49,10 +50,24 @@ def plot_cut(
     label: str | None = None,
     **style: Any,
 ) -> Axes:
-    """The gain in dBi round a cut, with its half-power points. `plane`, `theta` and `phi` are as in `Pattern.cut`.
+    """The gain in dBi round a cut, with its half-power points.
 
-    The plot is polar unless `ax` is Cartesian or `polar` is false. `normalise` counts decibels from the pattern's
-    peak. `from_zenith` labels an elevation cut with θ, as textbooks do.
+    Args:
+        result: A `Solution`, a `Reception`, a theory antenna or a `Pattern`.
+        ax: The Axes to draw on; by default a new one.
+        plane: "elevation", "azimuth", "e-plane" or "h-plane", as in `Pattern.cut`.
+        theta: The angle of an azimuth cut from the zenith, in degrees.
+        phi: The azimuth of an elevation cut, in degrees.
+        frequency: Which of a sweep's frequencies to draw, in hertz.
+        polar: Whether the plot is polar. By default it is, unless `ax` is Cartesian.
+        normalise: Count decibels from the pattern's peak.
+        range_db: How far down the scale reaches.
+        from_zenith: Label an elevation cut with θ, as textbooks do.
+        label: The result's name in the legend.
+        **style: Properties for Matplotlib's `plot`.
+
+    Returns:
+        The Axes.
     """
     pattern, range_db = _pattern_of(result, frequency), check.between("range_db", range_db, 3, 200)
     part = section(pattern, plane, theta=theta, phi=phi)
@@ -91,16 +106,17 @@ def plot_cut(
     if polar:
         _polar_frame(ax, overlay, part, top - range_db, top, f"{angle}; gain in {gain}")
     else:
-        ax.set(
-            xlabel=f"{angle}, degrees",
-            ylabel=f"Gain, {gain}",
-            ylim=(top - range_db, top + range_db / 40),
-            xmargin=0,
-        )
-        ax.xaxis.set_major_locator(MaxNLocator(13, steps=[1, 1.5, 3, 4.5, 6, 10]))
-        legend(ax, below=32)
+        _cartesian_frame(ax, top, range_db, angle, gain)
     grid(ax)
     return ax
+
+
+def _cartesian_frame(ax: Axes, top: float, range_db: float, angle: str, gain: str) -> None:
+    ax.set(
+        xlabel=f"{angle}, degrees", ylabel=f"Gain, {gain}", ylim=(top - range_db, top + range_db / 40), xmargin=0
+    )
+    ax.xaxis.set_major_locator(MaxNLocator(13, steps=[1, 1.5, 3, 4.5, 6, 10]))
+    legend(ax, below=32)
 
 
 def _about_nought(angles: Reals) -> Reals:
@@ -108,16 +124,20 @@ def _about_nought(angles: Reals) -> Reals:
 
 
 def _describe(part: Section, label: str | None, *, with_gain: bool) -> str:
+    """A cut's entry in the legend."""
     facts, best = [part.where], part.gain_dbi.max()
     if with_gain:
         main = part.cut.main_lobe
-        facts.append(f"{words.fixed(main.gain_dbi if main else best, 2)} dBi" if best > -150 else "no field")
+        facts.append(
+            f"{words.fixed(main.gain_dbi if main else best, 2)} dBi" if best > _NO_FIELD_DBI else "no field"
+        )
     if part.cut.half_power_beamwidth is not None:
         facts.append(f"beamwidth {words.degrees(part.cut.half_power_beamwidth)}")
     return f"{label}: " * bool(label) + ", ".join(facts)
 
 
 def _polar_frame(ax: Any, overlay: Overlay, part: Section, floor: float, top: float, title: str) -> None:
+    """The spokes, rings, title and legend. It is a half disc while every cut on it is over ground."""
     # Matplotlib leaves a gap where a curve falls below the centre's value.
     for line in ax.lines:
         line.set_ydata(np.maximum(line.get_ydata(), floor))
@@ -149,25 +169,23 @@ def plot_pattern_3d(
     range_db: float = 30.0,
     cutaway: bool = False,
 ) -> Axes:
-    """The pattern as a surface whose distance and colour are the gain, down to `range_db` below the peak.
+    """The pattern as a surface whose distance and colour are the gain.
 
-    `cutaway` removes the quarter beside the peak that faces the viewer, to show the section.
+    Args:
+        result: A `Solution`, a `Reception`, a theory antenna or a `Pattern`.
+        ax: The 3-D Axes to draw on; by default a new one.
+        frequency: Which of a sweep's frequencies to draw, in hertz.
+        range_db: How far below the peak the centre lies.
+        cutaway: Remove the quarter beside the peak that faces the viewer, to show the section.
+
+    Returns:
+        The Axes.
     """
     pattern, range_db = _pattern_of(result, frequency), check.between("range_db", range_db, 3, 200)
     view = axes_for(ax, "3d", (6.0, 5.0))
-    peak, (theta, phi) = pattern.peak, sphere_grid(pattern, finest=1.5)
-    phi = peak.phi + (phi[phi <= 270 + 1e-9] if cutaway else phi)
-
-    def reach(theta: Any, phi: Any) -> Reals:
-        return np.maximum(1 + pattern.normalised_db(theta, phi) / range_db, 0)
-
-    surface = reach(theta[:, None], phi)[..., None] * towards(*np.radians(np.meshgrid(theta, phi, indexing="ij")))
-    sheets = [surface]
-    if cutaway:
-        sheets += [surface[:, [edge]] * np.linspace(0, 1, 31)[:, None] for edge in (0, -1)]
-    faces = np.concatenate([_quadrilaterals(sheet) for sheet in sheets])
-    colours = colormaps["viridis"](np.linalg.norm(faces, axis=2).mean(axis=1))
-    colours[:, :3] *= _shading(faces, towards(*np.radians([50, peak.phi - 30])))[:, None]
+    peak = pattern.peak
+    surface = _gain_surface(pattern, range_db, cutaway)
+    faces, colours = _coloured_faces(surface, peak.phi, cutaway)
 
     # The axes and the horizon are slivers of the same collection: Matplotlib hides nothing behind another one.
     azimuth = peak.phi - (55 if cutaway else 62)
@@ -195,6 +213,28 @@ def plot_pattern_3d(
     scale = ScalarMappable(Normalize(peak.gain_dbi - range_db, peak.gain_dbi), "viridis")
     view.figure.colorbar(scale, ax=view, shrink=0.6, label=f"Gain, dBi (peak {words.fixed(peak.gain_dbi, 2)})")
     return view
+
+
+def _gain_surface(pattern: Pattern, range_db: float, cutaway: bool) -> Reals:
+    """Points (theta, phi, 3), from the peak's azimuth round. The peak is at distance 1, `range_db` down at 0."""
+    theta, phi = sphere_grid(pattern, finest=1.5)
+    if cutaway:
+        phi = phi[phi <= 270 + 1e-9]
+    phi = pattern.peak.phi + phi
+    distance = np.maximum(1 + pattern.normalised_db(theta[:, None], phi) / range_db, 0)
+    return distance[..., None] * towards(*np.radians(np.meshgrid(theta, phi, indexing="ij")))
+
+
+def _coloured_faces(surface: Reals, peak_phi: float, cutaway: bool) -> tuple[Reals, Reals]:
+    """The faces (n, 4, 3) of the surface and of a cutaway's two walls, and their RGBA colours (n, 4)."""
+    sheets = [surface]
+    if cutaway:
+        sheets += [surface[:, [edge]] * np.linspace(0, 1, 31)[:, None] for edge in (0, -1)]
+    faces = np.concatenate([_quadrilaterals(sheet) for sheet in sheets])
+    colours = colormaps["viridis"](np.linalg.norm(faces, axis=2).mean(axis=1))
+    light = towards(*np.radians([50, peak_phi - 30]))
+    colours[:, :3] *= _shading(faces, light)[:, None]
+    return faces, colours
 
 
 def _axis_tips(surface: Reals, eye: Reals, over_ground: bool) -> Reals:

@@ -53,6 +53,7 @@ def sweep_sheet(entries: Entries, kind: str, *, port: int, z0: float | None) -> 
 def cut_sheet(
     entries: Entries, planes: list[str], *, polar: bool, theta: float | None, phi: float | None
 ) -> Figure:
+    """One chart for each plane, with every result on it."""
     count = len(planes)
     figure, results = _sheet(entries, (5.2 * count, 5.6) if polar else (7.0, 1.0 + 3.4 * count))
     patterns = [(label, result.pattern()) for label, result in results]
@@ -69,6 +70,7 @@ def cut_sheet(
 
 
 def current_sheet(entries: Entries) -> Figure:
+    """The current's magnitude above its phase."""
     figure, results = _sheet(entries, (7.0, 6.2))
     magnitude, phase = figure.subplots(2, sharex=True)
     for label, result in results:

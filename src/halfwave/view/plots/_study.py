@@ -22,6 +22,13 @@ def plot_study(study: "Study", *, figure: "Figure | None" = None) -> "Figure":
     """One row for each figure under a limit, or for the SWR and the gain if there is none.
 
     A Monte Carlo gives histograms; a grid gives a curve, or a map over its two weightiest parameters.
+
+    Args:
+        study: The result of `grid_study` or `tolerance_study`.
+        figure: An empty figure to draw on; by default a new one.
+
+    Returns:
+        The figure.
     """
     names, with_bars = study._judged, len(study.parameters) > 1
     if figure is None:
@@ -33,9 +40,10 @@ def plot_study(study: "Study", *, figure: "Figure | None" = None) -> "Figure":
     for name, row in zip(names, rows, strict=True):
         bounds = [limit._bound for limit, column in study._limit_columns.items() if column == name]
         influence = study.influence(name)
+        varied = [each for each in influence or study.parameters if np.ptp(study.columns[each])]
         if not study._is_grid:
             _histogram(row[0], study, name, bounds)
-        elif len(varied := [each for each in influence or study.parameters if np.ptp(study.columns[each])]) > 1:
+        elif len(varied) > 1:
             _map(row[0], study, name, bounds, sorted(varied[:2], key=study.parameters.index))
         else:
             _curve(row[0], study, name, bounds, (varied or study.parameters)[0])

@@ -8,15 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, LogLocator, NullLocator, StrMethodFormatter
 
 from halfwave.model import _checks as check
+from halfwave.model._mismatch import reflection_coefficient
 from halfwave.model._units import format_frequency, frequency_unit
 from halfwave.numerics._arrays import Reals
-from halfwave.view.data._sweeps import Sweep, sweep_of
+from halfwave.view.data._sweeps import ImpedanceSweep, SweepSource, sweep_of
 from halfwave.view.plots._axes import FAINT, GRID, Overlay, as_text, axes_for, grid, legend, overlay_on
 
-_SMITH_STEPS = (0.2, 0.5, 1, 2, 5)
+_SMITH_STEPS = (0.2, 0.5, 1, 2, 5)  # of z0
+_MOST_LISTED_BANDS = 5
 
 
-def _frequency_axis(ax: Axes, overlay: Overlay, sweep: Sweep) -> tuple[Reals, float]:
+def _frequency_axis(ax: Axes, overlay: Overlay, sweep: ImpedanceSweep) -> tuple[Reals, float]:
     """The sweep's frequencies in the Axes' unit, and that unit in hertz."""
     size, unit = overlay.shared.setdefault("unit", frequency_unit(sweep.hertz[-1]))
     ax.set_xlabel(f"Frequency, {unit}")
@@ -26,28 +28,36 @@ def _frequency_axis(ax: Axes, overlay: Overlay, sweep: Sweep) -> tuple[Reals, fl
     return sweep.hertz / size, size
 
 
-def _against(overlay: Overlay, sweep: Sweep, z0: float | None) -> Sweep:
+def _against(overlay: Overlay, sweep: ImpedanceSweep, z0: float | None) -> ImpedanceSweep:
     """One Axes has one reference resistance, or its curves could not be compared."""
     if z0 is not None:
         overlay.agree("z0", check.positive("z0", z0))
     return replace(sweep, z0=overlay.shared.setdefault("z0", sweep.z0))
 
 
-def _name(sweep: Sweep, label: str | None) -> str:
+def _name(sweep: ImpedanceSweep, label: str | None) -> str:
     return as_text(sweep.name) if label is None else label
 
 
-def _style(overlay: Overlay, sweep: Sweep, style: dict[str, Any]) -> dict[str, Any]:
+def _style(overlay: Overlay, sweep: ImpedanceSweep, style: dict[str, Any]) -> dict[str, Any]:
     return ({"marker": "o"} if len(sweep.hertz) == 1 else {}) | overlay.next_style(style)
 
 
 def plot_impedance(
-    result: Any, ax: Axes | None = None, *, port: int = 0, label: str | None = None, **style: Any
+    result: SweepSource, ax: Axes | None = None, *, port: int = 0, label: str | None = None, **style: Any
 ) -> Axes:
     """R (solid) and X (dashed) against frequency, each within a band of the solver's error estimate.
 
-    `result` is a `Solution`, a theory antenna with an array of frequencies, a scikit-rf `Network` or the path of
-    a Touchstone file. `style` goes to Matplotlib's `plot`.
+    Args:
+        result: A `Solution`, a theory antenna with an array of frequencies, a scikit-rf `Network` or the path
+            of a Touchstone file.
+        ax: The Axes to draw on; by default a new one.
+        port: The feed, counted from 0.
+        label: The result's name in the legend.
+        **style: Properties for Matplotlib's `plot`.
+
+    Returns:
+        The Axes.
     """
     sweep, ax = sweep_of(result, port), axes_for(ax)
     overlay = overlay_on(ax)
@@ -69,6 +79,7 @@ def plot_impedance(
 
 
 def _swr_axis(ax: Axes, overlay: Overlay, swr: Reals, limit: float) -> None:
+    """A logarithmic scale that shows the dip, and cuts off what is far above it."""
     known = swr[np.isfinite(swr)]
     wanted = min(known.max(), max(5 * known.min(), 10)) if len(known) else 1
     top = overlay.shared["top"] = max(overlay.shared.get("top", 1), 1.05 * wanted**1.04, 1.25 * limit)
@@ -81,7 +92,7 @@ def _swr_axis(ax: Axes, overlay: Overlay, swr: Reals, limit: float) -> None:
 
 
 def plot_swr(
-    result: Any,
+    result: SweepSource,
     ax: Axes | None = None,
     *,
     port: int = 0,
@@ -90,9 +101,20 @@ def plot_swr(
     label: str | None = None,
     **style: Any,
 ) -> Axes:
-    """SWR against frequency, with each band in which it is under `limit`. `result` is as for `plot_impedance`.
+    """SWR against frequency, with each band in which it is under a limit.
 
-    The reference is `z0`, or else that of the first result on the Axes.
+    Args:
+        result: A `Solution`, a theory antenna with an array of frequencies, a scikit-rf `Network` or the path
+            of a Touchstone file.
+        ax: The Axes to draw on; by default a new one.
+        port: The feed, counted from 0.
+        z0: The reference resistance in ohms; by default that of the first result on the Axes.
+        limit: The SWR at a band's edges.
+        label: The result's name in the legend.
+        **style: Properties for Matplotlib's `plot`.
+
+    Returns:
+        The Axes.
     """
     sweep = sweep_of(result, port)
     limit = check.at_least("limit", limit, 1.001)
@@ -101,7 +123,7 @@ def plot_swr(
     sweep = _against(overlay, sweep, z0)
     x, size = _frequency_axis(ax, overlay, sweep)
     line, bands = _style(overlay, sweep, style), sweep.bands(limit)
-    best = sorted(sorted(bands, key=lambda band: band.best_swr)[:5], key=lambda band: band.low)
+    best = sorted(sorted(bands, key=lambda band: band.best_swr)[:_MOST_LISTED_BANDS], key=lambda band: band.low)
     widths = f"SWR under {limit:g}:\n" + "\n".join(map(sweep.describe, best)) if bands else ""
     ax.plot(x, sweep.swr, **line, label=", ".join(filter(None, [_name(sweep, label), widths])))
     for band in bands:
@@ -114,8 +136,10 @@ def plot_swr(
 
 
 def _smith_grid(ax: Axes, z0: float) -> None:
+    """The circles of constant resistance and the arcs of constant reactance, labelled in ohms."""
+
     def draw(normalised: Any, colour: str = GRID, width: float = 0.7) -> None:
-        reflection = (normalised - 1) / (normalised + 1)
+        reflection = reflection_coefficient(normalised, 1)
         ax.plot(reflection.real, reflection.imag, color=colour, linewidth=width, zorder=1)
 
     def write(at: complex, text: str, **alignment: Any) -> None:
@@ -125,11 +149,11 @@ def _smith_grid(ax: Axes, z0: float) -> None:
     for step in (0, *_SMITH_STEPS):
         circle = step + 1j * (1 + step) * np.concatenate([-outward[::-1], outward])
         draw(circle, *((FAINT, 0.9) if step == 0 else ()))
-        write((step - 1) / (step + 1) + 0.01 + 0.01j, f"{step * z0:g}", ha="left", va="bottom")
+        write(complex(reflection_coefficient(step, 1)) + 0.01 + 0.01j, f"{step * z0:g}", ha="left", va="bottom")
     draw(outward + 0j)
     for step in (sign * step for step in _SMITH_STEPS for sign in (1, -1)):
         draw(outward * (1 + abs(step)) + 1j * step)
-        rim = (1j * step - 1) / (1j * step + 1)
+        rim = complex(reflection_coefficient(1j * step, 1))
         side = "center" if abs(step) == 1 else "left" if rim.real > 0 else "right"
         write(
             rim * 1.03,
@@ -142,7 +166,7 @@ def _smith_grid(ax: Axes, z0: float) -> None:
 
 
 def plot_smith(
-    result: Any,
+    result: SweepSource,
     ax: Axes | None = None,
     *,
     port: int = 0,
@@ -152,7 +176,17 @@ def plot_smith(
 ) -> Axes:
     """A sweep on a Smith chart, from an open circle at its lowest frequency to a full one at its highest.
 
-    `result` and `z0` are as for `plot_swr`.
+    Args:
+        result: A `Solution`, a theory antenna with an array of frequencies, a scikit-rf `Network` or the path
+            of a Touchstone file.
+        ax: The Axes to draw on; by default a new one.
+        port: The feed, counted from 0.
+        z0: The reference resistance in ohms; by default that of the first result on the Axes.
+        label: The result's name in the legend.
+        **style: Properties for Matplotlib's `plot`.
+
+    Returns:
+        The Axes.
     """
     sweep, ax = sweep_of(result, port), axes_for(ax, size=(5.2, 5.6))
     overlay = overlay_on(ax)

@@ -14,44 +14,56 @@ from halfwave.model._antenna import Antenna
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import format_frequency
 from halfwave.model._wire import Wire
-from halfwave.numerics._arrays import Reals
+from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.view.data._results import (
     Fittings,
     Result,
+    SampledWire,
     Snapshot,
-    Strand,
-    bare_strands,
     bounds,
     end_to_end,
     fittings_of,
     joined,
-    nearby,
+    unsolved_wires,
+    without_distant_wires,
 )
 from halfwave.view.data._scenes import CURRENT_COLOURS
 from halfwave.view.plots._axes import FAINT, GRID, axes_for, grid, legend, overlay_on
 
 _MOST_NUMBERED_WIRES = 16
+_NO_CURRENT = 1e-6  # of the greatest
+_WRAP = 270  # degrees between neighbouring samples
 
 
 def _current_unit(amperes: float) -> tuple[float, str]:
+    """The size in amperes and the symbol of the unit that suits this current."""
     return next(
         (unit for unit in ((1.0, "A"), (1e-3, "mA"), (1e-6, "µA")) if amperes >= 0.5 * unit[0]), (1e-9, "nA")
     )
 
 
 def plot_geometry(result: Antenna | Result, ax: Axes | None = None, *, frequency: float | None = None) -> Axes:
-    """The wires in 3-D and to scale, with feeds, loads, lines and the ground. A result's current colours them."""
+    """The wires in 3-D and to scale, with feeds, loads, lines and the ground.
+
+    Args:
+        result: An `Antenna`; or a `Solution`, a `Reception` or a theory antenna, whose current colours the wires.
+        ax: The 3-D Axes to draw on; by default a new one.
+        frequency: Which of a sweep's frequencies to draw, in hertz.
+
+    Returns:
+        The Axes.
+    """
     if isinstance(result, Antenna):
-        snapshot, strands, fittings = None, bare_strands(result), fittings_of(result)
+        snapshot, sampled, fittings = None, unsolved_wires(result), fittings_of(result)
         over_ground = result.ground is not None
     else:
         snapshot = Snapshot(result, frequency)
-        strands, fittings, over_ground = snapshot.strands(), snapshot.fittings(), snapshot.over_ground
-    strands, fittings, note = nearby(strands, fittings)
+        sampled, fittings, over_ground = snapshot.sampled_wires(), snapshot.fittings(), snapshot.over_ground
+    sampled, fittings, note = without_distant_wires(sampled, fittings)
     view = axes_for(ax, "3d", (6.4, 5.0))
     view.text2D(0, 0, note, transform=view.transAxes, fontsize="small", color=FAINT)
     overlay = overlay_on(view)
-    limits = bounds(strands, over_ground)
+    limits = bounds(sampled, over_ground)
     before = overlay.shared.get("limits", limits)
     limits = np.column_stack([np.minimum(limits, before)[:, 0], np.maximum(limits, before)[:, 1]])
     overlay.shared["limits"] = limits
@@ -61,25 +73,25 @@ def plot_geometry(result: Antenna | Result, ax: Axes | None = None, *, frequency
         floor = [(left, front, 0), (right, front, 0), (right, back, 0), (left, back, 0)]
         view.add_collection3d(Poly3DCollection([floor], color="#a89f8a", alpha=0.35, linewidth=0, zorder=0))
 
-    pieces = np.concatenate([np.stack([strand.points[:-1], strand.points[1:]], axis=1) for strand in strands])
-    width, colour = 2.5 if len(strands) < 200 else 1.0, overlay.next_style({})["color"]
-    wires = Line3DCollection(pieces, linewidths=width, capstyle="round", zorder=2, colors=colour)
-    view.add_collection3d(wires)
+    pieces = np.concatenate([np.stack([wire.points[:-1], wire.points[1:]], axis=1) for wire in sampled])
+    width, colour = 2.5 if len(sampled) < 200 else 1.0, overlay.next_style({})["color"]
+    lines = Line3DCollection(pieces, linewidths=width, capstyle="round", zorder=2, colors=colour)
+    view.add_collection3d(lines)
     if snapshot is not None:
-        _colour_by_current(view, wires, strands, snapshot.frequency)
+        _colour_by_current(view, lines, sampled, snapshot.frequency)
     _draw_fittings(view, fittings, labelled=overlay.count == 1)
     _frame(view, limits)
     return view
 
 
-def _colour_by_current(view: Any, wires: Line3DCollection, strands: list[Strand], frequency: float) -> None:
-    sizes = [np.abs(np.asarray(strand.current)) for strand in strands]
+def _colour_by_current(view: Any, lines: Line3DCollection, sampled: list[SampledWire], frequency: float) -> None:
+    sizes = [np.abs(np.asarray(wire.current)) for wire in sampled]
     amperes = np.concatenate([(size[:-1] + size[1:]) / 2 for size in sizes])
     size, unit = _current_unit(amperes.max())
     colours = LinearSegmentedColormap.from_list("current", CURRENT_COLOURS)
-    wires.set(edgecolor=None, array=amperes / size, cmap=colours, norm=Normalize(0, amperes.max() / size or 1))
+    lines.set(edgecolor=None, array=amperes / size, cmap=colours, norm=Normalize(0, amperes.max() / size or 1))
     label = f"Current at {format_frequency(frequency)}, {unit} peak"
-    view.figure.colorbar(wires, ax=view, shrink=0.55, pad=0.13, label=label)
+    view.figure.colorbar(lines, ax=view, shrink=0.55, pad=0.13, label=label)
 
 
 def _draw_fittings(view: Any, fittings: Fittings, *, labelled: bool) -> None:
@@ -120,16 +132,27 @@ def plot_currents(
     label: str | None = None,
     **style: Any,
 ) -> Axes:
-    """The "magnitude" or the "phase" of the current along the `wires` (by default all), laid end to end.
+    """The current along the wires, laid end to end.
 
-    `normalise` divides by the greatest current, which puts theory and a solution on one scale.
+    Args:
+        result: A `Solution`, a `Reception` or a theory antenna.
+        ax: The Axes to draw on; by default a new one.
+        part: "magnitude" or "phase".
+        frequency: Which of a sweep's frequencies to draw, in hertz.
+        wires: Those to draw; by default all.
+        normalise: Divide by the greatest current, which puts theory and a solution on one scale.
+        label: The result's name in the legend.
+        **style: Properties for Matplotlib's `plot`.
+
+    Returns:
+        The Axes.
     """
     if part not in ("magnitude", "phase"):
         raise HalfwaveError(f"part must be 'magnitude' or 'phase', got {part!r}")
-    strands = Snapshot(result, frequency).strands()
-    numbers = list(range(len(strands))) if wires is None else _wire_numbers(result, wires)
-    strands = [strands[number] for number in numbers]
-    current = joined([strand.current for strand in strands])
+    sampled = Snapshot(result, frequency).sampled_wires()
+    numbers = list(range(len(sampled))) if wires is None else _wire_numbers(result, wires)
+    sampled = [sampled[number] for number in numbers]
+    current = joined([wire.current for wire in sampled])
     greatest = current[np.nanargmax(abs(current).round(14))]
     current = current / (greatest if normalise and greatest else 1)
 
@@ -138,11 +161,7 @@ def plot_currents(
     overlay.agree("part", part)
     overlay.agree("normalise", normalise)
     if part == "phase":
-        # A current of nothing, as at a tip, has no phase.
-        values = np.where(
-            abs(current) > 1e-6 * np.nanmax(abs(current)), np.angle(current * np.exp(-1e-9j), deg=True), np.nan
-        )
-        values[1:][abs(np.diff(values)) > 270] = np.nan
+        values = _phase(current)
         ax.set(ylim=(-195, 195), yticks=range(-180, 181, 90), ylabel="Phase, degrees")
     else:
         size, unit = (1, "") if normalise else overlay.shared.setdefault("unit", _current_unit(abs(greatest)))
@@ -151,16 +170,25 @@ def plot_currents(
         ax.set(
             ylim=(0, top or 1), ylabel="Current, share of its greatest" if normalise else f"Current, {unit} peak"
         )
-    distances = end_to_end(strands)
-    if not overlay.count and 1 < len(strands) <= _MOST_NUMBERED_WIRES:
+    distances = end_to_end(sampled)
+    if not overlay.count and 1 < len(sampled) <= _MOST_NUMBERED_WIRES:
         _number_wires(ax, distances, numbers)
     ax.plot(joined(distances), values, **overlay.next_style(style), label=label)
-    ax.set(xlabel=f"Distance along the wire{'s, end to end' * (len(strands) > 1)}, m", xmargin=0)
+    ax.set(xlabel=f"Distance along the wire{'s, end to end' * (len(sampled) > 1)}, m", xmargin=0)
     grid(ax)
-    if len(strands) > 1:
+    if len(sampled) > 1:
         ax.grid(False, axis="x")
     legend(ax)
     return ax
+
+
+def _phase(current: Complexes | Reals) -> Reals:
+    """In degrees, with a gap where it wraps round and where there is no current, as at a tip."""
+    # Turned by a hair, so that round-off cannot flip a phase of 180° to −180°.
+    degrees = np.angle(current * np.exp(-1e-9j), deg=True)
+    degrees = np.where(abs(current) > _NO_CURRENT * np.nanmax(abs(current)), degrees, np.nan)
+    degrees[1:][abs(np.diff(degrees)) > _WRAP] = np.nan
+    return degrees
 
 
 def _wire_numbers(result: Any, wires: Iterable[Wire]) -> list[int]:
@@ -171,6 +199,7 @@ def _wire_numbers(result: Any, wires: Iterable[Wire]) -> list[int]:
 
 
 def _number_wires(ax: Axes, distances: list[Reals], numbers: list[int]) -> None:
+    """Rule a line between the wires, and number those that are wide enough."""
     whole = distances[-1][-1]
     for along in distances[1:]:
         ax.axvline(along[0], color=GRID, linewidth=1)

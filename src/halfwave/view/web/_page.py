@@ -3,15 +3,13 @@
 import base64
 import hashlib
 import html
-import json
 from functools import cache
 from importlib.resources import files
 from string import Template
 from typing import Any
 
-import numpy as np
-
 from halfwave import __version__
+from halfwave.formats._json import json_text
 
 _SHARED_SCRIPTS = ("charts.js", "scenes.js", "results.js")
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data: blob:; base-uri 'none'; form-action 'none'"
@@ -26,24 +24,13 @@ def plotly_source() -> str:
     return (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
 
 
-def _plain(value: Any) -> Any:
-    """JSON has no NaN or infinity; to the page, null is a gap in a trace."""
-    if isinstance(value, dict):
-        return {key: _plain(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(entry) for entry in value]
-    if isinstance(value, np.ndarray | np.generic | float):
-        array = np.asarray(value)
-        return np.where(np.isfinite(array), array.astype(object), np.array(None)).tolist()
-    return value
-
-
 def as_json(data: dict[str, Any]) -> str:
     """Strict ASCII JSON in which no text can end the script element that holds it."""
-    return json.dumps(_plain(data), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+    return json_text(data, compact=True).replace("<", "\\u003c")
 
 
 def _permit(script: str) -> str:
+    """The Content-Security-Policy source that lets this one script run."""
     return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
 
 
@@ -70,6 +57,7 @@ def report_page(title: str, data: dict[str, Any]) -> str:
 
 
 def workbench_page(title: str, data: dict[str, Any]) -> str:
+    """The page with controls. It may fetch from its own server only."""
     controls, plotly = _source("controls.html"), '<script src="plotly.min.js"></script>'
     policy = "connect-src 'self'; script-src 'self'"
     return _page(title, data, "workbench.js", controls=controls, plotly=plotly, policy=policy)

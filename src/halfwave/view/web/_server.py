@@ -21,7 +21,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from halfwave.formats._limits import FILE_BYTES
 from halfwave.model._errors import HalfwaveError
 from halfwave.view.web._page import as_json, plotly_source, workbench_page
-from halfwave.view.web._workbench import Order, Workbench
+from halfwave.view.web._workbench import PageRequest, Workbench
 
 LARGEST_REQUEST = 2 * FILE_BYTES  # JSON doubles a deck's tabs and line ends
 USUAL_PORT = 8473
@@ -69,7 +69,9 @@ async def _limited_body(request: Request) -> bytes | None:
     return bytes(body)
 
 
-def _posted(path: str, work: Callable[[Order], dict[str, Any]]) -> Route:
+def _posted(path: str, work: Callable[[PageRequest], dict[str, Any]]) -> Route:
+    """A route that reads a page's JSON request and has `work` answer it on another thread."""
+
     async def endpoint(request: Request) -> Response:
         # A form on another site can post any type but this one.
         kind = request.headers.get("content-type", "")
@@ -79,10 +81,10 @@ def _posted(path: str, work: Callable[[Order], dict[str, Any]]) -> Route:
             body = await _limited_body(request)
             if body is None:
                 return _answer({"error": f"a request must be at most {LARGEST_REQUEST} bytes, got more"}, 413)
-            order = Order.read(json.loads(body))
+            page_request = PageRequest.read(json.loads(body))
         except (ValueError, RecursionError, ClientDisconnect) as error:
             return _answer({"error": f"the request cannot be read: {error}"}, 400)
-        return await run_in_threadpool(lambda: _answer(work(order)))
+        return await run_in_threadpool(lambda: _answer(work(page_request)))
 
     return Route(path, endpoint, methods=["POST"])
 

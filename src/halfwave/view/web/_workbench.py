@@ -20,7 +20,7 @@ from halfwave.model._ground import PERFECT_GROUND, SOILS, Ground
 from halfwave.solver.results._solution import Solution
 from halfwave.view.data._scenes import scenes_of
 from halfwave.view.data._summary import case_names, fed_antenna, summary_of
-from halfwave.view.data._sweeps import Plan, solve_smoothly
+from halfwave.view.data._sweeps import SweepPlan, solve_smoothly
 
 Answer = dict[str, Any]
 Progress = Callable[[float], None]
@@ -49,7 +49,7 @@ class _Superseded(Exception):
 
 
 @dataclass(frozen=True)
-class Order:
+class PageRequest:
     """A page's request. Frequencies are in MHz, and None leaves a choice to the deck."""
 
     text: str
@@ -63,6 +63,7 @@ class Order:
 
     @classmethod
     def read(cls, data: object) -> Self:
+        """From a request's parsed JSON. Refuses an unknown key or a value of the wrong type."""
         kinds: dict[str, tuple[type, ...]] = {
             "text": (str,),
             "parameters": (dict,),
@@ -77,17 +78,18 @@ class Order:
             raise HalfwaveError(f"it must be an object with text, and no key outside {', '.join(kinds)}")
         return cls(**{name: check.instance(name, value, *kinds[name]) for name, value in data.items()})
 
-    def plan(self, model_hertz: np.ndarray) -> Plan:
+    def plan(self, model_hertz: np.ndarray) -> SweepPlan:
+        """The sweep that the page asks for, or else one round the deck's own frequencies."""
         focus = None if self.frequency is None else 1e6 * check.positive("the pattern's frequency", self.frequency)
         if self.sweep is None:
-            return Plan.around(model_hertz, focus)
+            return SweepPlan.around(model_hertz, focus)
         if len(self.sweep) != 3:
             raise HalfwaveError(f"the sweep must be a start, a stop and a count, got {self.sweep}")
         start, stop = (check.positive("the sweep's frequency", end) for end in self.sweep[:2])
         if stop <= start:
             raise HalfwaveError(f"the sweep must end above its start, got {start:g} to {stop:g} MHz")
         count = check.whole("the number of points", self.sweep[2], 2, _MOST_POINTS)
-        return Plan.exactly(np.linspace(start * 1e6, stop * 1e6, count), focus)
+        return SweepPlan.exactly(np.linspace(start * 1e6, stop * 1e6, count), focus)
 
 
 class Workbench:
@@ -101,9 +103,10 @@ class Workbench:
         self._lock = threading.Lock()
         self._newest: dict[str, int] = {}  # each page's highest serial
         self._closed = False
-        self._last: tuple[Order, Solution, Plan] | None = None  # the 3-D views are asked for afterwards
+        self._last: tuple[PageRequest, Solution, SweepPlan] | None = None  # the 3-D views are asked for afterwards
 
     def opening(self) -> Answer:
+        """What a page needs before its first request."""
         return {
             "file": self.name,
             "text": self._text,
@@ -113,37 +116,38 @@ class Workbench:
         }
 
     def close(self) -> None:
+        """Abandon the solves that are running."""
         self._closed = True
 
-    def solve(self, order: Order) -> Answer:
+    def solve(self, request: PageRequest) -> Answer:
         """The deck with the sliders' values in it, and its result or its error."""
-        with self._answering(order) as (answer, progress):
-            model = self._model(order)
+        with self._answering(request) as (answer, progress):
+            model = self._model(request)
             answer.update(_controls(model))
-            solution, plan = self._solved(order, model, progress)
-            answer["result"] = summary_of(solution, plan, model.warnings, with_theory=self._is_starter)
+            solution, plan = self._solved(request, model, progress)
+            answer["result"] = summary_of(solution, plan, model.diagnostics, with_theory=self._is_starter)
         return answer
 
-    def scenes(self, order: Order) -> Answer:
+    def scenes(self, request: PageRequest) -> Answer:
         """The 3-D views and the currents."""
-        with self._answering(order) as (answer, progress):
+        with self._answering(request) as (answer, progress):
             last = self._last
             solution, plan = (
-                last[1:] if last and last[0] == order else self._solved(order, self._model(order), progress)
+                last[1:] if last and last[0] == request else self._solved(request, self._model(request), progress)
             )
             answer["scenes"] = scenes_of(solution, plan.focus, with_theory=self._is_starter)
         return answer
 
     @contextmanager
-    def _answering(self, order: Order) -> Iterator[tuple[Answer, Progress]]:
-        """An answer to fill in, and a `progress` that stops the solver once the page has sent a newer order."""
+    def _answering(self, request: PageRequest) -> Iterator[tuple[Answer, Progress]]:
+        """An answer to fill in, and a `progress` that stops the solver once the page has sent a newer request."""
         with self._lock:
-            self._newest[order.client] = max(order.serial, self._newest.get(order.client, order.serial))
+            self._newest[request.client] = max(request.serial, self._newest.get(request.client, request.serial))
             if len(self._newest) > _MOST_CLIENTS:
                 del self._newest[next(iter(self._newest))]
 
         def progress(fraction: float) -> None:
-            if self._closed or self._newest.get(order.client, order.serial) > order.serial:
+            if self._closed or self._newest.get(request.client, request.serial) > request.serial:
                 raise _Superseded
 
         answer: Answer = {}
@@ -152,31 +156,38 @@ class Workbench:
         except _Superseded:
             answer["superseded"] = True
         except HalfwaveError as error:
-            line = re.search(r"\bline (\d+)", str(error))
-            answer.update(error=str(error), line=line and int(line[1]))
+            answer.update(error=str(error), line=_line_of(error), diagnostics=[error.diagnostic])
         except MemoryError:
             answer["error"] = "there is not enough memory for this"
 
-    def _model(self, order: Order) -> Model:
-        values = {name: check.finite(name, value) for name, value in order.parameters.items()}
-        return load_text(order.text, self.name, values or None)
+    def _model(self, request: PageRequest) -> Model:
+        values = {name: check.finite(name, value) for name, value in request.parameters.items()}
+        return load_text(request.text, self.name, values or None)
 
-    def _solved(self, order: Order, model: Model, progress: Progress) -> tuple[Solution, Plan]:
+    def _solved(self, request: PageRequest, model: Model, progress: Progress) -> tuple[Solution, SweepPlan]:
+        """Solve the chosen case over the chosen ground, and keep it for the request for its scenes."""
         # An edit may have removed the case that the page was showing; it then goes back to the first.
-        case = model.cases[order.case if 0 <= order.case < len(model.cases) else 0]
-        antenna, plan = fed_antenna(case), order.plan(case.frequencies)
-        if order.ground is not None:
-            if order.ground not in _GROUNDS:
-                raise HalfwaveError(f"the ground must be one of {', '.join(_GROUNDS)}, got {order.ground!r}")
-            antenna = antenna.replace(ground=_GROUNDS[order.ground][1])
+        case = model.cases[request.case if 0 <= request.case < len(model.cases) else 0]
+        antenna, plan = fed_antenna(case), request.plan(case.frequencies)
+        if request.ground is not None:
+            if request.ground not in _GROUNDS:
+                raise HalfwaveError(f"the ground must be one of {', '.join(_GROUNDS)}, got {request.ground!r}")
+            antenna = antenna.replace(ground=_GROUNDS[request.ground][1])
         progress(0)
-        solution = solve_smoothly(antenna, plan.hertz, hurried=True, progress=progress)
+        solution = solve_smoothly(antenna, plan.hertz, round_corners=False, progress=progress)
         progress(1)
-        self._last = order, solution, plan
+        self._last = request, solution, plan
         return solution, plan
 
 
+def _line_of(error: HalfwaveError) -> int | None:
+    """The deck's line to mark. The solver's refusals have none in their record, but a wire's name may hold one."""
+    named = re.search(r"\bline (\d+)", str(error))
+    return error.diagnostic.line or (int(named[1]) if named else None)
+
+
 def _controls(model: Model) -> Answer:
+    """What the page's editor, sliders and menu of cases show."""
     names = free_parameters(model.text) if model.parameters else ()
     return {
         "text": model.text,

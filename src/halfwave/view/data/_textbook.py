@@ -18,7 +18,8 @@ _FILTERS = threading.RLock()  # catch_warnings changes the whole process, and th
 
 
 @contextmanager
-def doubts_kept() -> Iterator[list[warnings.WarningMessage]]:
+def recorded_warnings() -> Iterator[list[warnings.WarningMessage]]:
+    """Collects the warnings of the closed forms, which would otherwise reach the server's terminal."""
     with _FILTERS, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", HalfwaveWarning)
         yield caught

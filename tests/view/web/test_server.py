@@ -1,5 +1,6 @@
 """The workbench's server, over HTTP on loopback."""
 
+import json
 import signal
 import subprocess
 import sys
@@ -10,9 +11,11 @@ import pytest
 
 import halfwave as hw
 from halfwave import theory
+from halfwave.analysis._check import check
 from halfwave.formats._load import load_text
 from halfwave.view.web import _server
-from halfwave.view.web._workbench import Order, Workbench
+from halfwave.view.web._page import as_json
+from halfwave.view.web._workbench import PageRequest, Workbench
 
 STARTER = Workbench().opening()["text"]
 
@@ -56,21 +59,21 @@ def test_it_answers_only_its_own_pages(serving, monkeypatch):
         ({"ground": "cheese"}, "sea-water"),
     ],
 )
-def test_a_bad_order_gets_an_error_and_no_result(change, message):
-    answer = Workbench().solve(Order.read({"text": STARTER} | change))
+def test_a_bad_request_gets_an_error_and_no_result(change, message):
+    answer = Workbench().solve(PageRequest.read({"text": STARTER} | change))
     assert message in answer["error"] and "result" not in answer
 
 
-def test_an_older_order_is_dropped_for_its_own_page_only():
+def test_an_older_request_is_dropped_for_its_own_page_only():
     workbench = Workbench()
-    assert "result" in workbench.solve(Order(STARTER, client="a", serial=2))
-    assert workbench.solve(Order(STARTER, client="a", serial=1))["superseded"]
-    assert "result" in workbench.solve(Order(STARTER, client="b", serial=1))
+    assert "result" in workbench.solve(PageRequest(STARTER, client="a", serial=2))
+    assert workbench.solve(PageRequest(STARTER, client="a", serial=1))["superseded"]
+    assert "result" in workbench.solve(PageRequest(STARTER, client="b", serial=1))
 
 
 def test_theory_stands_beside_the_dipole_only_where_it_applies():
     def result(text=STARTER, **choices):
-        return Workbench().solve(Order(text, **choices))["result"]
+        return Workbench().solve(PageRequest(text, **choices))["result"]
 
     half_wave = result(ground="free", parameters={"length": 299.792458 / 14.1 / 2})
     at = half_wave["focus"]
@@ -90,8 +93,27 @@ def test_a_sharp_resonance_between_the_points_gets_its_true_bandwidth():
     fine = hw.solve(antenna, np.linspace(13e6, 15e6, 20001))
     inside = fine.frequency[fine.swr < 2] / 1e6
     assert 0 < np.ptp(inside) < 0.01
-    low, high = Workbench().solve(Order(deck.format(50e-12)))["result"]["ports"][0]["band"]
+    low, high = Workbench().solve(PageRequest(deck.format(50e-12)))["result"]["ports"][0]["band"]
     assert high - low == pytest.approx(np.ptp(inside), rel=0.06)
+
+
+def test_the_page_lists_what_check_finds_once_and_as_records():
+    # Sixteen wires, each of which overlaps its neighbours: more warnings than a solution lists.
+    wires = "".join(f"GW {n} 5 {n * 0.015} -5 0 {n * 0.015} {5 + n / 10} 0 0.01\n" for n in range(1, 17))
+    deck = f"CE\n{wires}GE 0\nEX 0 1 3 0 1 0\nFR 0 11 0 0 1 0.01\nEN\n"
+    found = check(load_text(deck))
+    assert len(found) > 12
+    result = json.loads(as_json(Workbench().solve(PageRequest(deck))))["result"]
+    assert [each["text"] for each in result["diagnostics"]] == result["warnings"]
+    shown = [(each["code"], each["text"], tuple(each["wires"])) for each in result["diagnostics"]]
+    assert shown[: len(found)] == [(each.code, each.text, each.wires) for each in found]
+    assert not any("more warnings" in text for text in result["warnings"])
+
+
+def test_a_refusal_comes_as_a_record_too():
+    answer = json.loads(as_json(Workbench().solve(PageRequest("CE\nGW 1 5 0 0 0 0 0 1 oops\nGE 0\nEN\n"))))
+    (record,) = answer["diagnostics"]
+    assert (record["severity"], record["text"], answer["line"]) == ("error", answer["error"], 2)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")

@@ -7,7 +7,7 @@ import pytest
 import halfwave as hw
 from halfwave.design import Limit, optimize
 from halfwave.design._measures import Measure
-from halfwave.design._problem import pose
+from halfwave.design._problem import define_problem
 
 ONE_METRE = 299_792_458.0
 RANGES = {"driven": (0.4, 0.52), "parasite": (0.46, 0.56), "spacing": (0.08, 0.3)}
@@ -55,14 +55,18 @@ def test_any_function_is_an_objective_and_a_parameter_a_limit(two_elements):
 
 
 def test_an_impossible_limit_is_reported_with_the_nearest_miss(dipole):
-    with pytest.warns(hw.HalfwaveWarning, match="swr<1.1 is not met"):
+    with pytest.warns(hw.HalfwaveWarning, match="swr<1.1 is not met") as caught:
         result = optimize(dipole, {"length": (9, 12)}, maximize="gain", limits=["swr<1.1", "gain>2"])
+    assert [each.message.diagnostic.code for each in caught] == ["limit-not-met"]
+    assert caught[0].filename == __file__
     assert list(map(str, result.unmet)) == ["swr<1.1"]
     assert result.limits[result.unmet[0]] == pytest.approx(1.42, abs=0.03)
 
 
 def test_a_kept_mesh_makes_the_objective_smooth(two_elements):
-    problem, _ = pose(two_elements, ["driven"], [Measure("resistance")], ONE_METRE, None, None, None, 0.005)
+    problem, _ = define_problem(
+        two_elements, ["driven"], [Measure("resistance")], ONE_METRE, None, None, None, 0.005
+    )
     lengths = np.linspace(0.42, 0.52, 81)
     template = problem.attempt({"driven": 0.47}).solution
     ohms = np.array([problem.attempt({"driven": length}, template).impedance for length in lengths])

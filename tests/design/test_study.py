@@ -136,8 +136,9 @@ def test_a_failed_point_is_a_row_that_misses_the_limits(tmp_path):
         wire = hw.Wire((0, 0, 0), (0, 0, length), 1e-3)
         return hw.Antenna([wire], [hw.Feed(wire)])
 
-    with pytest.warns(hw.HalfwaveWarning, match="1 of 2 points failed"):
+    with pytest.warns(hw.HalfwaveWarning, match="1 of 2 points failed") as caught:
         study = grid_study(build, {"length": [-1, 0.47]}, frequency=ONE_METRE, path=tmp_path / "study.csv")
+    assert [(each.message.diagnostic.code, each.filename) for each in caught] == [("study-points-failed", __file__)]
     assert (list(study.failed), study.share) == ([True, False], 0.5)
     assert rows_of(tmp_path / "study.csv")[0]["note"] == "'=cmd() is negative"
 

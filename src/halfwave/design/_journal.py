@@ -16,7 +16,7 @@ from halfwave.formats._text import decode
 from halfwave.model._errors import HalfwaveError
 
 
-class Row(NamedTuple):
+class StudyRow(NamedTuple):
     numbers: tuple[float, ...]  # the parameters, then the figures
     note: str
 
@@ -33,12 +33,12 @@ class Journal:
         header: Sequence[str],
         planned: Sequence[tuple[float, ...]],
         fingerprint: str,
-        judge: Callable[[list[Row]], NDArray],
+        judge: Callable[[list[StudyRow]], NDArray],
     ) -> None:
         self._path, self._planned, self._fingerprint, self._judge = path, planned, fingerprint, judge
         self._header = ["point", *map(_inert, header), "meets_limits", "note", "study"]
         self._file: TextIO | None = None
-        self.rows: dict[int, Row] = {}
+        self.rows: dict[int, StudyRow] = {}
         if path is not None:
             check_writable(path)
             if os.path.exists(path) and not os.path.isfile(path):
@@ -58,7 +58,8 @@ class Journal:
             if failure is None:
                 self._rewrite()
 
-    def add(self, index: int, row: Row) -> None:
+    def add(self, index: int, row: StudyRow) -> None:
+        """Keep a finished row, and append it to the file at once."""
         if index in self.rows:  # delivered again after an interrupt
             return
         self.rows[index] = row
@@ -88,6 +89,7 @@ class Journal:
         return HalfwaveError(f"cannot resume from {self._path}: {reason}. Name another file, or delete that one")
 
     def _read(self, content: bytes) -> None:
+        """Take in the rows of an existing file. Anything foreign is refused, except a torn last line."""
         text = decode(content)[0] if content.strip() else ""
         lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip(", \t")]
         if not lines:
@@ -106,6 +108,7 @@ class Journal:
             self._take(number, cells)
 
     def _take(self, line: int, cells: list[str]) -> None:
+        """Take in one row, if it is this study's and has the planned values."""
         if cells[-1] != self._fingerprint:
             raise self._refusal(f"line {line} is of another antenna, frequency, direction or tolerance")
         try:
@@ -117,7 +120,7 @@ class Journal:
         planned = self._planned[index]
         if numbers[: len(planned)] != planned:
             raise self._refusal(f"line {line} must have the values {planned}, got {numbers[: len(planned)]}")
-        self.rows[index] = Row(numbers, cells[-2])
+        self.rows[index] = StudyRow(numbers, cells[-2])
 
 
 def _split(line: str) -> list[str]:

@@ -31,6 +31,7 @@ def _realised_gain(pattern: "Pattern", direction: Direction) -> float:
 
 
 def _front_to_back(pattern: "Pattern", direction: Direction) -> float:
+    """In dB. Over a ground, the back is at the front's elevation; in free space it is exactly opposite."""
     if direction is None:
         return float(pattern.front_to_back_db)
     theta, phi = direction
@@ -51,14 +52,18 @@ LOWER_IS_BETTER = ("swr", "reactance")
 
 # What the optimisers see of each figure: rising with it, in steps of about a decibel, and rounded off where
 # the figure itself has a cusp (a perfect match) or a pole (a perfect null).
+_CUSP_WIDTH = 0.05  # in ln(SWR), or in X / _USUAL_OHMS
+_USUAL_OHMS = 50
+_NULL_FLOOR = 1e-5  # of the forward power: a front-to-back ratio beyond 50 dB earns little
+_EXTREME_DB = 300  # stands for infinity, as a ratio of 1e30 does
 _SCORES: dict[str, Callable[[Reals], Reals]] = {
-    "swr": lambda swr: 10 * np.hypot(np.log(np.clip(swr, 1, 1e30)), 0.05),
-    "reactance": lambda ohms: 10 * np.hypot(np.arcsinh(ohms / 50), 0.05),
-    "resistance": lambda ohms: 10 * np.arcsinh(ohms / 1e-6),
+    "swr": lambda swr: 10 * np.hypot(np.log(np.clip(swr, 1, 1e30)), _CUSP_WIDTH),
+    "reactance": lambda ohms: 10 * np.hypot(np.arcsinh(ohms / _USUAL_OHMS), _CUSP_WIDTH),
+    "resistance": lambda ohms: 10 * np.arcsinh(ohms / 1e-6),  # a logarithm that can pass through zero
     "efficiency": lambda share: 10 * np.log(np.maximum(share, 1e-30)),
-    "gain": lambda dbi: np.maximum(dbi, -300),
-    "realised_gain": lambda dbi: np.maximum(dbi, -300),
-    "front_to_back": lambda db: -5 * np.log10(10 ** (-np.clip(db, -300, 300) / 10) + 1e-5),
+    "gain": lambda dbi: np.maximum(dbi, -_EXTREME_DB),
+    "realised_gain": lambda dbi: np.maximum(dbi, -_EXTREME_DB),
+    "front_to_back": lambda db: -5 * np.log10(10 ** (-np.clip(db, -_EXTREME_DB, _EXTREME_DB) / 10) + _NULL_FLOOR),
 }
 
 
@@ -77,6 +82,7 @@ class Measure:
 
     @property
     def label(self) -> str:
+        """The name with the ends of its own frequencies, such as "swr@14MHz:14.35MHz"."""
         if self.frequencies is None:
             return self.name
         ends = dict.fromkeys(f"{end(self.frequencies) / 1e6:.9g}MHz" for end in (min, max))
@@ -121,9 +127,13 @@ def _hertz(frequency: ArrayLike) -> tuple[float, ...]:
 
 @dataclass(frozen=True)
 class Limit:
-    """A bound that `measure` must keep at each of `frequency`, which defaults to the design's frequencies.
+    """A bound that a measure must keep. Give one of `at_least` and `at_most`.
 
-    `measure` is a name, or a function from a `Solution` to a number or an array.
+    Attributes:
+        measure: A name such as "swr", or a function from a `Solution` to a number or an array.
+        at_least: The lowest value allowed.
+        at_most: The highest value allowed.
+        frequency: The frequencies at which it must hold, in hertz; by default the design's.
     """
 
     measure: Quantity

@@ -60,6 +60,7 @@ def by_exact_name(source: Source, given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def checked_bounds(name: str, bounds: Any) -> tuple[float, float]:
+    """The (low, high) of a parameter: finite, and in that order."""
     try:
         low, high = bounds
     except (TypeError, ValueError):
@@ -71,8 +72,8 @@ def checked_bounds(name: str, bounds: Any) -> tuple[float, float]:
 
 
 @dataclass(frozen=True)
-class Trial:
-    """One set of values, tried. `note` says why it failed, or else gives the solver's doubts."""
+class DesignTrial:
+    """One set of values, tried. `note` says why it failed, or else gives the solver's warnings."""
 
     values: Values
     readings: tuple[Reals, ...] | None = None  # one array per measure; None if the trial failed
@@ -82,8 +83,8 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Problem:
-    """All that a worker needs to try a set of values."""
+class DesignProblem:
+    """All that a worker needs to try a set of values. `fixed` holds the arguments that are not varied."""
 
     source: Source
     fixed: Values
@@ -92,7 +93,7 @@ class Problem:
     direction: Direction
     z0: float | None
     tolerance: float
-    usual_doubts: frozenset[tuple[int, ...]] = frozenset()
+    accepted_warnings: frozenset[tuple[int, ...]] = frozenset()  # about geometry, each known by its wires
 
     def build(self, values: Values) -> tuple[Antenna, Mapping[str, float]]:
         """The antenna, and all of its parameters."""
@@ -106,8 +107,8 @@ class Problem:
             raise TypeError(f"the design's function must return an Antenna, got {antenna!r}")
         return antenna if self.z0 is None else antenna.replace(z0=self.z0), parameters
 
-    def starting_from(self, values: Values) -> "Problem":
-        """The problem in which the doubtful geometry of this design is accepted. Any other fails a trial."""
+    def starting_from(self, values: Values) -> "DesignProblem":
+        """The problem that accepts the warnings about this design's geometry. Any other one fails a trial."""
         from halfwave.solver.geometry._layout import shape_warnings
 
         try:
@@ -121,27 +122,28 @@ class Problem:
             raise HalfwaveError(
                 f"over this ground the direction must be above the horizon, as theta 75 is, got theta {theta:g}"
             )
-        return replace(self, usual_doubts=frozenset(doubt.wires for doubt in shape_warnings(antenna)))
+        return replace(self, accepted_warnings=frozenset(warning.wires for warning in shape_warnings(antenna)))
 
-    def attempt(self, values: Values, template: "Solution | None" = None) -> Trial:
+    def attempt(self, values: Values, template: "Solution | None" = None) -> DesignTrial:
         """Try `values` on a mesh of their own, or on that of `template`, where the figures vary smoothly."""
         try:
             return self._attempt(values, template)
         except (ValueError, ArithmeticError) as error:  # ours, LAPACK's, or a root of a negative length
-            return Trial(values, note=str(error) or type(error).__name__)
+            return DesignTrial(values, note=str(error) or type(error).__name__)
 
-    def attempt_briefly(self, values: Values) -> Trial:
+    def attempt_without_solution(self, values: Values) -> DesignTrial:
         """As `attempt`, without the solution, which is too large to send back from a worker."""
         return replace(self.attempt(values), solution=None)
 
-    def _attempt(self, values: Values, template: "Solution | None") -> Trial:
+    def _attempt(self, values: Values, template: "Solution | None") -> DesignTrial:
+        """Build, solve at every measure's frequencies, and read the measures. Raises if the trial fails."""
         from halfwave.solver._solve import solve_on_mesh, solve_quietly
         from halfwave.solver.geometry._layout import shape_warnings
 
         antenna, parameters = self.build(values)
-        for doubt in shape_warnings(antenna):
-            if doubt.wires not in self.usual_doubts:
-                raise HalfwaveError(doubt.text)
+        for warning in shape_warnings(antenna):
+            if warning.wires not in self.accepted_warnings:
+                raise HalfwaveError(warning.text)
         extra = [hertz for measure in self.measures for hertz in measure.frequencies or ()]
         frequency = np.union1d(self.frequency, extra) if extra else self.frequency
         if template is None:
@@ -160,10 +162,10 @@ class Problem:
                 raise HalfwaveError(f"{measure.label} must be finite, got {reading[~np.isfinite(reading)][0]}")
         middle = np.argmax(np.ravel(frequency) == self.frequency.flat[self.frequency.size // 2])
         impedance = complex(np.ravel(solution.impedance)[middle])
-        return Trial(values, readings, "; ".join(solution.warnings), impedance, solution)
+        return DesignTrial(values, readings, "; ".join(solution.warnings), impedance, solution)
 
 
-def pose(
+def define_problem(
     source: Source,
     varied: Iterable[str],
     measures: Iterable[Measure],
@@ -172,7 +174,7 @@ def pose(
     direction: Direction,
     z0: float | None,
     tolerance: float,
-) -> tuple[Problem, Values]:
+) -> tuple[DesignProblem, Values]:
     """Check what all searches and studies share. Also returns the present value of each parameter that has one."""
     given = (
         {name: check.finite(name, value) for name, value in by_exact_name(source, given).items()} if given else {}
@@ -189,7 +191,7 @@ def pose(
         except TypeError as error:
             raise HalfwaveError(f"each argument of the design must be varied or given a value: {error}") from None
     present = defaults(source) | given
-    problem = Problem(
+    problem = DesignProblem(
         source,
         given,
         check.frequencies(frequency),

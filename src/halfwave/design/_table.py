@@ -12,15 +12,19 @@ from halfwave.model._errors import HalfwaveError
 from halfwave.numerics._arrays import Reals
 
 _NORMAL_95 = 1.959964
-_BUILDS_A_TERM = 5
+_BUILDS_A_TERM = 5  # of a fitted polynomial, at least
+_GRID_DEGREE = 8  # a grid may span a resonance
+_BUILDS_DEGREE = 3  # building errors are small
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
     """One row for each point of a study, in the planned order.
 
-    `columns` holds each of the `parameters` and then each figure, NaN where a point failed. `notes` says why
-    it failed, or gives the solver's doubts. `passes` tells, for each limit, which points meet it.
+    Attributes:
+        parameters: The names of the parameters that were varied.
+        columns: By name, each parameter and then each figure; a figure is NaN where its point failed.
+        notes: For each point, why it failed, or else the solver's warnings.
     """
 
     parameters: tuple[str, ...]
@@ -39,6 +43,7 @@ class Study:
 
     @property
     def passes(self) -> dict[Limit, NDArray[np.bool_]]:
+        """For each limit, which points meet it."""
         return {limit: limit._holds(self.columns[column]) for limit, column in self._limit_columns.items()}
 
     @property
@@ -61,16 +66,23 @@ class Study:
         return max(0.0, (centre - half) / (1 + spread)), min(1.0, (centre + half) / (1 + spread))
 
     def influence(self, figure: str = "swr") -> dict[str, float]:
-        """The share of the variance of `figure` that each parameter explains alone, largest first.
+        """The share of a figure's variance that each parameter explains alone.
 
         It comes from a least-squares fit of one polynomial per parameter. What is missing from 1 is due to
-        parameters acting together. The result is empty if the points are too few or the figure never changes.
+        parameters acting together.
+
+        Args:
+            figure: The name of a column of results.
+
+        Returns:
+            The shares by parameter, largest first; empty if the points are too few or the figure never changes.
         """
         if figure not in self._figures:
             raise HalfwaveError(f"the figure must be one of {', '.join(self._figures)}, got {figure!r}")
         usable = np.isfinite(self.columns[figure])
         values = self.columns[figure][usable]
-        degree = 8 if self._is_grid else min(3, len(values) // (_BUILDS_A_TERM * len(self.parameters)))
+        affordable = len(values) // (_BUILDS_A_TERM * len(self.parameters))
+        degree = _GRID_DEGREE if self._is_grid else min(_BUILDS_DEGREE, affordable)
         if len(values) < 2 or degree < 1 or np.ptp(values) <= 1e-9 * np.abs(values).max():
             return {}
         blocks = [_polynomials(self.columns[name][usable], degree) for name in self.parameters]
@@ -80,9 +92,8 @@ class Study:
             float(np.var(block @ own)) for block, own in zip(blocks, np.split(weights, ends[:-1]), strict=True)
         ]
         whole = max(float(values.var()), sum(parts))
-        return dict(
-            sorted(zip(self.parameters, (part / whole for part in parts), strict=True), key=lambda p: -p[1])
-        )
+        shares = {name: part / whole for name, part in zip(self.parameters, parts, strict=True)}
+        return dict(sorted(shares.items(), key=lambda item: -item[1]))
 
     @property
     def _figures(self) -> list[str]:

@@ -9,21 +9,23 @@ from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from typing import Self
 
-from halfwave.design._problem import Problem, Trial, Values
+from halfwave.design._problem import DesignProblem, DesignTrial, Values
 from halfwave.model._errors import HalfwaveError
 
 _WORTH_A_POOL = 6.0  # seconds of work; each worker takes a second or two to start
 _IN_FLIGHT = 512  # tasks handed to an executor at a time
+_SUBMITTED_BETWEEN_LOOKS = 32  # for a finished task, so that rows are saved while more are handed out
+_TIMED_TRIALS = 20  # the latest, from which the remaining time is judged
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 # These are killed whole, and loky prints a traceback if it then finds a cancelled task.
 _OWN_POOLS: list[Executor] = []
 
 
-def _attempt_on_one_core(problem: Problem, values: Values) -> Trial:
+def _attempt_on_one_core(problem: DesignProblem, values: Values) -> DesignTrial:
     from halfwave.numerics._threads import one_core
 
     with one_core():
-        return problem.attempt_briefly(values)
+        return problem.attempt_without_solution(values)
 
 
 def _leave_interrupts_to_the_parent() -> None:
@@ -107,7 +109,7 @@ def _version_check() -> Callable[[], bool]:
 class Workers:
     """Tries many sets of values. With no executor it works in this process until a pool is worth starting."""
 
-    def __init__(self, problem: Problem, executor: Executor | None) -> None:
+    def __init__(self, problem: DesignProblem, executor: Executor | None) -> None:
         if executor is not None and not hasattr(executor, "submit"):
             raise HalfwaveError(f"executor must be a concurrent.futures executor, got {executor!r}")
         self._problem, self._executor = problem, executor
@@ -121,12 +123,12 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
 
-    def run(self, points: Sequence[Values], deliver: Callable[[int, Trial], None], *, later: int = 0) -> None:
+    def run(self, points: Sequence[Values], deliver: Callable[[int, DesignTrial], None], *, later: int = 0) -> None:
         """Call `deliver(index, trial)` as each finishes. `later` is how many more later calls may bring."""
         done = 0
         while done < len(points) and self._executor is None:
             wall, processor = time.perf_counter(), time.process_time()
-            trial = self._problem.attempt_briefly(points[done])
+            trial = self._problem.attempt_without_solution(points[done])
             # Time spent waiting for a busy machine is not time that a pool would save.
             self._durations.append(min(time.perf_counter() - wall, time.process_time() - processor))
             deliver(done, trial)
@@ -136,9 +138,10 @@ class Workers:
             self._distribute(self._executor, islice(enumerate(points), done, None), deliver)
 
     def _consider_pool(self, remaining: int) -> None:
+        """Start local processes, once, if the `remaining` trials would take long enough to repay it."""
         from halfwave.numerics._threads import CORES
 
-        recent = self._durations[1:][-20:]  # the first also loaded or compiled the solver
+        recent = self._durations[1:][-_TIMED_TRIALS:]  # the first also loaded or compiled the solver
         if CORES < 2 or not self._may_start_pool or not recent or remaining < 2:
             return
         if remaining * sum(recent) / len(recent) > _WORTH_A_POOL:
@@ -150,14 +153,15 @@ class Workers:
                 self._executor = self._cleanup.enter_context(local_pool(CORES))
 
     def _distribute(
-        self, executor: Executor, tasks: Iterator[tuple[int, Values]], deliver: Callable[[int, Trial], None]
+        self, executor: Executor, tasks: Iterator[tuple[int, Values]], deliver: Callable[[int, DesignTrial], None]
     ) -> None:
-        pending: dict[Future[Trial], int] = {}
+        """Keep the executor supplied. However this ends, each trial that has finished is delivered."""
+        pending: dict[Future[DesignTrial], int] = {}
         try:
             while True:
                 for index, values in islice(tasks, _IN_FLIGHT - len(pending)):
                     pending[executor.submit(_attempt_on_one_core, self._problem, values)] = index
-                    if len(pending) % 32 == 0 and next(iter(pending)).done():
+                    if len(pending) % _SUBMITTED_BETWEEN_LOOKS == 0 and next(iter(pending)).done():
                         break
                 if not pending:
                     return

@@ -16,6 +16,7 @@ from halfwave.model._errors import HalfwaveError
 from halfwave.model._ground import Ground
 from halfwave.model._material import Insulation, Material
 from halfwave.model._units import format_frequency
+from halfwave.model._wording import describe_ground
 
 Symbol = tuple[str, float | str, str]  # name, value or expression, remark
 
@@ -24,7 +25,7 @@ _CLEARANCE = 0.01  # wavelengths between the lowest wire and the ground, at leas
 
 
 @dataclass(frozen=True)
-class Brief:
+class Specification:
     """The frequency, the wire and the site. `height` is that of the feed point; None is free space."""
 
     frequency: float
@@ -38,10 +39,10 @@ class Brief:
     def wavelength(self) -> float:
         return SPEED_OF_LIGHT / self.frequency
 
-    def in_free_space(self) -> "Brief":
+    def in_free_space(self) -> "Specification":
         return replace(self, height=None, ground=None)
 
-    def need_room(self, drop: float, part: str) -> None:
+    def require_clearance(self, drop: float, part: str) -> None:
         """Refuse a height at which `part`, `drop` metres below the feed point, would reach the ground."""
         lowest = drop + max(_CLEARANCE * self.wavelength, 3 * self.radius)
         if self.height is not None and self.height < lowest:
@@ -61,21 +62,10 @@ class Brief:
         grounded: bool = False,
     ) -> Model:
         """The model of a deck with these cards. They may use the symbols `freq`, `radius` and `height`."""
-        shared: list[Symbol] = [("freq", repr(self.frequency / 1e6), "MHz"), ("radius", self.radius, "of the wire")]
-        if not grounded:
-            shared.append(("height", self.height or 0.0, "of the feed point"))
-        losses = []
-        if self.material.conductivity < math.inf:
-            losses.append(f"LD 5 0 0 0 {self.material.conductivity:g}")
-        if self.insulation:
-            shared.append(("coat", self.insulation.thickness, "thickness of the insulation"))
-            losses.append(f"LD 7 0 0 0 {self.insulation.permittivity:g} radius+coat")
-        settings = [
-            f"SY {name}={value if isinstance(value, str) else format(value, '.6g')}" + (remark and f" ' {remark}")
-            for name, value, remark in (*shared, *symbols)
-        ]
+        settings = [_symbol_card(*symbol) for symbol in (*self._shared_symbols(grounded), *symbols)]
         metal = self.material.name or f"{self.material.conductivity:g} S/m"
-        site = f"Lengths are in metres. Conductor: {' '.join(metal.split())}. {self._surroundings()}"
+        ground, _, _ = describe_ground(self.ground).partition(" (")  # the GN card has the soil's constants
+        site = f"Lengths are in metres. Conductor: {' '.join(metal.split())}. {ground[0].upper()}{ground[1:]}."
         comments = [f"{title} for {format_frequency(self.frequency)}", *textwrap.wrap(f"{about} {site}", 76)]
         lines = [
             *(f"CM {comment}" for comment in comments),
@@ -84,7 +74,7 @@ class Brief:
             *wires,
             f"GE {int(self.ground is not None)}",
             self._ground_card(),
-            *losses,
+            *self._loss_cards(),
             *circuit,
             sweep,
             "XQ",
@@ -92,16 +82,37 @@ class Brief:
         ]
         return load_text("\n".join(lines) + "\n", f"{title.lower().replace(' ', '-')}.nec", None)
 
-    def _surroundings(self) -> str:
-        if self.ground is None:
-            return "In free space."
-        return "Over perfect ground." if self.ground.soil is None else "Over real ground."
+    def _shared_symbols(self, grounded: bool) -> list[Symbol]:
+        shared: list[Symbol] = [("freq", repr(self.frequency / 1e6), "MHz"), ("radius", self.radius, "of the wire")]
+        if not grounded:
+            shared.append(("height", self.height or 0.0, "of the feed point"))
+        if self.insulation:
+            shared.append(("coat", self.insulation.thickness, "thickness of the insulation"))
+        return shared
+
+    def _loss_cards(self) -> list[str]:
+        cards = []
+        if self.material.conductivity < math.inf:
+            cards.append(f"LD 5 0 0 0 {self.material.conductivity:g}")
+        if self.insulation:
+            cards.append(f"LD 7 0 0 0 {self.insulation.permittivity:g} radius+coat")
+        return cards
 
     def _ground_card(self) -> str:
         if self.ground is None or self.ground.soil is None:
             return "GN -1" if self.ground is None else "GN 1"
         soil = self.ground.soil
         return f"GN {_GROUND_CARDS[self.ground.method]} 0 0 0 {soil.permittivity:g} {soil.conductivity:g}"
+
+
+def to_figures(value: float, count: int) -> float:
+    """`value` to `count` significant figures, as a builder would want a dimension."""
+    return float(f"{value:.{count}g}")
+
+
+def _symbol_card(name: str, value: float | str, remark: str) -> str:
+    card = f"SY {name}={value if isinstance(value, str) else format(value, '.6g')}"
+    return f"{card} ' {remark}" if remark else card
 
 
 def aligned(model: Model) -> Model:
@@ -122,6 +133,7 @@ def around(model: Model, share: float, *names: str) -> dict[str, tuple[float, fl
 
 
 def resonant(model: Model, name: str, share: float = 0.25) -> Model:
+    """The model cut to resonance by the symbol `name`, which may move by `share` of its value."""
     return _model_of(tune_quietly(model, around(model, share, name)))
 
 

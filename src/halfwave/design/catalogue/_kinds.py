@@ -1,7 +1,6 @@
 """The catalogue's table of contents, and the checks that all of its entries share."""
 
 import inspect
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -9,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from halfwave.design.catalogue import _beams, _loops, _wires
-from halfwave.design.catalogue._deck import Brief, aligned
+from halfwave.design.catalogue._deck import Specification, aligned, to_figures
 from halfwave.formats._model import Model
 from halfwave.model import _checks as check
 from halfwave.model._constants import SPEED_OF_LIGHT
-from halfwave.model._errors import HalfwaveError, HalfwaveWarning, UnsupportedError
+from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._errors import HalfwaveError, UnsupportedError, warn
 from halfwave.model._ground import PERFECT_GROUND, Ground
 from halfwave.model._material import Insulation, Material, material_named
 
@@ -22,29 +22,33 @@ _PROMISED_SWR = 2.0
 
 
 @dataclass(frozen=True)
-class Kind:
+class CatalogueEntry:
+    """How one kind is made, and its defaults."""
+
     make: Callable[..., Model]
     radius: float = 1 / 1000  # the default in wavelengths, up to `largest_radius` metres
     largest_radius: float = 1e-3
     material: str = "copper"
     z0: float = 50.0
     matched: bool = False  # to z0; the others are cut to resonance
-    grounded: bool = False
+    grounded: bool = False  # it stands on the ground, and takes no height
 
 
 CATALOGUE = {
-    "dipole": Kind(_wires.dipole),
-    "inverted-v": Kind(_wires.inverted_v),
-    "folded-dipole": Kind(_wires.folded_dipole, z0=300.0),
-    "monopole": Kind(_wires.monopole, grounded=True),
-    "ground-plane": Kind(_wires.ground_plane),
-    "end-fed": Kind(_wires.end_fed, matched=True),
-    "loop": Kind(_loops.full_wave_loop),
-    "small-loop": Kind(_loops.small_loop, 1 / 2500, 0.011, matched=True),
-    "yagi": Kind(_beams.yagi, 1 / 700, 0.0125, "aluminium", matched=True),
-    "moxon": Kind(_beams.moxon, matched=True),
-    "log-periodic": Kind(_beams.log_periodic, 1 / 1500, 0.0125, "aluminium", matched=True),
-    "helix": Kind(_loops.helix, 1 / 400, 0.005, matched=True, grounded=True),
+    "dipole": CatalogueEntry(_wires.dipole),
+    "inverted-v": CatalogueEntry(_wires.inverted_v),
+    "folded-dipole": CatalogueEntry(_wires.folded_dipole, z0=300.0),
+    "monopole": CatalogueEntry(_wires.monopole, grounded=True),
+    "ground-plane": CatalogueEntry(_wires.ground_plane),
+    "end-fed": CatalogueEntry(_wires.end_fed, matched=True),
+    "loop": CatalogueEntry(_loops.full_wave_loop),
+    "small-loop": CatalogueEntry(_loops.small_loop, radius=1 / 2500, largest_radius=0.011, matched=True),
+    "yagi": CatalogueEntry(_beams.yagi, radius=1 / 700, largest_radius=0.0125, material="aluminium", matched=True),
+    "moxon": CatalogueEntry(_beams.moxon, matched=True),
+    "log-periodic": CatalogueEntry(
+        _beams.log_periodic, radius=1 / 1500, largest_radius=0.0125, material="aluminium", matched=True
+    ),
+    "helix": CatalogueEntry(_loops.helix, radius=1 / 400, largest_radius=0.005, matched=True, grounded=True),
 }
 KINDS = tuple(CATALOGUE)
 _SYNONYMS = {
@@ -58,6 +62,7 @@ _SYNONYMS = {
 
 
 def kind_named(name: str) -> str:
+    """The catalogue's own name for a kind, from any usual spelling."""
     key = check.instance("kind", name, str).strip().lower().replace("_", "-").replace(" ", "-")
     key = _SYNONYMS.get(key, key)
     if key not in CATALOGUE:
@@ -76,11 +81,22 @@ def new(
     ground: Ground | None = None,
     **shape: Any,
 ) -> Model:
-    """One of `KINDS`, tuned by the solver for this wire and site, as a deck whose SY symbols are its dimensions.
+    """An antenna of the catalogue, tuned by the solver for this wire and site.
 
-    With a `height` (of the feed point) it stands over `ground`, by default average soil; without, in free space.
-    `shape` takes what only some kinds have: `elements` (yagi), `angle` (inverted-v, ground-plane), `radials`,
-    `spacing` (folded-dipole), `diameter` (small-loop), `highest` (log-periodic), `turns` and `left_handed` (helix).
+    Args:
+        kind: One of `KINDS`.
+        frequency: In hertz.
+        radius: Of the wire, in metres; by default one that suits the kind and the frequency.
+        material: A `Material` or the name of one; by default copper, or aluminium for a beam of rods.
+        insulation: A lossless sleeve on the wire.
+        height: Of the feed point, in metres. Without it the antenna is in free space.
+        ground: What lies below; by default average soil.
+        **shape: What only some kinds have: `elements` (yagi), `angle` (inverted-v, ground-plane), `radials`
+            (ground-plane), `spacing` (folded-dipole), `diameter` (small-loop), `highest` (log-periodic),
+            `turns` and `left_handed` (helix).
+
+    Returns:
+        A deck whose SY symbols are the antenna's dimensions.
     """
     name = kind_named(kind)
     entry = CATALOGUE[name]
@@ -92,9 +108,9 @@ def new(
     frequency = check.between("frequency", frequency, 1e4, 1e11)
     wavelength = SPEED_OF_LIGHT / frequency
     if radius is None:
-        radius = min(float(f"{entry.radius * wavelength:.1g}"), entry.largest_radius)
+        radius = min(to_figures(entry.radius * wavelength, 1), entry.largest_radius)
     radius = check.between("radius", check.positive("radius", radius), 1e-9 * wavelength, _THICKEST * wavelength)
-    brief = Brief(
+    spec = Specification(
         frequency,
         radius,
         _checked_material(entry.material if material is None else material),
@@ -102,10 +118,10 @@ def new(
         *_checked_site(name, height, ground),
     )
     try:
-        model = aligned(entry.make(brief, **shape))
+        model = aligned(entry.make(spec, **shape))
     except HalfwaveError as error:
-        raise type(error)(f"{name}: {error}") from None
-    _report_doubts(name, model)
+        raise type(error)(f"{name}: {error}", code=error.diagnostic.code) from None
+    _issue_warnings(name, model)
     return model
 
 
@@ -127,6 +143,7 @@ def _checked_insulation(insulation: Insulation | None) -> Insulation | None:
 
 
 def _checked_site(name: str, height: float | None, ground: Ground | None) -> tuple[float | None, Ground | None]:
+    """The height and the ground that this kind gets, from those asked for."""
     if ground is not None and (check.instance("ground", ground, Ground).screen or ground.second_medium):
         raise UnsupportedError("the catalogue takes a plain ground, got one with a screen or a second medium")
     if CATALOGUE[name].grounded:
@@ -144,12 +161,14 @@ def _checked_site(name: str, height: float | None, ground: Ground | None) -> tup
     return check.positive("height", height), ground or Ground("average")
 
 
-def _report_doubts(name: str, model: Model) -> None:
+def _issue_warnings(name: str, model: Model) -> None:
+    """Those of the finished antenna, and one if it misses the match that its kind promises."""
     from halfwave.solver._solve import solve_quietly
 
     solution = solve_quietly(model.antenna, model.frequencies)
-    doubts, worst = list(solution.warnings), np.max(solution.swr)
+    for diagnostic in solution.diagnostics:
+        warn(diagnostic, stacklevel=3)
+    worst = np.max(solution.swr)
     if CATALOGUE[name].matched and worst > _PROMISED_SWR:
-        doubts.append(f"this {name} could not be matched: its SWR reaches {worst:.3g}")
-    for doubt in doubts:
-        warnings.warn(doubt, HalfwaveWarning, stacklevel=3)
+        text = f"this {name} could not be matched: its SWR reaches {worst:.3g}"
+        warn(Diagnostic("not-matched", text), stacklevel=3)

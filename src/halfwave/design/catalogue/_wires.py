@@ -1,36 +1,40 @@
-"""Dipoles and verticals."""
+"""Dipoles and verticals. A length in wavelengths is only where the tuning starts."""
 
 import math
 
-from halfwave.design.catalogue._deck import Brief, optimised, resonant, terminal_wire
+from halfwave.design.catalogue._deck import Specification, optimised, resonant, terminal_wire, to_figures
 from halfwave.formats._model import Model
 from halfwave.model import _checks as check
 
 _FEED = "EX 0 1 1 0 1 0"
+_TURNS_RATIOS = (7, 6, 5, 4, 3)  # tried in order: a thick wire never reaches the 2450 ohm of a 49:1 transformer
+_GOOD_SWR = 1.5
 
 
-def dipole(brief: Brief) -> Model:
-    brief.need_room(0, "the wire")
-    model = brief.deck(
+def dipole(spec: Specification) -> Model:
+    """A straight half-wave wire, cut to resonance."""
+    spec.require_clearance(0, "the wire")
+    model = spec.deck(
         "Half-wave dipole",
         "A straight wire along y, fed in the middle and cut to resonance.",
-        [("length", 0.475 * brief.wavelength, "tip to tip")],
+        [("length", 0.475 * spec.wavelength, "tip to tip")],
         ["GW 1 21 0 -length/2 height 0 length/2 height radius"],
         ["EX 0 1 11 0 1 0"],
     )
     return resonant(model, "length")
 
 
-def inverted_v(brief: Brief, *, angle: float = 120.0) -> Model:
+def inverted_v(spec: Specification, *, angle: float = 120.0) -> Model:
+    """A dipole with `angle` degrees between its sloping arms, cut to resonance."""
     angle = check.between("the angle between the arms", angle, 60, 180)
-    brief.need_room(0.25 * brief.wavelength * math.cos(math.radians(angle / 2)), "the tips")
-    model = brief.deck(
+    spec.require_clearance(0.25 * spec.wavelength * math.cos(math.radians(angle / 2)), "the tips")
+    model = spec.deck(
         "Inverted V",
         "A dipole with sloping arms in the y-z plane, fed at the apex and cut to resonance.",
         [
-            ("length", 0.48 * brief.wavelength, "all of the wire, tip to tip"),
+            ("length", 0.48 * spec.wavelength, "all of the wire, tip to tip"),
             ("angle", angle, "degrees between the arms"),
-            ("top", "length/42", "half of the level piece that holds the feed"),
+            ("top", "length/42", "half of the horizontal piece that holds the feed"),
             ("reach", "top+(length/2-top)*sin(angle/2)", "from the mast to a tip"),
             ("tip", "height-(length/2-top)*cos(angle/2)", "height of the tips"),
         ],
@@ -44,17 +48,18 @@ def inverted_v(brief: Brief, *, angle: float = 120.0) -> Model:
     return resonant(model, "length")
 
 
-def folded_dipole(brief: Brief, *, spacing: float | None = None) -> Model:
-    brief.need_room(0, "the wire")
+def folded_dipole(spec: Specification, *, spacing: float | None = None) -> Model:
+    """Two half-wave wires `spacing` metres apart and joined at the ends, cut to resonance."""
+    spec.require_clearance(0, "the wire")
     if spacing is None:
-        spacing = float(f"{max(brief.wavelength / 200, 10 * brief.radius):.2g}")
-    model = brief.deck(
+        spacing = to_figures(max(spec.wavelength / 200, 10 * spec.radius), 2)
+    model = spec.deck(
         "Folded dipole",
         "Two wires along y, joined at the ends and cut to resonance. It has four times the resistance of a "
         "dipole: feed it with 300 ohm line or a balun, and read its SWR with --z0 300.",
         [
-            ("length", 0.465 * brief.wavelength, "end to end"),
-            ("spacing", check.between("spacing", spacing, 5 * brief.radius, brief.wavelength / 10), "of the wires"),
+            ("length", 0.465 * spec.wavelength, "end to end"),
+            ("spacing", check.between("spacing", spacing, 5 * spec.radius, spec.wavelength / 10), "of the wires"),
         ],
         [
             "GW 1 21 0 -length/2 height 0 length/2 height radius",
@@ -67,12 +72,13 @@ def folded_dipole(brief: Brief, *, spacing: float | None = None) -> Model:
     return resonant(model, "length")
 
 
-def monopole(brief: Brief) -> Model:
-    model = brief.deck(
+def monopole(spec: Specification) -> Model:
+    """A quarter-wave vertical on the ground, cut to resonance."""
+    model = spec.deck(
         "Quarter-wave monopole",
         "A vertical fed against the ground and cut to resonance. The impedance is that over a perfect radial "
         "system: the loss of a real one adds to it.",
-        [("length", 0.24 * brief.wavelength, "ground to tip")],
+        [("length", 0.24 * spec.wavelength, "ground to tip")],
         ["GW 1 11 0 0 0 0 0 length radius"],
         [_FEED],
         grounded=True,
@@ -80,17 +86,18 @@ def monopole(brief: Brief) -> Model:
     return resonant(model, "length")
 
 
-def ground_plane(brief: Brief, *, radials: int = 4, angle: float = 45.0) -> Model:
+def ground_plane(spec: Specification, *, radials: int = 4, angle: float = 45.0) -> Model:
+    """A vertical above `radials` that droop by `angle` degrees, cut to resonance."""
     radials = check.whole("radials", radials, 2, 16)
     angle = check.between("the droop of the radials", angle, 0, 60)
-    brief.need_room(0.25 * brief.wavelength * math.sin(math.radians(angle)), "the radials")
-    model = brief.deck(
+    spec.require_clearance(0.25 * spec.wavelength * math.sin(math.radians(angle)), "the radials")
+    model = spec.deck(
         "Ground plane",
         f"A vertical cut to resonance above {radials} quarter-wave radials. Their droop raises the resistance "
         "towards 50 ohm.",
         [
-            ("length", 0.235 * brief.wavelength, "of the vertical"),
-            ("radial", float(f"{0.25 * brief.wavelength:.3g}"), "length of each radial"),
+            ("length", 0.235 * spec.wavelength, "of the vertical"),
+            ("radial", to_figures(0.25 * spec.wavelength, 3), "length of each radial"),
             ("droop", angle, "degrees below the horizontal"),
         ],
         [
@@ -103,12 +110,26 @@ def ground_plane(brief: Brief, *, radials: int = 4, angle: float = 45.0) -> Mode
     return resonant(model, "length")
 
 
-def end_fed(brief: Brief) -> Model:
+def end_fed(spec: Specification) -> Model:
+    """A half wave behind a transformer, with the highest turns ratio at which the two lengths give a match."""
     from halfwave.solver._solve import solve_quietly
 
-    brief.need_room(0, "the wire")
-    wavelength = brief.wavelength
-    model = brief.deck(
+    spec.require_clearance(0, "the wire")
+    model = _end_fed_deck(spec)
+    lengths = {
+        "length": (0.3 * spec.wavelength, 0.5 * spec.wavelength),
+        "counterpoise": (0.03 * spec.wavelength, 0.07 * spec.wavelength),
+    }
+    for turns in _TURNS_RATIOS:
+        model = optimised(model.with_parameters(turns=turns), lengths)
+        if solve_quietly(model.antenna, spec.frequency).swr < _GOOD_SWR:
+            break
+    return model
+
+
+def _end_fed_deck(spec: Specification) -> Model:
+    wavelength = spec.wavelength
+    return spec.deck(
         "End-fed half-wave",
         "A wire along y, fed near one end through a lossless transformer (the NT card), against a short "
         "counterpoise. Both lengths are cut for a match to 50 ohm. Choke the cable, or it joins the counterpoise.",
@@ -116,7 +137,7 @@ def end_fed(brief: Brief) -> Model:
             ("length", 0.44 * wavelength, "from the transformer to the far tip"),
             ("counterpoise", 0.05 * wavelength, "from the transformer to the near tip"),
             ("turns", 7, "turns ratio: 7 makes a 49:1 transformer"),
-            ("gap", float(f"{max(wavelength / 200, 4 * brief.radius):.2g}"), "width of the feed gap"),
+            ("gap", to_figures(max(wavelength / 200, 4 * spec.radius), 2), "width of the feed gap"),
         ],
         [
             "GW 1 1 0 -gap/2 height 0 gap/2 height radius",
@@ -126,13 +147,3 @@ def end_fed(brief: Brief) -> Model:
         ],
         ["NT 4 1 1 1 0 -turns*turns 0 turns 0 -1  ' with 1 ohm of leakage reactance", "EX 0 4 1 0 1 0"],
     )
-    lengths = {
-        "length": (0.3 * wavelength, 0.5 * wavelength),
-        "counterpoise": (0.03 * wavelength, 0.07 * wavelength),
-    }
-    # A thick wire never reaches the 2450 ohm of a 49:1 transformer.
-    for turns in (7, 6, 5, 4, 3):
-        model = optimised(model.with_parameters(turns=turns), lengths)
-        if solve_quietly(model.antenna, brief.frequency).swr < 1.5:
-            break
-    return model

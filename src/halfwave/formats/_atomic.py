@@ -53,6 +53,7 @@ def write_atomically(path: PathLike, data: str | bytes, *, protect: Iterable[Pat
 
 
 def _replace(target: Path, content: bytes) -> None:
+    """Write a draft with the target's permissions, flush it to the disk, and rename it over the target."""
     draft = target.with_name(f".halfwave-{os.urandom(6).hex()}.tmp")
     try:
         with draft.open("xb") as file:

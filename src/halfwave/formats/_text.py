@@ -35,6 +35,7 @@ _RARE_KANJI = re.compile(rb"[\xe0-\xfc].", re.DOTALL)
 
 
 def read_file(path: str | os.PathLike[str]) -> bytes:
+    """A model file's bytes, if it is not too large."""
     try:
         with open(os.fspath(path), "rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
@@ -64,6 +65,7 @@ def split_lines(text: str) -> list[str]:
 
 
 def _encoding(data: bytes) -> str:
+    """The codec, by a byte order mark, by the zeros of wide characters, or else by the look of the words."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -81,6 +83,7 @@ def _encoding(data: bytes) -> str:
 
 
 def _likeness(sample: bytes, encoding: str) -> float:
+    """A score for how much the bytes look like the language of this code page."""
     text = sample.decode(encoding, "replace")
     if encoding == "cp932":
         text = "".join("?" if _RARE_KANJI.fullmatch(c.encode(encoding, "replace")) else c for c in text)

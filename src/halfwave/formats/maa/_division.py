@@ -14,7 +14,7 @@ from halfwave.model._wire import Wire
 EVEN, BOTH_ENDS, START_ONLY, END_ONLY = 0, -1, -2, -3
 
 # One of a few equal segments may be this much longer than asked before MMANA adds more.
-_STRETCH = 1 / 0.85
+_OVERLENGTH = 1 / 0.85
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,7 @@ class Division:
         return [self.joint(index) / self.length for index in range(self.count + 1)]
 
     def segment(self, index: int) -> float:
+        """The length of a segment in metres; -1 is the last."""
         index %= self.count
         return self.joint(index + 1) - self.joint(index)
 
@@ -89,8 +90,9 @@ def _ramp(rule: Rule, dm2: float) -> Ramp:
 
 
 def _equal_count(length: float, size: float, multiple: int) -> int:
+    """How many equal segments of about `size` MMANA makes; always a multiple of `multiple`."""
     count = max(multiple, int(length / size) // multiple * multiple)
-    return count + multiple if count <= 4 and length / count > size * _STRETCH else count
+    return count + multiple if count <= 4 and length / count > size * _OVERLENGTH else count
 
 
 def divide(length: float, style: int, rule: Rule) -> Division:
@@ -106,7 +108,7 @@ def divide(length: float, style: int, rule: Rule) -> Division:
         room = length - ramp.reach(ramp.count) * (1 if one_end else 2)
         count = math.floor(room / (rule.wavelength / dm2))
         if one_end and count >= 1:
-            count += room / count > rule.longest * _STRETCH
+            count += room / count > rule.longest * _OVERLENGTH
             return Division(length, count, head=ramp) if style == START_ONLY else Division(length, count, tail=ramp)
         if count >= 2:
             return Division(length, count // 2 * 2, ramp, ramp)

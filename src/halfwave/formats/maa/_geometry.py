@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from halfwave.formats.maa._division import BOTH_ENDS, Rule, Taper, divide
 from halfwave.formats.maa._pulses import Tube
-from halfwave.formats.maa._rows import Row
+from halfwave.formats.maa._rows import DataRow
 from halfwave.model import _checks as check
 from halfwave.model._checks import Point
 from halfwave.model._errors import HalfwaveError
@@ -17,9 +17,9 @@ MOST_WIRES = 20_000
 _MOST_SEGMENTS = 1_000_000
 
 
-def read_counts(row: Row) -> tuple[int, list[Point]]:
+def read_counts(row: DataRow) -> tuple[int, list[Point]]:
     """The number of wire rows, and the offset of each copy of the antenna in a stack."""
-    with row.blamed():
+    with row.placing_errors():
         values = row.numbers("the number of wires, perhaps with nH, nV, dH, dV and mode of a stack", 1, 6)
         count = check.whole("the number of wires", values[0], 1, MOST_WIRES)
         if len(values) == 1:
@@ -34,8 +34,9 @@ def read_counts(row: Row) -> tuple[int, list[Point]]:
     return count, [(0.0, (j - (across - 1) / 2) * values[3], z) for z in rows for j in range(across)]
 
 
-def read_rule(row: Row, wavelength: float) -> Rule:
-    with row.blamed():
+def read_rule(row: DataRow, wavelength: float) -> Rule:
+    """The segmentation row, at this wavelength in metres."""
+    with row.placing_errors():
         dm1, dm2, growth, *shortest = row.numbers("DM1, DM2, SC, EC", 3, 4)
         return Rule(
             wavelength,
@@ -46,9 +47,9 @@ def read_rule(row: Row, wavelength: float) -> Rule:
         )
 
 
-def read_taper(row: Row) -> tuple[float, Taper]:
+def read_taper(row: DataRow) -> tuple[float, Taper]:
     """A row of the `$$$` table, and the negative radius that is its key."""
-    with row.blamed():
+    with row.placing_errors():
         key, kind, *sizes = row.numbers("key, type, then a length and a radius for each tube", 4, 202)
         if len(sizes) % 2:
             raise HalfwaveError(
@@ -62,6 +63,7 @@ def read_taper(row: Row) -> tuple[float, Taper]:
 
 
 def _style(values: list[float], rule: Rule) -> tuple[int, Rule]:
+    """A wire's SEG field and its rule. A row of nine fields has its own DM1 and DM2 in place of SEG."""
     if len(values) == 1:
         return check.whole("SEG", values[0], -_MOST_SEGMENTS, _MOST_SEGMENTS), rule
     dm1, dm2 = values
@@ -74,9 +76,11 @@ def _style(values: list[float], rule: Rule) -> tuple[int, Rule]:
     return BOTH_ENDS, replace(rule, dm1=dm1, dm2=dm2)
 
 
-def read_tubes(row: Row, index: int, rule: Rule, tapers: Mapping[float, Taper], material: Material) -> list[Tube]:
+def read_tubes(
+    row: DataRow, index: int, rule: Rule, tapers: Mapping[float, Taper], material: Material
+) -> list[Tube]:
     """The tubes of wire `index`: none for an insulator, several for a tapered element."""
-    with row.blamed():
+    with row.placing_errors():
         values = row.numbers("x1, y1, z1, x2, y2, z2, radius, SEG", 8, 9)
         style, rule = _style(values[7:], rule)
         radius, name = values[6], f"wire {index + 1} (line {row.line})"
@@ -89,11 +93,11 @@ def read_tubes(row: Row, index: int, rule: Rule, tapers: Mapping[float, Taper], 
             raise HalfwaveError(
                 f"a negative radius must be a key of the $$$ taper table, got {radius:g}", code="unknown-taper"
             )
-        spans = tapers[radius].tubes(whole.length)
-        divisions = tapers[radius].divide([end - start for start, end, _ in spans], style, rule)
+        extents = tapers[radius].tubes(whole.length)
+        divisions = tapers[radius].divide([end - start for start, end, _ in extents], style, rule)
         return [
             Tube(whole.replace(points=(_along(whole, start), _along(whole, end)), radius=size), division, index)
-            for (start, end, size), division in zip(spans, divisions, strict=True)
+            for (start, end, size), division in zip(extents, divisions, strict=True)
         ]
 
 

@@ -75,9 +75,11 @@ class Pulses:
         return self._over_ground and wire.points[side][2] <= JOIN_RADII * wire.radius
 
     def _meeting(self, index: int, side: int) -> list[End]:
+        """The ends that meet at one end of a tube, earliest first."""
         return self._ends[self._tubes[index].wire.points[side]]
 
     def _owns(self, index: int, side: int) -> bool:
+        """Whether the pulse at one end of a tube, if there is one, belongs to this tube."""
         return self._grounded(index, side) or self._meeting(index, side)[0][0] < index
 
     def tubes_of(self, parent: int) -> tuple[int, ...]:

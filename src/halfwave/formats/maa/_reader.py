@@ -16,7 +16,7 @@ from halfwave.formats._source_map import SourceMap, WireOrigin
 from halfwave.formats.maa import _geometry as geometry
 from halfwave.formats.maa._division import Rule, Taper
 from halfwave.formats.maa._pulses import Pulses, Tube, joined
-from halfwave.formats.maa._rows import Row, Rows, looks_like_maa
+from halfwave.formats.maa._rows import DataRow, Rows, looks_like_maa
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
 from halfwave.model._diagnostics import Diagnostic
@@ -49,6 +49,8 @@ _LOOKALIKES = str.maketrans("\N{CYRILLIC SMALL LETTER ES}\N{CYRILLIC SMALL LETTE
 
 @dataclass(frozen=True)
 class _Surroundings:
+    """The G/H/M/R row: the ground, the height added to all wires in metres, their metal, and the SWR's reference."""
+
     ground: Ground | None
     height: float
     material: Material
@@ -112,16 +114,16 @@ def _wire_lines_on_errors(origins: tuple[WireOrigin, ...]) -> Iterator[None]:
         raise type(error)(found.text, code=found.code, line=line, wires=found.wires) from None
 
 
-def _megahertz(row: Row) -> float:
+def _megahertz(row: DataRow) -> float:
     """The file's frequency, which may be 0."""
-    with row.blamed():
+    with row.placing_errors():
         megahertz = check.between("the frequency in MHz", row.numbers("one number", 1, 1)[0], 0, 1e12)
         if megahertz:
             check.at_least("the frequency in MHz", megahertz, 1e-6)
     return megahertz
 
 
-def _tubes(wire_rows: list[Row], rule: Rule, tapers: dict[float, Taper], material: Material) -> list[Tube]:
+def _tubes(wire_rows: list[DataRow], rule: Rule, tapers: dict[float, Taper], material: Material) -> list[Tube]:
     tubes: list[Tube] = []
     for index, row in enumerate(wire_rows):
         tubes += geometry.read_tubes(row, index, rule, tapers, material)
@@ -136,28 +138,29 @@ def _tubes(wire_rows: list[Row], rule: Rule, tapers: dict[float, Taper], materia
     return tubes
 
 
-def _block(rows: Rows, kind: str, copies: int) -> tuple[list[Row], bool]:
+def _block(rows: Rows, kind: str, copies: int) -> tuple[list[DataRow], bool]:
     """The rows of the sources or of the loads, and the flag beside their count."""
     row = rows.take(f"number of {kind}s")
-    with row.blamed():
+    with row.placing_errors():
         count, *flag = row.numbers("a count and a flag", 1, 2)
         count = check.whole(f"the number of {kind}s", count, 0, _MOST_PLACES)
         limits.within(f"the number of {kind}s after stacking", count * copies, _MOST_PLACES)
     return [rows.take(f"{kind} {index + 1}") for index in range(count)], flag != [0]
 
 
-def _taper_rows(rows: Rows) -> list[Row]:
+def _taper_rows(rows: Rows) -> list[DataRow]:
+    """The rows of the optional `$$$` table."""
     if not rows.peek().startswith("$$$"):
         return []
     rows.take("taper table")
     row = rows.take("number of tapers")
-    with row.blamed():
+    with row.placing_errors():
         count = check.whole("the number of tapers", row.numbers("one number", 1, 1)[0], 0, _MOST_PLACES)
     return [rows.take(f"taper {index + 1}") for index in range(count)]
 
 
-def _surroundings(row: Row, warnings: list[Diagnostic]) -> _Surroundings:
-    with row.blamed():
+def _surroundings(row: DataRow, warnings: list[Diagnostic]) -> _Surroundings:
+    with row.placing_errors():
         given = row.numbers("ground, height, material, R, Az, El, X", 2, 7)
         ground, height, material, z0, _, _, reactance = given + [0, 0, 0, 50, 0, 0, 0][len(given) :]
         if ground not in range(len(_GROUNDS)):
@@ -179,11 +182,11 @@ def _surroundings(row: Row, warnings: list[Diagnostic]) -> _Surroundings:
     return _Surroundings(_GROUNDS[int(ground)], height, _MATERIALS[int(material)], z0)
 
 
-def _likely_megahertz(wire_rows: list[Row], around: _Surroundings) -> float:
+def _likely_megahertz(wire_rows: list[DataRow], around: _Surroundings) -> float:
     """Where the longest wire is half a wavelength long, counting its image if it stands on the ground."""
     longest = 1e-3
     for row in wire_rows:
-        with row.blamed():
+        with row.placing_errors():
             values = row.numbers("x1, y1, z1, x2, y2, z2, radius, SEG", 8, 9)
         grounded = around.ground is not None and min(values[2], values[5]) + around.height <= 0
         longest = max(longest, min(1e8, math.dist(values[:3], values[3:6]) * (1 + grounded)))
@@ -199,7 +202,7 @@ class _Places:
     copies: int
     warnings: list[Diagnostic]
 
-    def gaps(self, row: Row) -> list[tuple[str, Gap]]:
+    def gaps(self, row: DataRow) -> list[tuple[str, Gap]]:
         """The name and the gap, in each copy, of the pulse in the row's first field."""
         written = row.fields[0].lower()
         name = written.translate(_LOOKALIKES)
@@ -218,7 +221,7 @@ class _Places:
             for copy in range(self.copies)
         ]
 
-    def _number(self, row: Row, found: re.Match[str], copy: int) -> int:
+    def _number(self, row: DataRow, found: re.Match[str], copy: int) -> int:
         """The pulse, from 0, that a name gives: counted from a wire's beginning, centre or end, or by number."""
         if found[4]:
             return int(found[4]) - 1 + self.pulses.first_from(copy * self.wire_count)
@@ -248,12 +251,12 @@ class _Places:
         return starts.get(anchor, owned.stop - offset)
 
 
-def _feeds(rows: list[Row], places: _Places, warnings: list[Diagnostic]) -> tuple[list[Feed], list[int]]:
+def _feeds(rows: list[DataRow], places: _Places, warnings: list[Diagnostic]) -> tuple[list[Feed], list[int]]:
     """The feeds, and the line of each. The copies of a stack share a source's volts."""
     feeds: dict[Gap, Feed] = {}
     lines = []
     for row in rows:
-        with row.blamed():
+        with row.placing_errors():
             degrees, volts = row.numbers("pulse, phase, volts", 2, 2, skip=1)
             gaps = places.gaps(row)
             if not volts:
@@ -269,11 +272,11 @@ def _feeds(rows: list[Row], places: _Places, warnings: list[Diagnostic]) -> tupl
     return list(feeds.values()), lines
 
 
-def _loads(rows: list[Row], places: _Places, warnings: list[Diagnostic]) -> tuple[list[Load], list[int]]:
+def _loads(rows: list[DataRow], places: _Places, warnings: list[Diagnostic]) -> tuple[list[Load], list[int]]:
     """The loads, and the line of each."""
     loads, lines = [], []
     for row in rows:
-        with row.blamed():
+        with row.placing_errors():
             impedance = _impedance(row)
             gaps = places.gaps(row)
             if impedance is None:
@@ -284,7 +287,7 @@ def _loads(rows: list[Row], places: _Places, warnings: list[Diagnostic]) -> tupl
     return loads, lines
 
 
-def _impedance(row: Row) -> Impedance | None:
+def _impedance(row: DataRow) -> Impedance | None:
     """A load of type 0 (a coil, a capacitor, or both as a trap), 1 (R + jX) or 2 (a ratio of polynomials in s)."""
     kind = check.whole("the type of a load", row.numbers("pulse, type, values", 1, 65, skip=1)[0], 0, 2)
     if kind == 1:

@@ -25,7 +25,7 @@ _OPENING_LINES = 24
 
 
 @dataclass(frozen=True)
-class Row:
+class DataRow:
     """One line of data; `kind` says what it is expected to be."""
 
     line: int
@@ -45,7 +45,7 @@ class Row:
         return Diagnostic(code, f"{self.place}: {message}", line=self.line, wires=wires)
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def placing_errors(self) -> Iterator[None]:
         """Put this row's place before the message of any refusal."""
         try:
             yield
@@ -53,7 +53,7 @@ class Row:
             raise at_line(error, self.line, self.kind) from None
 
     def numbers(self, layout: str, fewest: int, most: int, *, skip: int = 0) -> list[float]:
-        """The row's fields after the first `skip`. Call it inside `blamed`."""
+        """The row's fields after the first `skip`. Call it inside `placing_errors`."""
         fields = self.fields[skip:]
         if not (fewest <= len(fields) <= most and all(map(_NUMBER.fullmatch, fields))):
             hint = "; write decimals with a point, not a comma" if self._has_decimal_comma(most + skip) else ""
@@ -106,6 +106,7 @@ class Rows:
         self._waiting = self._advance()
 
     def _advance(self) -> tuple[int, str] | None:
+        """The number and text of the next line of data, if any."""
         for number, line in self._lines:
             if line.startswith("###"):
                 self.comment = "\n".join(rest for _, rest in self._lines).strip()
@@ -117,7 +118,8 @@ class Rows:
         """The text of the next row; empty at the end."""
         return self._waiting[1] if self._waiting else ""
 
-    def take(self, kind: str) -> Row:
+    def take(self, kind: str) -> DataRow:
+        """The next row, which is expected to be of this `kind`."""
         if self._waiting is None:
             raise HalfwaveError(
                 f"line {self._last}: the file ends here, before its {kind}", code="file-ends-early", line=self._last
@@ -127,4 +129,4 @@ class Rows:
             f"line {self._last}: the characters of a row", len(text), limits.CARD_CHARACTERS, line=self._last
         )
         self._waiting = self._advance()
-        return Row(self._last, kind, text)
+        return DataRow(self._last, kind, text)

@@ -9,28 +9,28 @@ from halfwave.formats._reading import at_line
 from halfwave.formats._text import split_lines
 from halfwave.formats.nec.read import _fields as fields
 from halfwave.formats.nec.read._expression import Symbols, nearest, quoted
-from halfwave.formats.nec.read._fields import Layout
+from halfwave.formats.nec.read._fields import FieldLayout
 from halfwave.formats.nec.read._notes import Notes
 from halfwave.formats.nec.read._parameters import IS_SYMBOL_CARD, definitions
 from halfwave.model._errors import HalfwaveError, UnsupportedError
 
 _LAYOUTS = {
-    **dict.fromkeys(("GW", "GH"), Layout(2, 9, 9)),
-    "GA": Layout(2, 6, 6),
-    "CW": Layout(2, 12, 12),
-    "GC": Layout(2, 5, 7),
-    "GM": Layout(2, 9, 12),
-    "GS": Layout(2, 3, 3),
-    **dict.fromkeys(("GR", "GX"), Layout(2, 2, 2)),
-    **dict.fromkeys(("GE", "XQ", "PQ", "Z0", "ZO"), Layout(1, 1, 1)),
-    **dict.fromkeys(("TL", "NT", "NE", "NH", "LE", "LH", "GN"), Layout(4, 10, 10)),
-    **dict.fromkeys(("FR", "UM", "MP"), Layout(4, 6, 6)),
-    **dict.fromkeys(("PT", "CP"), Layout(4, 4, 4)),
-    "EX": Layout(4, 6, 11),
-    "LD": Layout(4, 7, 8),
-    "IS": Layout(4, 7, 7),
-    "GD": Layout(4, 8, 8),
-    "RP": Layout(4, 8, 10),
+    **dict.fromkeys(("GW", "GH"), FieldLayout(2, 9, 9)),
+    "GA": FieldLayout(2, 6, 6),
+    "CW": FieldLayout(2, 12, 12),
+    "GC": FieldLayout(2, 5, 7),
+    "GM": FieldLayout(2, 9, 12),
+    "GS": FieldLayout(2, 3, 3),
+    **dict.fromkeys(("GR", "GX"), FieldLayout(2, 2, 2)),
+    **dict.fromkeys(("GE", "XQ", "PQ", "Z0", "ZO"), FieldLayout(1, 1, 1)),
+    **dict.fromkeys(("TL", "NT", "NE", "NH", "LE", "LH", "GN"), FieldLayout(4, 10, 10)),
+    **dict.fromkeys(("FR", "UM", "MP"), FieldLayout(4, 6, 6)),
+    **dict.fromkeys(("PT", "CP"), FieldLayout(4, 4, 4)),
+    "EX": FieldLayout(4, 6, 11),
+    "LD": FieldLayout(4, 7, 8),
+    "IS": FieldLayout(4, 7, 7),
+    "GD": FieldLayout(4, 8, 8),
+    "RP": FieldLayout(4, 8, 10),
 }
 # These steer NEC's own numerics or its printing, or carry no values.
 _WITHOUT_FIELDS = ("EK", "KH", "JN", "VC", "PS", "PL", "GP", "NX")
@@ -45,6 +45,8 @@ _LARGEST_WHOLE = 1e12
 
 _IS_PLAIN = re.compile(r"[-+0-9.eE \t,]*").fullmatch
 _IS_CARD = re.compile(r"[A-Za-z][A-Za-z0-9](?![^\W\d])").match
+_BARE_NUMBERS = re.compile(r"(?<![^\s,])[-+.0-9]+(?![^\s,])").findall
+_MOST_NUMBERS_IN_A_TITLE = 5  # with more, a line is likely a wire whose card name is lost
 _NEC5 = re.compile(r"\bin NEC-?5 format", re.IGNORECASE).search
 
 
@@ -59,6 +61,7 @@ class Card:
         self.percent: tuple[int, ...] = ()  # the fields that were written as "50%"
 
     def whole(self, index: int, what: str, lowest: float = -math.inf) -> int:
+        """The field at `index` as a whole number. `what` names it in an error."""
         value = self.values[index]
         if abs(value) > _LARGEST_WHOLE:
             raise HalfwaveError(f"{what} must be at most {_LARGEST_WHOLE:g}, got {value:g}", code="value-too-large")
@@ -81,6 +84,7 @@ class Card:
         return int(value + 0.5)
 
     def choice(self, index: int, what: str, allowed: range) -> int:
+        """The field at `index`, which must be one of the `allowed` options."""
         if self.values[index] not in allowed:
             raise HalfwaveError(
                 f"{what} must be from {allowed[0]} to {allowed[-1]}, got {self.values[index]:g}",
@@ -139,6 +143,7 @@ class Deck:
         self.comments.append(text)
 
     def _note_cards_after(self, lines: list[str], end: int) -> None:
+        """Warn of the first card after the EN card, which is on line `end`."""
         for number, line in enumerate(lines[end:], end + 1):
             if line[:2].upper() in _LAYOUTS and line[2:].strip() and _IS_PLAIN(line[2:]):
                 self.notes.add(
@@ -164,20 +169,21 @@ class Deck:
             card.note(*self._symbols.warnings.pop())
 
     def _read_other(self, card: Card, line: str) -> None:
-        shaped = _IS_CARD(line)
-        if shaped and card.name in _WITHOUT_FIELDS:
+        """A line with no numbers to read: a card without fields, one that is refused, or a title."""
+        has_card_name = _IS_CARD(line)
+        if has_card_name and card.name in _WITHOUT_FIELDS:
             self.cards.append(card)
-        elif shaped and card.name in _REFUSED:
+        elif has_card_name and card.name in _REFUSED:
             raise UnsupportedError(
                 f"line {card.line}, {card.name}: {_REFUSED[card.name]}", code="unsupported-card", line=card.line
             )
-        elif shaped and (self.cards or _IS_PLAIN(line[2:])):
+        elif has_card_name and (self.cards or _IS_PLAIN(line[2:])):
             raise UnsupportedError(
                 f"line {card.line}, {card.name}: this is not a card that halfwave knows",
                 code="unknown-card",
                 line=card.line,
             )
-        elif self.cards or len(re.findall(r"(?<![^\s,])[-+.0-9]+(?![^\s,])", line)) > 5:
+        elif self.cards or len(_BARE_NUMBERS(line)) > _MOST_NUMBERS_IN_A_TITLE:
             raise HalfwaveError(
                 f"line {card.line}: a line must be a NEC card, or a comment after CM or ', got {quoted(line)}",
                 code="not-a-card",
@@ -188,6 +194,7 @@ class Deck:
             self._comment(line.strip(), "CM", card.line)
 
     def _define(self, line: str) -> None:
+        """Evaluate the definitions of an SY card."""
         for name, expression, _ in list(definitions(line)):
             value = self._symbols.evaluate(expression)
             if name.lower() not in self._symbols.values:
@@ -195,35 +202,27 @@ class Deck:
             self._symbols.define(name, value)
 
     def _read_values(self, card: Card, text: str) -> None:
+        """Fill `card.values` from the text after its name. Plain numbers, the usual case, skip the parser."""
         layout = _LAYOUTS[card.name]
         plain = _IS_PLAIN(text)
         if not plain:
             text = fields.without_comment(text)
             plain = _IS_PLAIN(text)
         if len(text) > limits.CARD_CHARACTERS:
-            limits.within("a card's length in characters", len(text := text.rstrip()), limits.CARD_CHARACTERS)
+            text = text.rstrip()
+            limits.within("a card's length in characters", len(text), limits.CARD_CHARACTERS)
         if "," in text or ";" in text:
-            fields.refuse_decimal_commas(text, layout)
-            if fields.EMPTY_FIELD(text):
-                filled = fields.fill_empty_fields(text, layout)
-                card.note(
-                    "empty-field",
-                    f"nothing between two commas is {'taken as zero' if filled else 'not counted as a field'}",
-                )
-                text = filled or text
+            text = _settle_commas(card, text, layout)
         values = _numbers(text) if plain else None
+        # Between tabs, "1 -2" may be one field and not two.
         if values is None or (len(values) > layout.most and "\t" in text):
             values = self._expressions(card, fields.split_fields(text, layout, self._symbols.values), layout)
-        if len(values) > layout.most and card.name in ("GW", "GH", "GA") and any(values[layout.most :]):
-            if "," in text:
-                raise HalfwaveError(
-                    f"the card must have {layout.most} fields, got {len(values)}; are there decimal commas?",
-                    code="too-many-fields",
-                )
-            card.note("extra-fields", f"only the first {layout.most} fields are read")
+        if len(values) > layout.most:
+            _check_extra_fields(card, values, text, layout)
         card.values = values + [0.0] * (_WIDEST - len(values))
 
-    def _expressions(self, card: Card, words: list[str], layout: Layout) -> list[float]:
+    def _expressions(self, card: Card, words: list[str], layout: FieldLayout) -> list[float]:
+        """The value of each field, up to any remark at the card's end."""
         values = []
         for index, word in enumerate(words):
             if word.endswith("%") and index in _TAKE_PERCENT.get(card.name, ()):
@@ -241,7 +240,31 @@ class Deck:
         return values
 
 
+def _settle_commas(card: Card, text: str, layout: FieldLayout) -> str:
+    """Refuse decimal commas, and decide what two commas in a row mean. Returns the text to read."""
+    fields.refuse_decimal_commas(text, layout)
+    if not fields.EMPTY_FIELD(text):
+        return text
+    filled = fields.fill_empty_fields(text, layout)
+    meaning = "taken as zero" if filled else "not counted as a field"
+    card.note("empty-field", f"nothing between two commas is {meaning}")
+    return filled or text
+
+
+def _check_extra_fields(card: Card, values: list[float], text: str, layout: FieldLayout) -> None:
+    """Numbers after a wire's radius suggest that its fields are out of place."""
+    if card.name not in ("GW", "GH", "GA") or not any(values[layout.most :]):
+        return
+    if "," in text:
+        raise HalfwaveError(
+            f"the card must have {layout.most} fields, got {len(values)}; are there decimal commas?",
+            code="too-many-fields",
+        )
+    card.note("extra-fields", f"only the first {layout.most} fields are read")
+
+
 def _numbers(text: str) -> list[float] | None:
+    """The fields as finite numbers, or None if one is anything else."""
     try:
         values = list(map(float, text.replace(",", " ").split()))
     except ValueError:

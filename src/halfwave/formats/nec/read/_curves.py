@@ -6,8 +6,8 @@ from itertools import accumulate
 
 from halfwave.formats import _limits as limits
 from halfwave.formats.nec.read._cards import Card
+from halfwave.formats.nec.read._deck_wire import between
 from halfwave.formats.nec.read._expression import cosine, sine
-from halfwave.formats.nec.read._strand import between
 from halfwave.model import _checks as check
 from halfwave.model._checks import Point
 from halfwave.model._errors import HalfwaveError
@@ -85,12 +85,12 @@ def helix(card: Card, count: int, *, from_x: bool) -> Shape:
 
 
 def _nec4_helix(card: Card, count: int) -> Shape:
+    """GH as NEC-4 lays it out. Its last field chooses an Archimedean spiral or a logarithmic one."""
     turns, length, first, last, first_radius, last_radius, archimedes = card.values[2:9]
-    first = (
+    if archimedes:
         check.at_least("the helix's radius", first, 0)
-        if archimedes
-        else check.positive("the helix's radius", first)
-    )
+    else:
+        check.positive("the helix's radius", first)
     last = check.at_least("the helix's radius", last, 0) or first
     if not 0 < first_radius < max(first, last):
         raise HalfwaveError(f"radius must be positive, got {archimedes:g}", code="invalid-radius")
@@ -139,6 +139,7 @@ def catenary(card: Card, count: int) -> Shape:
 
 
 def _radii(first: float, last: float, count: int) -> list[float]:
+    """One radius for all `count` segments, or one for each in geometric progression."""
     if check.positive("radius", first) == check.positive("radius", last) or count == 1:
         return [first]
     return [first * (last / first) ** (i / (count - 1)) for i in range(count)]

@@ -111,6 +111,7 @@ class Symbols:
         self._known.clear()
 
     def evaluate(self, text: str) -> float:
+        """The value of an expression, which must be real and finite."""
         if text in self._known:
             return self._known[text]
         self._characters += len(text)
@@ -138,6 +139,8 @@ def quoted(text: str) -> str:
 
 
 class _Parser:
+    """Evaluates tokens by precedence climbing."""
+
     def __init__(self, tokens: list[str], symbols: Symbols) -> None:
         self._tokens = ["", *reversed(tokens)]  # a stack; the empty token is the end
         self._symbols = symbols
@@ -155,6 +158,7 @@ class _Parser:
         return self._tokens[-1] == token and bool(self._tokens.pop())
 
     def _expression(self, weakest: int, depth: int) -> float:
+        """The value up to the first operator that binds no more strongly than `weakest`."""
         if depth > limits.EXPRESSION_DEPTH:
             raise HalfwaveError(
                 f"an expression must be at most {limits.EXPRESSION_DEPTH} levels deep", code="limit-exceeded"
@@ -168,6 +172,7 @@ class _Parser:
         return value
 
     def _operand(self, weakest: int, depth: int) -> float:
+        """A number, symbol, call or bracket, with any sign before it and any unit after it."""
         token, values = self._tokens.pop(), self._symbols.values
         if token in ("-", "+"):
             value = self._expression(max(weakest, _SIGN), depth)
@@ -209,6 +214,7 @@ class _Parser:
 
 
 def _constant(token: str) -> float:
+    """A number, pi, a unit, or the radius in metres of an American wire gauge such as #12."""
     if token.lstrip(".")[:1].isdigit() and token.isascii():
         return float(token.replace("d", "e"))
     if token.startswith("#"):

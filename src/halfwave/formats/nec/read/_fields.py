@@ -8,7 +8,7 @@ from halfwave.formats.nec.read._expression import NUMBER, UNITS, quoted
 from halfwave.model._errors import HalfwaveError
 
 
-class Layout(NamedTuple):
+class FieldLayout(NamedTuple):
     """A card has `integers` whole numbers, then reals: `usual` fields as a rule, and at `most` so many."""
 
     integers: int
@@ -19,7 +19,7 @@ class Layout(NamedTuple):
 _COMMENT = re.compile(r"['!‘’]|//|#(?![0-9.])")
 # Word processors and web pages put these in. Each stands for one character, so that columns stay as they are.
 _LOOKALIKES = str.maketrans("\xa0\u2009\u202f\u3000\u200b\ufeff−–，", "      --,")
-_PIECE = re.compile(r"[\s,;]+|[()]|[^\s,;()]+")
+_TOKEN = re.compile(r"[\s,;]+|[()]|[^\s,;()]+")
 _IS_NUMBER = re.compile(rf"[-+]?{NUMBER}").fullmatch
 _COMMA_NUMBER = re.compile(r"[-+]?[0-9]+(?:,([0-9]+))?(?:[eE][-+]?[0-9]+)?[a-zA-Z]{0,2}").fullmatch
 EMPTY_FIELD = re.compile(r"[,;]\s*[,;][\s,;]*[^\s,;]").search
@@ -32,7 +32,7 @@ def without_comment(text: str) -> str:
     return text[: comment.start()] if comment else text
 
 
-def refuse_decimal_commas(text: str, layout: Layout) -> None:
+def refuse_decimal_commas(text: str, layout: FieldLayout) -> None:
     """`FR 0 1 0 0 14,1` would otherwise be read as 14 MHz."""
     if "," not in text or "." in text:
         return
@@ -47,7 +47,7 @@ def refuse_decimal_commas(text: str, layout: Layout) -> None:
             )
 
 
-def fill_empty_fields(text: str, layout: Layout) -> str | None:
+def fill_empty_fields(text: str, layout: FieldLayout) -> str | None:
     """The text with zeros between doubled commas, or None if the values fit their fields without."""
     dropped = re.findall(r"[^\s,;]+", text)
     fits = len(dropped) > layout.integers and not any("." in word for word in dropped[: layout.integers])
@@ -59,38 +59,44 @@ def fill_empty_fields(text: str, layout: Layout) -> str | None:
     return "0" + filled if text.lstrip()[0] in ",;" and text[0].isspace() else filled
 
 
-def split_fields(text: str, layout: Layout, symbols: Container[str]) -> list[str]:
+def split_fields(text: str, layout: FieldLayout, symbols: Container[str]) -> list[str]:
+    """The text of each field. A lone "*" is a placeholder for zero."""
     groups = _groups(text)
-    words = sum(map(len, groups))
+    word_count = sum(map(len, groups))
     if len(groups) == layout.usual == layout.most:  # tabs or commas alone give every field
         groups[:-1] = [[" ".join(group)] for group in groups[:-1]]
     # On a geometry card with just enough words, a last "mm" is a radius of one millimetre.
-    units_join = words != layout.usual or layout.integers == 4
+    units_join = word_count != layout.usual or layout.integers == 4
     fields: list[str] = []
     for group in groups:
-        for place, word in enumerate(group):
-            unit = word.lower() in UNITS and word.lower() not in symbols
-            if place and (
-                (fields[-1][-1] in "+-*/^" and group[place - 1 : place + 1] != ["*", "*"])
-                or (word[0] in "*/^%" and any(later != "*" for later in group[place:]))
-                or word in ("+", "-")
-                or (unit and units_join and len(fields) > layout.integers and _IS_NUMBER(group[place - 1]))
-            ):
+        fields.append(group[0])
+        for place, word in enumerate(group[1:], 1):
+            is_unit = word.lower() in UNITS and word.lower() not in symbols
+            takes_unit = units_join and len(fields) > layout.integers and _IS_NUMBER(group[place - 1])
+            if _operator_joins(fields[-1], group, place) or (is_unit and takes_unit):
                 fields[-1] += " " + word
             else:
                 fields.append(word)
     return ["0" if field == "*" else field for field in fields]
 
 
+def _operator_joins(field: str, words: list[str], place: int) -> bool:
+    """Whether an operator ties `words[place]` to the `field` before it. Stars in a row are placeholders."""
+    word = words[place]
+    follows_operator = field[-1] in "+-*/^" and words[place - 1 : place + 1] != ["*", "*"]
+    starts_with_operator = word[0] in "*/^%" and any(later != "*" for later in words[place:])
+    return follows_operator or starts_with_operator or word in ("+", "-")
+
+
 def _groups(text: str) -> list[list[str]]:
     """The words between each pair of tabs, commas or semicolons. Nothing separates inside brackets."""
     groups: list[list[str]] = [[""]]
     depth = 0
-    for piece in _PIECE.findall(text):
-        if depth > 0 or not (piece[0].isspace() or piece[0] in ",;"):
-            groups[-1][-1] += piece
-            depth += (piece == "(") - (piece == ")")
-        elif piece.strip(" "):
+    for token in _TOKEN.findall(text):
+        if depth > 0 or not (token[0].isspace() or token[0] in ",;"):
+            groups[-1][-1] += token
+            depth += (token == "(") - (token == ")")
+        elif token.strip(" "):
             groups.append([""])
         else:
             groups[-1].append("")

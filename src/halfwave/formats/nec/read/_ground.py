@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from halfwave.formats.nec.read._cards import Card
-from halfwave.formats.nec.read._strand import Strand
+from halfwave.formats.nec.read._deck_wire import DeckWire
 from halfwave.model._antenna import JOIN_RADII
 from halfwave.model._constants import EPSILON_0, MU_0
 from halfwave.model._errors import UnsupportedError
@@ -45,6 +45,7 @@ def read_ground(card: Card | None, extra: Card | None, mode: int | None, hertz: 
 
 
 def _soil(card: Card, field: int, hertz: float) -> Soil:
+    """The soil whose permittivity is in `field` and whose conductivity follows it."""
     permittivity, conductivity = card.values[field : field + 2]
     if conductivity < 0:
         conductivity *= -2 * math.pi * hertz * EPSILON_0
@@ -57,6 +58,7 @@ def _soil(card: Card, field: int, hertz: float) -> Soil:
 
 
 def _second_medium(card: Card, field: int, mode: int | None, hertz: float) -> SecondMedium | None:
+    """The cliff whose four values start at `field`, if an RP card of this `mode` sees it."""
     if not any(card.values[field : field + 2]):
         return None
     if mode in (0, 4):
@@ -74,17 +76,18 @@ def _second_medium(card: Card, field: int, mode: int | None, hertz: float) -> Se
 
 
 def settle_ground(
-    ground: Ground | None, card: Card | None, end: Card | None, strands: list[Strand]
+    ground: Ground | None, card: Card | None, end: Card | None, deck_wires: list[DeckWire]
 ) -> Ground | None:
     """Weigh the flag of the GE card, `end`, against the GN `card`, and refuse wires below the ground."""
     flag = end.values[0] if end else 0
     if ground is None and not flag:
         return None
-    heights = [min(point[2] for point in strand.points) / strand.radii[0] for strand in strands]
-    touching = next((s for s, height in zip(strands, heights, strict=True) if abs(height) <= JOIN_RADII), None)
+    # Each wire's lowest point, in radii.
+    heights = [min(point[2] for point in deck_wire.points) / deck_wire.radii[0] for deck_wire in deck_wires]
+    touching = next((s for s, height in zip(deck_wires, heights, strict=True) if abs(height) <= JOIN_RADII), None)
     if ground is None:
         assert end
-        stands = touching and min(heights) >= -JOIN_RADII and not any(map(_lies_on_ground, strands))
+        stands = touching and min(heights) >= -JOIN_RADII and not any(map(_lies_on_ground, deck_wires))
         if card is None and stands and flag > 0:
             end.note(
                 "assumed-perfect-ground",
@@ -98,12 +101,12 @@ def settle_ground(
                 "a ground is declared but no GN card describes it, so this is free space, as in NEC-2",
             )
         return None
-    for strand, height in zip(strands, heights, strict=True):
-        if height < -JOIN_RADII or (height <= JOIN_RADII and _lies_on_ground(strand)):
-            with strand.card:
+    for deck_wire, height in zip(deck_wires, heights, strict=True):
+        if height < -JOIN_RADII or (height <= JOIN_RADII and _lies_on_ground(deck_wire)):
+            with deck_wire.card:
                 raise UnsupportedError(
-                    f"buried wires are not supported; over a ground, wire {strand.tag} must run above z = 0, "
-                    f"got z = {height * strand.radii[0]:g}",
+                    f"buried wires are not supported; over a ground, wire {deck_wire.tag} must run above z = 0, "
+                    f"got z = {height * deck_wire.radii[0]:g}",
                     code="buried-wire",
                 )
     if touching and end and flag <= 0:
@@ -116,8 +119,8 @@ def settle_ground(
     return ground
 
 
-def _lies_on_ground(strand: Strand) -> bool:
-    low = [point[2] <= JOIN_RADII * strand.radii[0] for point in strand.points]
+def _lies_on_ground(deck_wire: DeckWire) -> bool:
+    low = [point[2] <= JOIN_RADII * deck_wire.radii[0] for point in deck_wire.points]
     return any(here and there for here, there in pairwise(low))
 
 

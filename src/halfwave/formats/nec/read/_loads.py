@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from halfwave.formats.nec.read._cards import Card
-from halfwave.formats.nec.read._structure import Finish, Segment, Span, Structure, Wiring
+from halfwave.formats.nec.read._structure import ModelWires, NecStructure, SegmentIndex, SegmentRange, WireMaterials
 from halfwave.model import _checks as check
 from halfwave.model._constants import EPSILON_0
 from halfwave.model._errors import HalfwaveError
@@ -18,56 +18,82 @@ from halfwave.model._ports import DistributedLoad, Load
 _MOST_LUMPS = 32
 _SERIES, _PARALLEL, _SERIES_PER_METRE, _PARALLEL_PER_METRE, _FIXED, _CONDUCTIVITY, _TRAP, _INSULATION = range(8)
 
+Cover = list[tuple[SegmentRange, Card]]  # the cards that act along one deck wire, each with its segments
+
 
 class LoadedWires(NamedTuple):
     """A structure's wires, the loads on them, and the line of each load's card."""
 
-    wiring: Wiring
+    model_wires: ModelWires
     loads: list[Load | DistributedLoad]
     lines: tuple[int, ...]
 
 
-def apply_loads(structure: Structure, cards: list[Card], hertz: float) -> LoadedWires:
+class _Placement(NamedTuple):
+    """The segments that an LD card loads. If `lumped`, each of them gets a gap."""
+
+    card: Card
+    ranges: list[SegmentRange]
+    lumped: bool
+
+
+def apply_loads(structure: NecStructure, cards: list[Card], hertz: float) -> LoadedWires:
     """The wires, cut where a card covers only a part of one, and their loads. `hertz` fixes Q and loss tangents."""
-    covers: dict[int, list[tuple[Span, Card]]] = defaultdict(list)
-    placed = []
+    placements, covers = _place_cards(structure, cards)
+    materials = {}
+    for index, cover in covers.items():
+        _, last_card = cover[-1]
+        with last_card:
+            materials[index] = _materials_along(structure, index, cover, hertz)
+    model_wires = ModelWires(structure, materials)
+
+    loads: list[Load | DistributedLoad] = []
+    lines: list[int] = []
+    for card, ranges, lumped in placements:
+        with card:
+            made = _lumps(card, ranges, model_wires, hertz) if lumped else _spread(card, ranges, model_wires, hertz)
+        loads += made
+        lines += [card.line] * len(made)
+    return LoadedWires(model_wires, loads, tuple(lines))
+
+
+def _place_cards(structure: NecStructure, cards: list[Card]) -> tuple[list[_Placement], dict[int, Cover]]:
+    """The cards that make loads; and for each deck wire, the cards that act along it and so may cut it."""
+    placements = []
+    covers: dict[int, Cover] = defaultdict(list)
     for card in cards:
         with card:
             kind = _kind(card)
             tag, first, last = structure.numbers(card)
-            spans = structure.spans(tag, first, last)
+            ranges = structure.ranges(tag, first, last)
             lumped = kind in (_SERIES, _PARALLEL, _FIXED, _TRAP) and last - first < _MOST_LUMPS
             if kind not in (_CONDUCTIVITY, _INSULATION):
-                structure.effort.spend(20 * (last - first + 1 if lumped else len(spans)))
-                placed.append((card, spans, lumped))
-            for span in () if lumped else spans:
-                covers[span.strand].append((span, card))
-    finishes = {}
-    for index, cover in covers.items():
-        with cover[-1][1]:
-            finishes[index] = _finishes(structure, index, cover, hertz)
-    wiring = Wiring(structure, finishes)
-    loads: list[Load | DistributedLoad] = []
-    lines: list[int] = []
-    for card, spans, lumped in placed:
-        with card:
-            loads += _lumps(card, spans, wiring, hertz) if lumped else _spread(card, spans, wiring, hertz)
-        lines += [card.line] * (len(loads) - len(lines))
-    return LoadedWires(wiring, loads, tuple(lines))
+                structure.effort.spend(20 * (last - first + 1 if lumped else len(ranges)))
+                placements.append(_Placement(card, ranges, lumped))
+            if not lumped:
+                for covered in ranges:
+                    covers[covered.deck_wire].append((covered, card))
+    return placements, covers
 
 
 def _kind(card: Card) -> int:
     return _INSULATION if card.name == "IS" else card.choice(0, "the type of load", range(-1, 8))
 
 
-def _lumps(card: Card, spans: list[Span], wiring: Wiring, hertz: float) -> list[Load]:
+def _lumps(card: Card, ranges: list[SegmentRange], model_wires: ModelWires, hertz: float) -> list[Load]:
+    """A load in the gap of each segment."""
     impedance = _impedance(card, hertz, 1.0)
-    segments = [Segment(span.strand, number) for span in spans for number in range(span.first, span.last)]
-    return [Load(wiring.gap(segment), impedance=impedance) for segment in segments if impedance != 0]
+    segments = [
+        SegmentIndex(covered.deck_wire, number)
+        for covered in ranges
+        for number in range(covered.first, covered.last)
+    ]
+    return [Load(model_wires.gap(segment), impedance=impedance) for segment in segments if impedance != 0]
 
 
-def _spread(card: Card, spans: list[Span], wiring: Wiring, hertz: float) -> list[DistributedLoad]:
-    wires = [entry for span in spans for entry in wiring.wires_of(span)]
+def _spread(card: Card, ranges: list[SegmentRange], model_wires: ModelWires, hertz: float) -> list[DistributedLoad]:
+    """A load per metre on each wire, with the card's ohms on each segment's length."""
+    wires = [entry for covered in ranges for entry in model_wires.wires_of(covered)]
     loads = [DistributedLoad(wire, impedance=_impedance(card, hertz, length)) for wire, length in wires]
     return [load for load in loads if load.impedance != 0]
 
@@ -80,6 +106,7 @@ def _impedance(card: Card, hertz: float, length: float) -> Impedance:
     if kind == _TRAP:
         q = check.at_least("Q", r, 0) or 100.0
         omega = 2 * math.pi * (check.at_least("the trap's frequency", trap_mhz, 0) * 1e6 or hertz)
+        # The parallel R and L that equal a coil of this Q at omega.
         r, inductance = omega * inductance * (q + 1 / q), inductance * (1 + 1 / q**2)
     if kind in (_SERIES_PER_METRE, _PARALLEL_PER_METRE):
         # NEC multiplies all three by the segment's length, the capacitance too.
@@ -90,43 +117,58 @@ def _impedance(card: Card, hertz: float, length: float) -> Impedance:
                 "as in NEC, the effect of a capacitance per metre depends on the length of the segments",
             )
     r, inductance, c = r / length, inductance / length, c * length
-    passive = min(r, inductance, c) >= 0
-    if kind in (_SERIES, _SERIES_PER_METRE):
-        if not (inductance or c):
-            return complex(r)
-        if passive:
-            return SeriesRLC(r, inductance, c or None)
-        return RationalImpedance((1 / c if c else 0, r, inductance), (0, 1))
-    if passive:
+    return _series(r, inductance, c) if kind in (_SERIES, _SERIES_PER_METRE) else _parallel(r, inductance, c)
+
+
+def _series(r: float, inductance: float, c: float) -> Impedance:
+    """Z = R + sL + 1/(sC). Negative values, which `SeriesRLC` refuses, need the general form."""
+    if not (inductance or c):
+        return complex(r)
+    if min(r, inductance, c) >= 0:
+        return SeriesRLC(r, inductance, c or None)
+    return RationalImpedance((1 / c if c else 0, r, inductance), (0, 1))
+
+
+def _parallel(r: float, inductance: float, c: float) -> Impedance:
+    """1/Z = 1/R + 1/(sL) + sC. Negative values, which `ParallelRLC` refuses, need the general form."""
+    if min(r, inductance, c) >= 0:
         return ParallelRLC(r or None, inductance or None, c or None)
     return RationalImpedance((0, 1), (1 / inductance if inductance else 0, 1 / r if r else 0, c))
 
 
-def _finishes(
-    structure: Structure, index: int, cover: list[tuple[Span, Card]], hertz: float
-) -> list[tuple[int, Finish]]:
-    strand = structure.strands[index]
-    edges = {0, strand.segments, *(edge for span, _ in cover for edge in span[1:])}
-    if len(strand.radii) > 1:
-        edges.update(range(strand.segments))
-    structure.effort.spend((8 + len(edges)) * len(cover))
-    stretches = []
-    for first, last in pairwise(sorted(edges)):
-        material, insulation = Finish()
-        for span, card in cover:
-            if span.first <= first and last <= span.last:
-                with card:
-                    if _kind(card) == _CONDUCTIVITY:
-                        material = _material(card, material)
-                    elif _kind(card) == _INSULATION:
-                        if insulation:
-                            card.note("insulated-twice", "some segments are insulated twice; the later card holds")
-                        insulation = _insulation(card, strand.radii[first if len(strand.radii) > 1 else 0], hertz)
-        stretches.append((first, Finish(material, insulation)))
-    return stretches
+def _materials_along(
+    structure: NecStructure, index: int, cover: Cover, hertz: float
+) -> list[tuple[int, WireMaterials]]:
+    """Cut a deck wire wherever a card's range ends or its radius changes: each part's first segment and materials."""
+    deck_wire = structure.deck_wires[index]
+    tapered = len(deck_wire.radii) > 1
+    cuts = {0, deck_wire.segments, *(cut for covered, _ in cover for cut in (covered.first, covered.last))}
+    if tapered:
+        cuts.update(range(deck_wire.segments))
+    structure.effort.spend((8 + len(cuts)) * len(cover))
+    parts = []
+    for first, last in pairwise(sorted(cuts)):
+        cards = [card for covered, card in cover if covered.first <= first and last <= covered.last]
+        parts.append((first, _combine(cards, deck_wire.radii[first if tapered else 0], hertz)))
+    return parts
+
+
+def _combine(cards: list[Card], radius: float, hertz: float) -> WireMaterials:
+    """The metal and insulation that these cards, in turn, give a wire of this radius."""
+    material, insulation = WireMaterials()
+    for card in cards:
+        with card:
+            if _kind(card) == _CONDUCTIVITY:
+                material = _material(card, material)
+            elif _kind(card) == _INSULATION:
+                if insulation:
+                    card.note("insulated-twice", "some segments are insulated twice; the later card holds")
+                insulation = _insulation(card, radius, hertz)
+    return WireMaterials(material, insulation)
 
 
 def _material(card: Card, earlier: Material) -> Material:
+    """LD 5: the card's metal, its loss added to that of any `earlier` card."""
     conductivity, permeability = card.values[4:6]
     if conductivity == 0:
         card.note("zero-conductivity", "a conductivity of 0 is taken as no loss")
@@ -148,13 +190,15 @@ def _material(card: Card, earlier: Material) -> Material:
 
 
 def _insulation(card: Card, radius: float, hertz: float) -> Insulation | None:
-    permittivity, conductivity, outer = card.values[4:7]
+    """IS, or 4nec2's LD 7: a sleeve on a wire of this radius in metres. None leaves the wire bare."""
     if card.name == "LD":
-        conductivity, outer = 0.0, conductivity
+        permittivity, conductivity, outer = card.values[4], 0.0, card.values[5]
+    else:
+        permittivity, conductivity, outer = card.values[4:7]
     check.at_least("the insulation's relative permittivity", permittivity, 1)
     check.at_least("the insulation's conductivity", conductivity, 0)
     if check.at_least("the insulation's outer radius", outer, 0) <= radius:
-        if card.values[1]:
+        if card.values[1]:  # a tag; a card for all wires may well meet some that are too thick
             raise HalfwaveError(
                 f"the insulation's outer radius must exceed the wire's {radius:g} m, got {outer:g}",
                 code="insulation-too-thin",

@@ -106,6 +106,7 @@ def redefinition_warnings(text: str, values: Mapping[str, float | str]) -> list[
 
 
 def _spelled(name: str, value: float | str) -> str:
+    """A parameter's value as text for an SY card. A string must hold one expression and nothing else."""
     if not isinstance(value, str):
         return repr(check.finite(f"parameter {name}", value)).removesuffix(".0")
     card = f"SY x={value.strip()}"

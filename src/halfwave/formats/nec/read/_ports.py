@@ -6,10 +6,10 @@ from typing import NamedTuple
 from halfwave.formats import _limits as limits
 from halfwave.formats.nec.read._cards import Card
 from halfwave.formats.nec.read._expression import cosine, sine
-from halfwave.formats.nec.read._structure import Segment, Structure, Wiring
+from halfwave.formats.nec.read._structure import ModelWires, NecStructure, SegmentIndex
 from halfwave.model._circuit import CircuitPart, Line, Shunt, TwoPort
 from halfwave.model._errors import HalfwaveError, UnsupportedError
-from halfwave.model._ports import Feed
+from halfwave.model._ports import Feed, Gap
 from halfwave.model._sources import CurrentElement, PlaneWave
 
 _GAP, _LINEAR, _RIGHT_HAND, _LEFT_HAND, _ELEMENT, _SLOPE, _CURRENT = range(7)
@@ -23,9 +23,10 @@ class FeedCard(NamedTuple):
 
 
 def read_excitation(
-    cards: list[Card], structure: Structure, wiring: Wiring
+    cards: list[Card], structure: NecStructure, model_wires: ModelWires
 ) -> tuple[list[FeedCard], list[PlaneWave | CurrentElement]]:
-    feeds: dict[Segment, FeedCard] = {}
+    """The feeds and the incident fields of EX cards."""
+    feeds: dict[SegmentIndex, FeedCard] = {}
     sources: list[PlaneWave | CurrentElement] = []
     for card in cards:
         with card:
@@ -38,39 +39,41 @@ def read_excitation(
                 name, segment = structure.segment(card, 1)
                 if segment in feeds:
                     card.note("source-replaced", f"segment {name} has a source already; this one takes its place")
-                feeds[segment] = FeedCard(_feed(card, kind, name, segment, wiring), card.line)
+                feeds[segment] = FeedCard(_feed(card, kind, name, segment, model_wires), card.line)
     return list(feeds.values()), sources
 
 
-def feeds_for_coupling(cards: list[Card], structure: Structure, wiring: Wiring) -> list[FeedCard]:
+def feeds_for_coupling(cards: list[Card], structure: NecStructure, model_wires: ModelWires) -> list[FeedCard]:
     """NEC-4 needs no EX card to find the coupling between the segments of CP cards."""
-    feeds: dict[Segment, FeedCard] = {}
+    feeds: dict[SegmentIndex, FeedCard] = {}
     for card in cards:
         with card:
             card.note("assumed-feeds", "there is no EX card, so each of these segments is fed with 1 V")
             for segment, name in coupled_segments(card, structure).items():
-                feeds[segment] = FeedCard(Feed(wiring.gap(segment), name=name), card.line)
+                feeds[segment] = FeedCard(Feed(model_wires.gap(segment), name=name), card.line)
     return list(feeds.values())
 
 
-def coupled_segments(card: Card, structure: Structure) -> dict[Segment, str]:
+def coupled_segments(card: Card, structure: NecStructure) -> dict[SegmentIndex, str]:
+    """The one or two segments of a CP card, with their names."""
     pairs = (structure.segment(card, field) for field in (0, 2) if card.values[field + 1])
     return {segment: name for name, segment in pairs}
 
 
-def _feed(card: Card, kind: int, name: str, segment: Segment, wiring: Wiring) -> Feed:
-    drive = complex(*card.values[4:6])
+def _feed(card: Card, kind: int, name: str, segment: SegmentIndex, model_wires: ModelWires) -> Feed:
+    drive = _complex_at(card, 4)
     if abs(drive) < 1e-20:
         card.note("zero-source", f"a source of zero is taken as 1 {'A' if kind == _CURRENT else 'V, as in NEC'}")
         drive = 1
     if kind == _SLOPE:
         card.note("slope-source", "the current-slope source (type 5) is taken as a gap source over its segment")
     if kind == _CURRENT:
-        return Feed(wiring.gap(segment), current=drive, name=name)
-    return Feed(wiring.gap(segment), voltage=drive, name=name)
+        return Feed(model_wires.gap(segment), current=drive, name=name)
+    return Feed(model_wires.gap(segment), voltage=drive, name=name)
 
 
 def _element(card: Card) -> CurrentElement:
+    """EX 4: a current element in space, its direction given by elevation and azimuth."""
     x, y, z, elevation, azimuth, moment = card.values[4:10]
     if not moment and card.values[1] and card.values[2]:
         raise UnsupportedError(
@@ -81,6 +84,7 @@ def _element(card: Card) -> CurrentElement:
 
 
 def _plane_waves(card: Card, kind: int, effort: limits.Effort) -> list[PlaneWave]:
+    """EX 1, 2 and 3: a wave from each direction of a grid, with theta changing fastest."""
     thetas, phis = (card.rounded(field, "the number of angles") or 1 for field in (1, 2))
     limits.within("the number of plane waves", float(thetas) * phis, limits.PLANE_WAVES)
     effort.spend(8 * thetas * phis)
@@ -96,26 +100,34 @@ def _plane_waves(card: Card, kind: int, effort: limits.Effort) -> list[PlaneWave
     ]
 
 
-def read_circuits(cards: list[Card], structure: Structure, wiring: Wiring) -> list[CircuitPart]:
+def read_circuits(cards: list[Card], structure: NecStructure, model_wires: ModelWires) -> list[CircuitPart]:
+    """The lines of TL cards and the two-ports of NT cards."""
     parts: list[CircuitPart] = []
     for card in cards:
         with card:
             ends = [structure.segment(card, field)[1] for field in (0, 2)]
-            first, second = map(wiring.gap, ends)
-            a, b, c = (complex(*card.values[field : field + 2]) for field in (4, 6, 8))
+            first, second = map(model_wires.gap, ends)
             if card.name == "NT":
-                parts.append(TwoPort(first, second, matrix=((a, b), (b, c))))
-                continue
-            z0, length = a.real, a.imag
-            if z0 == 0:
-                raise HalfwaveError("the line's impedance must not be zero, got 0", code="invalid-line")
-            if length < 0:
-                card.note(
-                    "negative-line-length",
-                    "a negative length is taken, like 0, as the distance between the two segments",
-                )
-            if length <= 0:
-                length = math.dist(*map(structure.centre, ends))
-            parts.append(Line(first, second, length=length, z0=abs(z0), crossed=z0 < 0))
-            parts += [Shunt(gap, impedance=1 / y) for gap, y in ((first, b), (second, c)) if abs(y) > 1e-30]
+                y11, y12, y22 = (_complex_at(card, field) for field in (4, 6, 8))
+                parts.append(TwoPort(first, second, matrix=((y11, y12), (y12, y22))))
+            else:
+                parts += _line(card, first, second, distance=math.dist(*map(structure.centre, ends)))
     return parts
+
+
+def _line(card: Card, first: Gap, second: Gap, distance: float) -> list[CircuitPart]:
+    """TL: a line, crossed if its impedance is negative, and any admittance across each end."""
+    z0, length = card.values[4:6]
+    if z0 == 0:
+        raise HalfwaveError("the line's impedance must not be zero, got 0", code="invalid-line")
+    if length < 0:
+        card.note(
+            "negative-line-length", "a negative length is taken, like 0, as the distance between the two segments"
+        )
+    line = Line(first, second, length=length if length > 0 else distance, z0=abs(z0), crossed=z0 < 0)
+    admittances = (first, _complex_at(card, 6)), (second, _complex_at(card, 8))
+    return [line, *(Shunt(gap, impedance=1 / y) for gap, y in admittances if abs(y) > 1e-30)]
+
+
+def _complex_at(card: Card, field: int) -> complex:
+    return complex(card.values[field], card.values[field + 1])

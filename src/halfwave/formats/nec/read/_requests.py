@@ -15,7 +15,7 @@ from halfwave.formats._case import (
 )
 from halfwave.formats.nec.read._cards import Card
 from halfwave.formats.nec.read._ports import coupled_segments
-from halfwave.formats.nec.read._structure import Segment, Structure, Wiring
+from halfwave.formats.nec.read._structure import ModelWires, NecStructure, SegmentIndex
 from halfwave.model import _checks as check
 from halfwave.model._errors import HalfwaveError
 from halfwave.numerics._arrays import Reals
@@ -24,46 +24,62 @@ DEFAULT_HERTZ = 299.8e6
 
 
 def read_frequencies(card: Card | None) -> Reals:
+    """The frequencies of an FR card in hertz: in equal steps, or in equal ratios."""
     if card is None:
         return np.array([DEFAULT_HERTZ])
     with card:
         geometric = card.choice(0, "the type of stepping", range(2))
         count = card.rounded(1, "the number of frequencies") or 1
         limits.within("the number of frequencies", count, limits.FREQUENCIES)
-        first, step = card.values[4:6]
-        if first == 0 and any(card.values[2:4]):
-            raise HalfwaveError(
-                f"the frequency must be the fifth field, got {max(card.values[2:4]):g} before it",
-                code="misplaced-field",
-            )
-        check.positive("the frequency", first)
-        if count > 1 and step in ((0, 1) if geometric else (0,)):
+        first, step = _first_megahertz(card), card.values[5]
+        if count > 1 and (step == 0 or (geometric and step == 1)):
             card.note(
                 "zero-frequency-step", f"the step of {step:g} does not change the frequency, so it is solved once"
             )
             count = 1
-        if geometric and count > 1:
+        if count == 1:
+            _check_megahertz(first)
+            return np.array([first * 1e6])
+        if geometric:
             check.positive("the frequency's step factor", step)
-        last = first * step ** (count - 1) if geometric else first + step * (count - 1)
-        for mhz in (first, last):
-            check.between("the frequency in MHz", check.positive("the frequency", mhz), 1e-12, 1e12)
-        index = np.arange(count)
-        return first * 1e6 * step**index if geometric else first * 1e6 + step * (count > 1) * 1e6 * index
+            _check_megahertz(first, first * step ** (count - 1))
+            return first * 1e6 * step ** np.arange(count)
+        _check_megahertz(first, first + step * (count - 1))
+        return first * 1e6 + step * 1e6 * np.arange(count)
 
 
-def read_requests(cards: list[Card], structure: Structure, wiring: Wiring) -> list[Request]:
+def _first_megahertz(card: Card) -> float:
+    if card.values[4] == 0 and any(card.values[2:4]):
+        raise HalfwaveError(
+            f"the frequency must be the fifth field, got {max(card.values[2:4]):g} before it",
+            code="misplaced-field",
+        )
+    return check.positive("the frequency", card.values[4])
+
+
+def _check_megahertz(*values: float) -> None:
+    for megahertz in values:
+        check.between("the frequency in MHz", check.positive("the frequency", megahertz), 1e-12, 1e12)
+
+
+def read_requests(cards: list[Card], structure: NecStructure, model_wires: ModelWires) -> list[Request]:
+    """The requests of the output cards, in order. All the CP cards make one, which comes last."""
     requests: list[Request] = []
-    coupled: dict[Segment, str] = {}
+    coupled: dict[SegmentIndex, str] = {}
     for card in cards:
         with card:
             if card.name == "CP":
                 coupled |= coupled_segments(card, structure)
             elif card.name == "PT":
-                requests += _currents(card, structure, wiring)
+                requests += _currents(card, structure, model_wires)
+            elif card.name == "RP":
+                requests += _pattern(card)
+            elif card.name == "XQ":
+                requests += _cuts(card)
             else:
-                requests += {"RP": _pattern, "XQ": _cuts}.get(card.name, _near_field)(card)
+                requests += _near_field(card)
     if len(coupled) > 1:
-        places = tuple((name, wiring.gap(segment)) for segment, name in coupled.items())
+        places = tuple((name, model_wires.gap(segment)) for segment, name in coupled.items())
         requests.append(CouplingRequest(places, next(card.line for card in cards if card.name == "CP")))
     return requests
 
@@ -83,6 +99,7 @@ def _moderate(value: float) -> float:
 
 
 def _pattern(card: Card) -> list[Request]:
+    """RP: a far field; or in mode 1 the ground wave, whose first axis is height and not theta."""
     first, phi = _axes(card, (4, 6, 1), (5, 7, 2))
     if card.choice(0, "the mode", range(7)) != 1:
         return [PatternRequest(first, phi, card.line)]
@@ -91,11 +108,13 @@ def _pattern(card: Card) -> list[Request]:
 
 
 def _cuts(card: Card) -> list[Request]:
+    """XQ: no pattern, or the upper quadrant of the xz plane, the yz plane or both."""
     planes = {1: Steps(0), 2: Steps(90), 3: Steps(0, 90, 2)}.get(card.choice(0, "the option", range(4)))
     return [PatternRequest(Steps(0, 1, 91), planes, card.line)] if planes else []
 
 
 def _near_field(card: Card) -> list[Request]:
+    """NE and NH: a grid of points. LE and LH: points along a line."""
     if not any(card.values[1:4]):
         return []  # xnec2c writes these as placeholders
     if card.name in ("LE", "LH"):
@@ -109,7 +128,8 @@ def _near_field(card: Card) -> list[Request]:
     return [NearFieldRequest(card.name[1], system, (a, b, c), card.line)]
 
 
-def _currents(card: Card, structure: Structure, wiring: Wiring) -> list[Request]:
+def _currents(card: Card, structure: NecStructure, model_wires: ModelWires) -> list[Request]:
+    """PT: the currents on a range of segments. It steers only printing, so a bad range is just a warning."""
     if card.values[0] == -1:
         return []
     try:
@@ -118,6 +138,10 @@ def _currents(card: Card, structure: Structure, wiring: Wiring) -> list[Request]
         card.note("currents-not-listed", f"no currents are listed: {error}")
         return []
     structure.effort.spend(30 + 10 * (last - first))
-    spans = structure.spans(tag, first, last)
-    gaps = (wiring.gap(Segment(span.strand, number)) for span in spans for number in range(span.first, span.last))
+    ranges = structure.ranges(tag, first, last)
+    gaps = (
+        model_wires.gap(SegmentIndex(covered.deck_wire, number))
+        for covered in ranges
+        for number in range(covered.first, covered.last)
+    )
     return [CurrentRequest(tuple((f"{tag}:{number}", gap) for number, gap in enumerate(gaps, first)), card.line)]

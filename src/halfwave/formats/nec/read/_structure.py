@@ -12,7 +12,7 @@ import numpy as np
 from halfwave.formats import _limits as limits
 from halfwave.formats._source_map import WireOrigin
 from halfwave.formats.nec.read._cards import Card
-from halfwave.formats.nec.read._strand import Strand, between
+from halfwave.formats.nec.read._deck_wire import DeckWire, between
 from halfwave.model._checks import Point
 from halfwave.model._errors import HalfwaveError, UnsupportedError
 from halfwave.model._material import PERFECT_CONDUCTOR, Insulation, Material
@@ -20,49 +20,52 @@ from halfwave.model._ports import Gap
 from halfwave.model._wire import Wire
 
 
-class Segment(NamedTuple):
-    """The segment `number`, from 0, of the strand at `strand` in the structure."""
+class SegmentIndex(NamedTuple):
+    """The segment `number`, from 0, of the deck wire at `deck_wire` in the structure."""
 
-    strand: int
+    deck_wire: int
     number: int
 
 
-class Span(NamedTuple):
-    """The segments of one strand from `first` up to, but without, `last`."""
+class SegmentRange(NamedTuple):
+    """The segments of one deck wire from `first` up to, but without, `last`."""
 
-    strand: int
+    deck_wire: int
     first: int
     last: int
 
 
-class Finish(NamedTuple):
-    """What a stretch of wire is made of and covered with."""
+class WireMaterials(NamedTuple):
+    """What a wire is made of and covered with."""
 
     material: Material = PERFECT_CONDUCTOR
     insulation: Insulation | None = None
 
 
-class Structure:
-    def __init__(self, strands: list[Strand], effort: limits.Effort) -> None:
-        self.strands, self.effort = strands, effort
+class NecStructure:
+    """A structure's joined wires, whose segments it finds by the tags and numbers on a card."""
+
+    def __init__(self, deck_wires: list[DeckWire], effort: limits.Effort) -> None:
+        self.deck_wires, self.effort = deck_wires, effort
         self._numberings: dict[int, list[int]] = {}
 
     @cached_property
     def _tagged(self) -> dict[int, list[int]]:
         tagged: dict[int, list[int]] = {}
-        for index, strand in enumerate(self.strands):
-            tagged.setdefault(strand.tag, []).append(index)
-        return tagged | {0: list(range(len(self.strands)))}  # tag 0 counts through the whole structure
+        for index, deck_wire in enumerate(self.deck_wires):
+            tagged.setdefault(deck_wire.tag, []).append(index)
+        return tagged | {0: list(range(len(self.deck_wires)))}  # tag 0 counts through the whole structure
 
     def _numbering(self, tag: int) -> list[int]:
-        """How many segments of this tag come before each of its strands, and the total."""
+        """How many segments of this tag come before each of its deck wires, and the total."""
         if tag not in self._numberings:
             if tag not in self._tagged:
                 raise HalfwaveError(f"the tag must be that of a wire, got {tag}", code="unknown-tag")
-            self._numberings[tag] = [0, *accumulate(self.strands[index].segments for index in self._tagged[tag])]
+            self._numberings[tag] = [0, *accumulate(self.deck_wires[index].segments for index in self._tagged[tag])]
         return self._numberings[tag]
 
     def _number(self, card: Card, field: int, total: int) -> int:
+        """The segment number in a field, which may be a percentage of the `total` segments of the tag."""
         value = card.values[field]
         if field not in card.percent:
             if value < 0:
@@ -81,7 +84,7 @@ class Structure:
             )
         return number
 
-    def segment(self, card: Card, field: int) -> tuple[str, Segment]:
+    def segment(self, card: Card, field: int) -> tuple[str, SegmentIndex]:
         """The segment that a tag in `field` and the number after it name, and its name."""
         tag = card.whole(field, "the tag")
         before = self._numbering(tag)
@@ -89,7 +92,7 @@ class Structure:
         if not 1 <= number <= before[-1]:
             raise _no_such_segment(tag, before[-1], number)
         place = bisect_right(before, number - 1) - 1
-        return f"{tag}:{number}", Segment(self._tagged[tag][place], number - 1 - before[place])
+        return f"{tag}:{number}", SegmentIndex(self._tagged[tag][place], number - 1 - before[place])
 
     def numbers(self, card: Card) -> tuple[int, int, int]:
         """The tag, and the first and last number, in a card's second to fourth fields. Two zeros are all."""
@@ -113,18 +116,19 @@ class Structure:
             card.note("segment-range-clipped", "the range of segments runs past the last one, and stops there")
         return tag, first, min(last, total)
 
-    def spans(self, tag: int, first: int, last: int) -> list[Span]:
+    def ranges(self, tag: int, first: int, last: int) -> list[SegmentRange]:
+        """The segments of a tag numbered `first` to `last`, from 1 and inclusive, wire by wire."""
         before = self._numbering(tag)
         places = range(bisect_right(before, first - 1) - 1, bisect_right(before, last - 1))
         self.effort.spend(2 * len(places))
         return [
-            Span(self._tagged[tag][i], max(first - 1 - before[i], 0), min(last, before[i + 1]) - before[i])
+            SegmentRange(self._tagged[tag][i], max(first - 1 - before[i], 0), min(last, before[i + 1]) - before[i])
             for i in places
         ]
 
-    def centre(self, segment: Segment) -> Point:
-        strand = self.strands[segment.strand]
-        return between(strand.point(segment.number), strand.point(segment.number + 1), 0.5)
+    def centre(self, segment: SegmentIndex) -> Point:
+        deck_wire = self.deck_wires[segment.deck_wire]
+        return between(deck_wire.point(segment.number), deck_wire.point(segment.number + 1), 0.5)
 
 
 def _no_such_segment(tag: int, total: int, number: int) -> HalfwaveError:
@@ -143,51 +147,54 @@ class NumberedPoints(NamedTuple):
         return (metres / wire.length).tolist()
 
 
-class Wiring:
-    """The `wires` of a structure. A strand is cut where its radius or its finish changes.
+class ModelWires:
+    """The model's `wires` for a structure. A deck wire is cut where its radius or its materials change.
 
-    `finishes` gives, for some strands, each stretch's first segment and its finish, in order from segment 0.
+    `materials` gives, for some deck wires, each part's first segment and its materials, in order from segment 0.
     """
 
-    def __init__(self, structure: Structure, finishes: Mapping[int, list[tuple[int, Finish]]]) -> None:
+    def __init__(self, structure: NecStructure, materials: Mapping[int, list[tuple[int, WireMaterials]]]) -> None:
         self.wires: list[Wire] = []
-        self._pieces: list[Strand] = []
-        self._starts: list[tuple[int, int]] = []  # the strand and segment at which each wire starts
-        bare = [(0, Finish())]
-        for index, strand in enumerate(structure.strands):
-            stretches = finishes.get(index, bare)
-            with strand.card:
-                if len(stretches) == 1 == len(strand.radii):
-                    self._add(index, 0, strand, stretches[0][1])
+        self._drawn: list[DeckWire] = []
+        self._starts: list[tuple[int, int]] = []  # the deck wire and segment at which each wire starts
+        bare = [(0, WireMaterials())]
+        for index, deck_wire in enumerate(structure.deck_wires):
+            parts = materials.get(index, bare)
+            with deck_wire.card:
+                if len(parts) == 1 == len(deck_wire.radii):
+                    self._add(index, 0, deck_wire, parts[0][1])
                     continue
-                cuts = [first for first, _ in stretches]
-                edges = range(strand.segments + 1) if len(strand.radii) > 1 else [*cuts, strand.segments]
+                cuts = [first for first, _ in parts]
+                edges = range(deck_wire.segments + 1) if len(deck_wire.radii) > 1 else [*cuts, deck_wire.segments]
                 limits.within("the number of wires", len(self.wires) + len(edges) - 1, limits.WIRES)
                 for first, last in pairwise(edges):
-                    self._add(index, first, strand.part(first, last), stretches[bisect_right(cuts, first) - 1][1])
+                    self._add(index, first, deck_wire.part(first, last), parts[bisect_right(cuts, first) - 1][1])
 
-    def _add(self, index: int, first: int, piece: Strand, finish: Finish) -> None:
-        material, insulation = finish
+    def _add(self, index: int, first: int, drawn: DeckWire, materials: WireMaterials) -> None:
+        material, insulation = materials
         self.wires.append(
-            Wire.polyline(piece.points, piece.radii[0], material, insulation=insulation, name=piece.name)
+            Wire.polyline(drawn.points, drawn.radii[0], material, insulation=insulation, name=drawn.name)
         )
-        self._pieces.append(piece)
+        self._drawn.append(drawn)
         self._starts.append((index, first))
 
     @cached_property
     def origins(self) -> tuple[WireOrigin, ...]:
         """The line, tag and segments of each of `wires`."""
-        return tuple(WireOrigin(piece.card.line, piece.tag, NumberedPoints(piece.nodes)) for piece in self._pieces)
+        return tuple(WireOrigin(drawn.card.line, drawn.tag, NumberedPoints(drawn.nodes)) for drawn in self._drawn)
 
-    def wires_of(self, span: Span) -> list[tuple[Wire, float]]:
-        """The wires that make up a span, each with its mean segment length."""
-        first, last = (bisect_right(self._starts, (span.strand, at)) for at in (span.first, span.last - 1))
-        return [(self.wires[i], self.wires[i].length / self._pieces[i].segments) for i in range(first - 1, last)]
+    def wires_of(self, covered: SegmentRange) -> list[tuple[Wire, float]]:
+        """The wires that make up a range of segments, each with its mean segment length."""
+        first, last = (
+            bisect_right(self._starts, (covered.deck_wire, at)) for at in (covered.first, covered.last - 1)
+        )
+        return [(self.wires[i], self.wires[i].length / self._drawn[i].segments) for i in range(first - 1, last)]
 
-    def gap(self, segment: Segment) -> Gap:
+    def gap(self, segment: SegmentIndex) -> Gap:
+        """The gap that covers a segment."""
         index = bisect_right(self._starts, segment) - 1
-        wire, piece, number = self.wires[index], self._pieces[index], segment.number - self._starts[index][1]
-        point = bisect_right(piece.nodes, number) - 1
+        wire, drawn, number = self.wires[index], self._drawn[index], segment.number - self._starts[index][1]
+        point = bisect_right(drawn.nodes, number) - 1
         start, end = (distance / wire.length for distance in wire._distances[point : point + 2])
-        share = (number + 0.5 - piece.nodes[point]) / (piece.nodes[point + 1] - piece.nodes[point])
-        return Gap(wire, start + (end - start) * share, piece.segment_length(number))
+        share = (number + 0.5 - drawn.nodes[point]) / (drawn.nodes[point + 1] - drawn.nodes[point])
+        return Gap(wire, start + (end - start) * share, drawn.segment_length(number))

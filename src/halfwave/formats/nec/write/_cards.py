@@ -21,11 +21,13 @@ _WHOLE_SPHERE = PatternRequest(Steps(0, 5, 37), Steps(0, 5, 72))
 
 
 def card(name: str, *fields: float, digits: int = 10) -> str:
+    """A card's line, with fewer `digits` if it would be too long."""
     text = " ".join([name, *(f"{field:z.{digits}g}" for field in fields)])
     return text if len(text) <= _LONGEST_CARD else card(name, *fields, digits=digits - 1)
 
 
 def comment_cards(comments: str) -> Iterator[str]:
+    """CM cards of printable text, wrapped by its length in bytes."""
     for line in comments.splitlines():
         line = "".join(letter if letter.isprintable() else " " for letter in line)
         widest = max((len(letter.encode()) for letter in line), default=1)
@@ -69,7 +71,7 @@ def frequency_card(hertz: Reals) -> str | None:
 
 
 def source_cards(sources: Sequence[PlaneWave | CurrentElement], warnings: list[str]) -> list[str]:
-    """EX cards, each of which needs a run of its own. Like waves from a grid of directions share one."""
+    """EX cards, each of which needs an execution of its own. Like waves from a grid of directions share one."""
     waves = [source for source in sources if isinstance(source, PlaneWave)]
     grid = _wave_card(waves, warnings) if waves else None
     cards = [grid] if grid else [str(_wave_card([wave], warnings)) for wave in waves]
@@ -84,6 +86,7 @@ def source_cards(sources: Sequence[PlaneWave | CurrentElement], warnings: list[s
 
 
 def _wave_card(waves: list[PlaneWave], warnings: list[str]) -> str | None:
+    """One EX card for all the waves, or None unless they are alike and come from a regular grid of directions."""
     first, rows = waves[0], len({wave.theta for wave in waves})
     columns = len(waves) // rows
     steps = [waves[1].theta - first.theta if rows > 1 else 0, waves[rows].phi - first.phi if columns > 1 else 0]
@@ -92,9 +95,15 @@ def _wave_card(waves: list[PlaneWave], warnings: list[str]) -> str | None:
         return None
     if len({(wave.e_theta, wave.e_phi) for wave in waves}) > 1:
         return None
-    ellipse = Polarisation(first.e_theta, first.e_phi)
+    kind, tilt, axial_ratio = _polarisation_fields(first, warnings)
+    return card("EX", kind, rows, columns, 0, first.theta, first.phi, tilt, *steps, axial_ratio)
+
+
+def _polarisation_fields(wave: PlaneWave, warnings: list[str]) -> tuple[int, float, float]:
+    """A wave's EX type, the tilt of its major axis in degrees, and the ratio of its minor axis to its major."""
+    ellipse = Polarisation(wave.e_theta, wave.e_phi)
     tilt = 0.0 if abs(ellipse.ellipticity) > 1 - 1e-9 else float(ellipse.tilt)
-    major = first.e_theta * math.cos(math.radians(tilt)) + first.e_phi * math.sin(math.radians(tilt))
+    major = wave.e_theta * math.cos(math.radians(tilt)) + wave.e_phi * math.sin(math.radians(tilt))
     if abs(ellipse.ellipticity) > 1 - 1e-9:  # any tilt describes a circle; take the one that has the wave's phase
         tilt, major = math.degrees(cmath.phase(major)) * np.sign(ellipse.ellipticity), abs(major)
     elif major.real < 0:
@@ -102,11 +111,11 @@ def _wave_card(waves: list[PlaneWave], warnings: list[str]) -> str | None:
     if abs(major - 1) > 1e-9:
         warnings.append("a plane wave of NEC-2 has 1 V/m and no phase; scale its currents and fields")
     kind = {"linear": 1, "left": 2, "right": 3}[ellipse.sense]  # an arriving wave has the other hand
-    return card("EX", kind, rows, columns, 0, first.theta, first.phi, tilt, *steps, abs(ellipse.ellipticity))
+    return kind, tilt, float(abs(ellipse.ellipticity))
 
 
 def request_cards(requests: Sequence[Request], ground: Ground | None, mode: int, sweep: bool) -> list[str]:
-    """The cards that start a run. With no request, one frequency gets a pattern and a sweep only its impedance."""
+    """The cards that make NEC solve. With no request, one frequency gets a pattern and a sweep only its impedance."""
     if not any(isinstance(request, PatternRequest) for request in requests) and (mode or not (requests or sweep)):
         requests = [*requests, _WHOLE_SPHERE if ground is None else _WHOLE_SKY]
     cards = []
@@ -124,6 +133,7 @@ def _far_card(mode: int, first: Steps, phi: Steps, *distance: float) -> str:
 
 
 def _near_cards(request: NearFieldRequest) -> list[str]:
+    """NE or NH for a grid that NEC-2 has, RP 1 for a ground wave, and otherwise a card for each point."""
     name, axes = f"N{request.quantity}", request.axes
     if request.system == "cylindrical" and request.quantity == "E":
         return [_far_card(1, axes[2], axes[1], distance) for distance in axes[0].values]

@@ -1,6 +1,6 @@
 """Loads, wire losses and circuits as LD, TL and NT cards.
 
-What NEC-2 has no card for is written as its value at one frequency; the deck then has a run for each frequency.
+What NEC-2 has no card for is written as its value at one frequency; the deck then has an execution for each frequency.
 """
 
 import math
@@ -10,61 +10,56 @@ from itertools import groupby
 import numpy as np
 
 from halfwave.formats.nec.write._cards import card
-from halfwave.formats.nec.write._rods import Rods
-from halfwave.formats.nec.write._segments import Segments, Strip
+from halfwave.formats.nec.write._graph import WireGraph
+from halfwave.formats.nec.write._segments import DeckSegments, WireCard
 from halfwave.model._circuit import CircuitPart, Line, Place, Shunt, Stub, TwoPort
 from halfwave.model._constants import MU_0
 from halfwave.model._impedance import Impedance, ParallelRLC, SeriesRLC, impedance_at
 from halfwave.model._material import PERFECT_CONDUCTOR
 from halfwave.model._ports import Gap
+from halfwave.numerics._arrays import Complexes
 from halfwave.solver.geometry._wiring import CrossSection
 
-Segment = tuple[int, int]  # tag, and number within it
+TagAndNumber = tuple[int, int]  # how a card names a segment
 
 _OPEN = 1e10  # ohms for an open circuit, and siemens for a short
 # Ohms in series with a part that has no admittance matrix, such as an ideal transformer.
 _LEAD = 1e-5
 
 
-def bare_radius(section: CrossSection) -> float:
-    if section.insulation is None:
-        return section.radius
-    from halfwave.solver.matrix._losses import equivalent_radius  # imports Numba
-
-    return equivalent_radius(section)
-
-
-class Parts:
+class PartCards:
     """The cards of an antenna's parts. `sampled` names the kinds that needed a value for each frequency."""
 
-    def __init__(self, rods: Rods, segments: Segments, wavelength: float, warnings: list[str]) -> None:
-        self._rods, self._segments, self._wavelength, self._warnings = rods, segments, wavelength, warnings
+    def __init__(self, graph: WireGraph, segments: DeckSegments, wavelength: float, warnings: list[str]) -> None:
+        self._graph, self._segments, self._wavelength, self._warnings = graph, segments, wavelength, warnings
         self._anchors: dict[Hashable, int] = {}
-        self.anchor_strips: list[Strip] = []
+        self.anchor_cards: list[WireCard] = []
         self.sampled: dict[str, None] = {}
 
-    def segment(self, place: Place) -> Segment:
-        return self._segments.places[self._rods.port(place)] if isinstance(place, Gap) else self._anchor(place)
+    def segment(self, place: Place) -> TagAndNumber:
+        """The tag and number of the segment that stands for a port or a terminal."""
+        return self._segments.places[self._graph.port(place)] if isinstance(place, Gap) else self._anchor(place)
 
-    def _anchor(self, key: Hashable) -> Segment:
+    def _anchor(self, key: Hashable) -> TagAndNumber:
         """A tiny open-circuited wire high above the antenna: NEC connects circuits only to segments."""
         if key not in self._anchors:
-            nodes, size = self._rods.nodes, self._wavelength / 200
+            nodes, size = self._graph.nodes, self._wavelength / 200
             top = [*nodes.mean(0)[:2], nodes[:, 2].max() + self._wavelength + 10 * size * len(self._anchors)]
             start = np.round(top, 2 - math.floor(math.log10(size)))
             section = CrossSection(float(f"{size / 100:.1g}"), PERFECT_CONDUCTOR, None, ())
-            self.anchor_strips.append(Strip(start, start + np.array([0, 0, float(f"{size:.2g}")]), 1, section))
-            self._anchors[key] = len(self._segments.strips) + len(self._anchors) + 1
+            self.anchor_cards.append(WireCard(start, start + np.array([0, 0, float(f"{size:.2g}")]), 1, section))
+            self._anchors[key] = len(self._segments.wire_cards) + len(self._anchors) + 1
         return self._anchors[key], 1
 
     def cards(self, hertz: float) -> list[str]:
         """All LD cards together, then all TL and NT: NEC drops a group that another card interrupts."""
-        circuits = self._rods.layout.antenna.circuits
+        circuits = self._graph.layout.antenna.circuits
         networks = [self._circuit(index, part, hertz) for index, part in enumerate(circuits)]
         opens = [card("LD", 4, tag, 1, 1, _OPEN, 0) for tag in self._anchors.values()]
         return [*self._wire_loads(hertz), *self._lumped_loads(hertz), *opens, *networks]
 
     def _value(self, impedance: Impedance, hertz: float) -> complex:
+        """Ohms at one frequency. An impedance that varies is noted in `sampled`."""
         if callable(impedance):
             kind = type(impedance)
             name = "a coil or capacitor with a Q" if kind is SeriesRLC else f"a {kind.__name__} in that place"
@@ -72,11 +67,12 @@ class Parts:
         return complex(impedance_at(impedance, np.array([hertz]))[0])
 
     def _lumped_loads(self, hertz: float) -> Iterator[str]:
-        carriers: dict[int, list[tuple[Segment, float]]] = {}
-        for rod, segment in self._segments.places.items():
-            for gap, share in rod.shares.items():
+        """An LD card for each segment under each load."""
+        carriers: dict[int, list[tuple[TagAndNumber, float]]] = {}
+        for edge, segment in self._segments.places.items():
+            for gap, share in edge.shares.items():
                 carriers.setdefault(gap, []).append((segment, share))
-        for gap, z in self._rods.layout.loads:
+        for gap, z in self._graph.layout.loads:
             # A load across a bend is shared out among the segments of its gap.
             for (tag, number), share in carriers[gap] if z != 0 else ():
                 if isinstance(z, ParallelRLC) or (isinstance(z, SeriesRLC) and not z.q):
@@ -87,12 +83,12 @@ class Parts:
                     yield card("LD", 4, tag, number, number, ohms.real, ohms.imag)
 
     def _wire_loads(self, hertz: float) -> Iterator[str]:
-        """Cards for stretches of like wire, by absolute segment numbers."""
+        """Cards for lengths of like wire, by absolute segment numbers."""
         first = 1
-        for _, group in groupby(self._segments.strips, key=lambda strip: id(strip.section)):
-            strips = list(group)
-            section, last = strips[0].section, first + sum(strip.count for strip in strips) - 1
-            radius, material = bare_radius(section), section.material
+        for _, group in groupby(self._segments.wire_cards, key=lambda wire_card: id(wire_card.section)):
+            wire_cards = list(group)
+            section, last = wire_cards[0].section, first + sum(wire_card.count for wire_card in wire_cards) - 1
+            radius, material = section.equivalent_radius, section.material
             if material.conductivity != math.inf and material.permeability == 1:
                 # Loss goes with radius times √σ, so a sleeve's fatter wire must conduct worse.
                 yield card("LD", 5, 0, first, last, material.conductivity * (section.radius / radius) ** 2)
@@ -107,13 +103,14 @@ class Parts:
                     yield card("LD", 2, 0, first, last, ohms_a_metre.resistance, ohms_a_metre.inductance, 0)
                     continue
                 number = first
-                for strip in strips:
-                    ohms = ohms_a_metre * strip.segment
-                    yield card("LD", 4, 0, number, number + strip.count - 1, ohms.real, ohms.imag)
-                    number += strip.count
+                for wire_card in wire_cards:
+                    ohms = ohms_a_metre * wire_card.segment
+                    yield card("LD", 4, 0, number, number + wire_card.count - 1, ohms.real, ohms.imag)
+                    number += wire_card.count
             first = last + 1
 
     def _loading(self, section: CrossSection, hertz: float) -> Iterator[SeriesRLC | complex]:
+        """The impedances per metre that an LD 5 card cannot give: as R and L if possible, otherwise in ohms."""
         omega, material = 2 * math.pi * hertz, section.material
         if material.conductivity != math.inf and material.permeability != 1:
             self.sampled["magnetic wire"] = None
@@ -129,6 +126,7 @@ class Parts:
             yield SeriesRLC(ohms.real, ohms.imag / omega) if spreads else ohms
 
     def _circuit(self, index: int, part: CircuitPart, hertz: float) -> str:
+        """A TL card for a lossless line or stub, and an NT card for any other part."""
         ends = [self.segment(place) for place in part._places]
         if isinstance(part, Line | Stub) and not part.loss_db_per_m:
             # NEC reads a length of 0 as the distance between the ends.
@@ -136,13 +134,19 @@ class Parts:
             if isinstance(part, Line):
                 return card("TL", *ends[0], *ends[1], -part.z0 if part.crossed else part.z0, length, 0, 0, 0, 0)
             return card("TL", *ends[0], *self._anchor(index), part.z0, length, 0, 0, _OPEN * part.shorted, 0)
+        self._note_if_sampled(part, hertz)
+        return self._network_card(ends, self._admittances(part, hertz))
+
+    def _note_if_sampled(self, part: CircuitPart, hertz: float) -> None:
         if isinstance(part, Line | Stub):
             self.sampled["a lossy line"] = None
         elif isinstance(part, Shunt):
             self._value(part.impedance, hertz)
         elif isinstance(part, TwoPort) and callable(part.matrix):
             self.sampled["a function of frequency"] = None
-        y = self._admittances(part, hertz)
+
+    def _network_card(self, ends: list[TagAndNumber], y: Complexes) -> str:
+        """The NT card for an admittance matrix. A part with one port gets an unconnected second one."""
         if len(ends) == 1:
             return card("NT", *ends[0], *self._anchor("shunts"), y[0, 0].real, y[0, 0].imag, 0, 0, 1, 0)
         if abs(y[0, 1] - y[1, 0]) > 1e-6 * abs(y).max():
@@ -150,7 +154,7 @@ class Parts:
         entries = y[0, 0], (y[0, 1] + y[1, 0]) / 2, y[1, 1]
         return card("NT", *ends[0], *ends[1], *(part for y in entries for part in (y.real, y.imag)), digits=14)
 
-    def _admittances(self, part: CircuitPart, hertz: float) -> np.ndarray:
+    def _admittances(self, part: CircuitPart, hertz: float) -> Complexes:
         """Y, from the part's law A v + B i = 0."""
         a, b = (matrix[0] for matrix in part._law(np.array([hertz])))
         if np.linalg.matrix_rank(b) == len(b):

@@ -1,4 +1,4 @@
-"""Cut rods into segments that suit NEC-2, and gather them into GW cards.
+"""Cut edges into segments that suit NEC-2, and gather them into GW cards.
 
 NEC-2 wants a source between two segments of its own length, no sudden change in length, none long against the
 wavelength or short against the radius, and the joints of close parallel wires in line.
@@ -13,12 +13,12 @@ from itertools import pairwise
 import numpy as np
 
 from halfwave.formats import _limits as limits
-from halfwave.formats.nec.write._rods import Rod, Rods
+from halfwave.formats.nec.write._graph import Edge, WireGraph
 from halfwave.numerics._arrays import Reals
 from halfwave.solver.geometry._contacts import close_pairs
 from halfwave.solver.geometry._wiring import CrossSection
 
-Bundle = tuple[Rod, ...]
+Bundle = tuple[Edge, ...]
 
 _SEGMENTS_A_WAVELENGTH = 40
 _MOST_A_WAVELENGTH = 400  # on close parallel wires, and only while the deck stays below the next
@@ -34,7 +34,7 @@ _JOINING = 2e-3  # of a segment's length; NEC joins ends at half of this
 
 
 @dataclass
-class Strip:
+class WireCard:
     """One GW card: `count` equal segments."""
 
     start: Reals
@@ -47,61 +47,59 @@ class Strip:
         return math.dist(self.start, self.end) / self.count
 
 
-class Segments:
-    """`strips`, whose tags count from 1, and the tag and segment number of each rod that is part of a gap."""
+class DeckSegments:
+    """`wire_cards`, whose tags count from 1, and the tag and segment number of each edge that is part of a gap."""
 
-    def __init__(self, rods: Rods, wavelength: float, warnings: list[str]) -> None:
-        self._rods = rods
-        self._lengths = {rod: rods.length(rod) for rod in rods.rods}
+    def __init__(self, graph: WireGraph, wavelength: float, warnings: list[str]) -> None:
+        self._graph = graph
+        self._lengths = {edge: graph.length(edge) for edge in graph.edges}
         total = sum(self._lengths.values())
         self._longest = min(wavelength / _SEGMENTS_A_WAVELENGTH, total / _FEWEST_SEGMENTS)
         finest = max(wavelength / _MOST_A_WAVELENGTH, total / _AMPLE_SEGMENTS)
         limits.within("the number of segments that a deck needs", total / self._longest, limits.SEGMENTS)
-        gaps = [rod for rod in rods.rods if rod.shares]
-        self._centres = np.array([rods.nodes[[rod.start, rod.end]].mean(0) for rod in gaps]).reshape(-1, 3)
-        self._widths = np.array([self._lengths[rod] for rod in gaps])
-        self._cuts = {rod: np.array([0, self._lengths[rod]]) for rod in rods.rods}
-        bundles: dict[Rod, Bundle] = {}
-        self._limits: dict[Rod, float] = {}
+        gaps = [edge for edge in graph.edges if edge.shares]
+        self._centres = np.array([graph.nodes[[edge.start, edge.end]].mean(0) for edge in gaps]).reshape(-1, 3)
+        self._widths = np.array([self._lengths[edge] for edge in gaps])
+
+        bundles: dict[Edge, Bundle] = {}
+        self._limits: dict[Edge, float] = {}  # the longest segment that each may have
         for bundle in self._bundles():
             bundles |= dict.fromkeys(bundle, bundle)
             # On a two-wire line, NEC-2 settles only when the segments are half as long as the spacing.
             self._limits |= dict.fromkeys(bundle, min(self._longest, max(finest, self._spacing(bundle) / 2)))
+
+        # Metres from each edge's start to its joints. A gap stays one segment.
+        self._cuts = {edge: np.array([0, self._lengths[edge]]) for edge in graph.edges}
+        if not self._divide_all(bundles):
+            warnings.append("some wires almost meet, and NEC-2 may join them where halfwave does not")
+        self.wire_cards: list[WireCard] = []
+        self.places: dict[Edge, tuple[int, int]] = {}
+        self._gather()
+
+    def _divide_all(self, bundles: dict[Edge, Bundle]) -> bool:
+        """Divide each bundle, adding segments where NEC would join two joints wrongly. Says if that worked."""
         extra: Counter[Bundle] = Counter()
-        pending, clashes = set(bundles.values()), list[Rod | None]()
+        pending, clashes = set(bundles.values()), list[Edge | None]()
         while pending and max(extra.values(), default=0) < _MOST_RETRIES:
             for bundle in pending:
                 self._divide(bundle, extra[bundle])
             clashes = [first or second for first, second in self._false_joins()]
-            pending = {bundles[rod] for rod in clashes if rod}
+            pending = {bundles[edge] for edge in clashes if edge}
             extra.update(pending)
-        if clashes:
-            warnings.append("some wires almost meet, and NEC-2 may join them where halfwave does not")
-        self.strips: list[Strip] = []
-        self.places: dict[Rod, tuple[int, int]] = {}
-        self._gather()
+        return not clashes
 
     def _bundles(self) -> Iterator[Bundle]:
-        """Rods that run side by side, closer than a segment's length. NEC-2 needs their joints in line."""
-        rods = sorted(
-            (rod for rod in self._rods.rods if not rod.shares), key=self._lengths.__getitem__, reverse=True
+        """Edges that run side by side, closer than a segment's length. NEC-2 needs their joints in line."""
+        edges = sorted(
+            (edge for edge in self._graph.edges if not edge.shares), key=self._lengths.__getitem__, reverse=True
         )
-        if not rods:
+        if not edges:
             return
-        start, end = self._rods.nodes[[(rod.start, rod.end) for rod in rods]].transpose(1, 0, 2)
-        length = np.linalg.norm(end - start, axis=1)
-        unit, reach = (end - start) / length[:, None], np.minimum(self._longest, length / 2)
-        near = close_pairs(start, end, reach / 2)
-        i, j = near.first, near.second
-        shared = np.ptp(near.on_first[:, :4], axis=1) * length[i]
-        apart = near.distance.min(axis=1)
-        beside = (apart < np.minimum(reach[i], reach[j])) & (shared > np.maximum(2 * apart, 1e-3 * length[j]))
-        partners: dict[int, list[int]] = defaultdict(list)
-        for a, b in zip(i[beside].tolist(), j[beside].tolist(), strict=True):
-            partners[a].append(b)
-            partners[b].append(a)
-        free = set(range(len(rods)))
-        for leader in (index for index in range(len(rods)) if index in free):
+        start, end = self._graph.nodes[[(edge.start, edge.end) for edge in edges]].transpose(1, 0, 2)
+        unit = (end - start) / np.linalg.norm(end - start, axis=1)[:, None]
+        partners = _neighbours(start, end, self._longest)
+        free = set(range(len(edges)))
+        for leader in (index for index in range(len(edges)) if index in free):
             members = [leader]
             free.remove(leader)
             for member in members:
@@ -109,106 +107,127 @@ class Segments:
                     if other in free and abs(unit[other] @ unit[leader]) > _PARALLEL:
                         free.remove(other)
                         members.append(other)
-            yield tuple(rods[member] for member in members)
+            yield tuple(edges[member] for member in members)
 
     def _spacing(self, bundle: Bundle) -> float:
-        """Metres from the bundle's first rod to the nearest one beside it."""
-        ends = self._rods.nodes[[(rod.start, rod.end) for rod in bundle]]
+        """Metres from the bundle's first edge to the nearest one beside it."""
+        ends = self._graph.nodes[[(edge.start, edge.end) for edge in bundle]]
         unit = (ends[0, 1] - ends[0, 0]) / self._lengths[bundle[0]]
         aside = np.linalg.norm(np.cross(ends.mean(axis=1) - ends[0, 0], unit), axis=1)
         return float(aside.min(initial=np.inf, where=aside > bundle[0].section.radius))
 
     def _divide(self, bundle: Bundle, extra: int) -> None:
-        """Find one row of joints along the bundle's axis, and give each rod those that lie on it."""
-        origin, end = self._rods.nodes[[bundle[0].start, bundle[0].end]]
+        """Find one row of joints along the bundle's axis, and give each edge those that lie on it."""
+        origin, end = self._graph.nodes[[bundle[0].start, bundle[0].end]]
         unit = (end - origin) / self._lengths[bundle[0]]
-        spans = {rod: ((self._rods.nodes[[rod.start, rod.end]] - origin) @ unit).tolist() for rod in bundle}
-        size = self._size_along(origin, unit, spans)
-        fixed = {rod: self._fixed_joints(rod) for rod in bundle}
-        marks = sorted(a + (b - a) * share for rod, (a, b) in spans.items() for share in fixed[rod])
+        extents = {edge: ((self._graph.nodes[[edge.start, edge.end]] - origin) @ unit).tolist() for edge in bundle}
+        size = self._size_along(origin, unit, extents)
+        fixed = {edge: self._fixed_joints(edge) for edge in bundle}
+        marks = sorted(a + (b - a) * share for edge, (a, b) in extents.items() for share in fixed[edge])
         joints = marks[:1]
         for mark in marks[1:]:
             if mark - joints[-1] > size(mark) / 2:
                 joints += _graded(joints[-1], mark, size, extra)
         row, room = np.array(joints), np.array([size(joint) for joint in joints])
-        for rod, (a, b) in spans.items():
-            shares, own = (row - a) / (b - a), fixed[rod]
-            first = own[1] if self._gap_beside(rod, rod.start) else 0
-            last = own[-2] if self._gap_beside(rod, rod.end) else 1
+        for edge, (a, b) in extents.items():
+            shares, own = (row - a) / (b - a), fixed[edge]
+            first = own[1] if self._gap_beside(edge, edge.start) else 0
+            last = own[-2] if self._gap_beside(edge, edge.end) else 1
             free = np.minimum(shares - first, last - shares) * abs(b - a) > 0.45 * room
-            self._cuts[rod] = np.unique([*own, *shares[free]]) * self._lengths[rod]
+            self._cuts[edge] = np.unique([*own, *shares[free]]) * self._lengths[edge]
 
-    def _fixed_joints(self, rod: Rod) -> list[float]:
-        """The fractions of a rod at which its ends lie, and the joints that give a gap a neighbour like itself."""
-        before, after = (self._gap_beside(rod, node) / self._lengths[rod] for node in (rod.start, rod.end))
+    def _fixed_joints(self, edge: Edge) -> list[float]:
+        """The fractions of an edge at which its ends lie, and the joints that give a gap a neighbour like itself."""
+        before, after = (self._gap_beside(edge, node) / self._lengths[edge] for node in (edge.start, edge.end))
         if before + after + max(before, after) / 2 > 1:
             return np.linspace(0, 1, max(1, round(1 / max(before, after))) + 1).tolist()
         return sorted({0.0, before, 1 - after, 1.0})
 
-    def _gap_beside(self, rod: Rod, node: int) -> float:
+    def _gap_beside(self, edge: Edge, node: int) -> float:
         """The width of the gap that adjoins this end, or 0."""
-        return min((self._lengths[other] for other in self._rods.meeting[node] if other.shares), default=0.0)
+        return min((self._lengths[other] for other in self._graph.meeting[node] if other.shares), default=0.0)
 
-    def _size_along(self, origin: Reals, unit: Reals, spans: dict[Rod, list[float]]) -> Callable[[float], float]:
+    def _size_along(self, origin: Reals, unit: Reals, extents: dict[Edge, list[float]]) -> Callable[[float], float]:
         """The length that a segment should have, by its place on an axis: shorter near gaps and ends."""
-        floor = _SHORTEST_RADII * max(rod.section.radius for rod in spans)
-        longest = self._limits[next(iter(spans))]
+        floor = _SHORTEST_RADII * max(edge.section.radius for edge in extents)
+        longest = self._limits[next(iter(extents))]
         foot = (self._centres - origin) @ unit
         aside = np.linalg.norm(self._centres - origin - np.outer(foot, unit), axis=1)
-        beyond = foot - foot.clip(np.min(list(spans.values())), np.max(list(spans.values())))
+        beyond = foot - foot.clip(np.min(list(extents.values())), np.max(list(extents.values())))
         near = _GROWTH * (np.hypot(beyond, aside) - self._widths) + self._widths < longest
+        # Short segments grow from seeds: (place on the axis, distance from it, length there, growth).
         seeds = {(*seed, _GROWTH) for seed in np.transpose([foot, aside, self._widths])[near].tolist()}
-        for rod, places in spans.items():
-            for place, node in zip(places, (rod.start, rod.end), strict=True):
-                others = self._rods.meeting[node]
+        for edge, places in extents.items():
+            for place, node in zip(places, (edge.start, edge.end), strict=True):
+                others = self._graph.meeting[node]
                 shortest = min(min(1.2 * self._lengths[other], self._limits.get(other, np.inf)) for other in others)
-                if shortest < min(longest, self._lengths[rod]):
+                if shortest < min(longest, self._lengths[edge]):
                     seeds.add((place, 0.0, shortest, _GROWTH))
-                elif len(self._rods.meeting[node]) == 1 and not self._rods.grounded[node]:
+                elif len(self._graph.meeting[node]) == 1 and not self._graph.grounded[node]:
                     seeds.add((place, 0.0, _TIP_SHARE * self._longest, _TIP_GROWTH))
 
         def size(s: float) -> float:
-            wishes = (w + growth * max(0, math.hypot(s - foot, aside) - w) for foot, aside, w, growth in seeds)
-            return max(floor, min(longest, min(wishes, default=longest)))
+            sizes = (w + growth * max(0, math.hypot(s - foot, aside) - w) for foot, aside, w, growth in seeds)
+            return max(floor, min(longest, min(sizes, default=longest)))
 
         return size
 
-    def _joints(self, rod: Rod) -> Reals:
-        start, end = self._rods.nodes[[rod.start, rod.end]]
-        share = (self._cuts[rod] / self._lengths[rod])[:, None]
+    def _joints(self, edge: Edge) -> Reals:
+        """The ends of an edge's segments, shape (segments + 1, 3)."""
+        start, end = self._graph.nodes[[edge.start, edge.end]]
+        share = (self._cuts[edge] / self._lengths[edge])[:, None]
         return (1 - share) * start + share * end
 
-    def _false_joins(self) -> list[tuple[Rod | None, Rod | None]]:
-        """Pairs of joints that NEC would join, such as those of crossing wires: their rods, or None for a node."""
+    def _false_joins(self) -> list[tuple[Edge | None, Edge | None]]:
+        """Pairs of joints that NEC would join, such as those of crossing wires: their edges, or None for a node."""
         from scipy.spatial import KDTree
 
-        owners: list[Rod | None] = []
+        owners: list[Edge | None] = []
         points, reaches, at_nodes = [], [], dict[int, float]()
-        for rod, cuts in self._cuts.items():
+        for edge, cuts in self._cuts.items():
             steps = np.diff(cuts)
-            owners += [rod] * (len(steps) - 1)
-            points.append(self._joints(rod)[1:-1])
+            owners += [edge] * (len(steps) - 1)
+            points.append(self._joints(edge)[1:-1])
             reaches += np.maximum(steps[:-1], steps[1:]).tolist()
-            for node, step in ((rod.start, steps[0]), (rod.end, steps[-1])):
+            for node, step in ((edge.start, steps[0]), (edge.end, steps[-1])):
                 at_nodes[node] = max(at_nodes.get(node, 0), step)
         owners += [None] * len(at_nodes)
-        joints = np.concatenate([*points, self._rods.nodes[list(at_nodes)]])
+        joints = np.concatenate([*points, self._graph.nodes[list(at_nodes)]])
         found = KDTree(joints).query_ball_point(joints, _JOINING * np.array([*reaches, *at_nodes.values()]))
         return [(owners[min(i, j)], owners[max(i, j)]) for i, near in enumerate(found) for j in near if i != j]
 
     def _gather(self) -> None:
+        """Make the GW cards, with as many equal segments in line on each as there are."""
         previous = None
-        for rod in self._rods.rods:
-            follows = previous is not None and previous.end == rod.start and len(self._rods.meeting[rod.start]) == 2
-            for index, (start, end) in enumerate(pairwise(self._joints(rod))):
-                if (index or follows) and _continues(self.strips[-1], end - start, rod.section):
-                    self.strips[-1].end = end
-                    self.strips[-1].count += 1
+        for edge in self._graph.edges:
+            follows = (
+                previous is not None and previous.end == edge.start and len(self._graph.meeting[edge.start]) == 2
+            )
+            for index, (start, end) in enumerate(pairwise(self._joints(edge))):
+                if (index or follows) and _continues(self.wire_cards[-1], end - start, edge.section):
+                    self.wire_cards[-1].end = end
+                    self.wire_cards[-1].count += 1
                 else:
-                    self.strips.append(Strip(start, end, 1, rod.section))
-            if rod.shares:
-                self.places[rod] = len(self.strips), self.strips[-1].count
-            previous = rod
+                    self.wire_cards.append(WireCard(start, end, 1, edge.section))
+            if edge.shares:
+                self.places[edge] = len(self.wire_cards), self.wire_cards[-1].count
+            previous = edge
+
+
+def _neighbours(start: Reals, end: Reals, longest_segment: float) -> dict[int, list[int]]:
+    """For each straight wire, those within a segment's length that overlap it by more than twice their distance."""
+    length = np.linalg.norm(end - start, axis=1)
+    reach = np.minimum(longest_segment, length / 2)
+    near = close_pairs(start, end, reach / 2)
+    i, j = near.first, near.second
+    shared = np.ptp(near.on_first[:, :4], axis=1) * length[i]
+    apart = near.distance.min(axis=1)
+    beside = (apart < np.minimum(reach[i], reach[j])) & (shared > np.maximum(2 * apart, 1e-3 * length[j]))
+    partners: dict[int, list[int]] = defaultdict(list)
+    for a, b in zip(i[beside].tolist(), j[beside].tolist(), strict=True):
+        partners[a].append(b)
+        partners[b].append(a)
+    return partners
 
 
 def _graded(low: float, high: float, size: Callable[[float], float], extra: int) -> list[float]:
@@ -221,7 +240,9 @@ def _graded(low: float, high: float, size: Callable[[float], float], extra: int)
     return np.interp(np.linspace(0, counted[-1], count + extra * (count > 1) + 1)[1:], counted, places).tolist()
 
 
-def _continues(strip: Strip, step: Reals, section: CrossSection) -> bool:
+def _continues(wire_card: WireCard, step: Reals, section: CrossSection) -> bool:
+    """Whether a segment with the vector `step` can be added to a card."""
     return (
-        strip.section is section and math.dist((strip.end - strip.start) / strip.count, step) < 1e-6 * strip.segment
+        wire_card.section is section
+        and math.dist((wire_card.end - wire_card.start) / wire_card.count, step) < 1e-6 * wire_card.segment
     )

@@ -1,4 +1,4 @@
-"""Write antennas as plain NEC-2 decks: antenna → rods → segments → cards."""
+"""Write antennas as plain NEC-2 decks: each case becomes a structure and its control cards."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -11,9 +11,9 @@ from halfwave import __version__
 from halfwave.formats._case import Case, CouplingRequest, CurrentRequest
 from halfwave.formats.nec.write import _cards as cards
 from halfwave.formats.nec.write._cards import card
-from halfwave.formats.nec.write._parts import Parts, bare_radius
-from halfwave.formats.nec.write._rods import Rods
-from halfwave.formats.nec.write._segments import Segments, Strip
+from halfwave.formats.nec.write._graph import WireGraph
+from halfwave.formats.nec.write._parts import PartCards
+from halfwave.formats.nec.write._segments import DeckSegments, WireCard
 from halfwave.model._antenna import Antenna
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._ports import Load
@@ -52,11 +52,13 @@ def cases_text(
         lines += (
             [f"CM Written by halfwave {__version__}", "CE"] if index == 0 else ["NX", f"CM Case {index + 1}", "CE"]
         )
-        lines += _Structure(case, warnings, feed_voltages).lines()
+        lines += _CaseWriter(case, warnings, feed_voltages).lines()
     return "\n".join([*lines, "EN", ""]), list(dict.fromkeys(warnings))
 
 
-class _Structure:
+class _CaseWriter:
+    """The cards of one case. What NEC-2 cannot express is added to `warnings`."""
+
     def __init__(self, case: Case, warnings: list[str], feed_voltages: FeedVoltages | None) -> None:
         self._feed_voltages = feed_voltages
         self._case, self._warnings = case, warnings
@@ -64,18 +66,19 @@ class _Structure:
         extra = [gap for gaps in self._coupled for gap in gaps]
         antenna = case.antenna.replace(loads=[*case.antenna.loads, *(Load(gap, impedance=0) for gap in extra)])
         wavelength = SPEED_OF_LIGHT / case.frequencies.max()
-        self._rods = Rods(antenna, extra, warnings)
-        self._segments = Segments(self._rods, wavelength, warnings)
-        self._parts = Parts(self._rods, self._segments, wavelength, warnings)
+        self._graph = WireGraph(antenna, extra, warnings)
+        self._segments = DeckSegments(self._graph, wavelength, warnings)
+        self._parts = PartCards(self._graph, self._segments, wavelength, warnings)
 
     def lines(self) -> Iterator[str]:
+        """The geometry, then the control cards."""
         antenna = self._case.antenna
         ground, mode = cards.ground_cards(antenna.ground, self._warnings)
-        runs = list(self._runs(mode))  # first, because circuits add wires
-        strips = self._segments.strips + self._parts.anchor_strips
-        yield from _wire_cards(strips)
-        yield card("GE", 0 if antenna.ground is None else 1 if any(self._rods.grounded) else -1)
-        slenderness = min(strip.segment / bare_radius(strip.section) for strip in strips)
+        executions = list(self._executions(mode))  # first, because circuits add wires
+        wire_cards = self._segments.wire_cards + self._parts.anchor_cards
+        yield from _geometry_lines(wire_cards)
+        yield card("GE", 0 if antenna.ground is None else 1 if any(self._graph.grounded) else -1)
+        slenderness = min(wire_card.segment / wire_card.section.equivalent_radius for wire_card in wire_cards)
         if slenderness < _EXTENDED_KERNEL_RADII:
             yield "EK"
         yield from ground
@@ -83,28 +86,41 @@ class _Structure:
             yield card("PT", 0, 0, 0, 0)
         for first, second in (pair for gaps in self._coupled for pair in combinations(gaps, 2)):
             yield card("CP", *self._parts.segment(first), *self._parts.segment(second))
-        yield from runs
+        yield from executions
         self._warn(slenderness)
 
-    def _runs(self, mode: int) -> Iterator[str]:
+    def _executions(self, mode: int) -> Iterator[str]:
+        """The cards from the loads on: one sweep if possible, and otherwise an execution for each frequency."""
         case, hertz = self._case, self._case.frequencies
-        parts, sweep = self._parts.cards(hertz[0]), cards.frequency_card(hertz)
-        execute = cards.request_cards(case.requests, case.antenna.ground, mode, len(hertz) > 1)
+        part_cards = self._parts.cards(hertz[0])  # this also finds which parts are `sampled`
+        requests = cards.request_cards(case.requests, case.antenna.ground, mode, len(hertz) > 1)
         volts = self._voltages()
-        reasons = list(self._parts.sampled) + ["a current source"] * (len(volts) > 1)
-        if reasons:
+        sampled = [*self._parts.sampled, *["a current source"] * (len(volts) > 1)]
+        if sampled:
             how = "its value at the deck's frequency" if len(hertz) == 1 else "a run of its own for each frequency"
-            self._warnings.append(f"NEC-2 has no card for {' or '.join(reasons)}, so the deck has {how}")
-        for index, frequency in enumerate(hertz[:1] if sweep and not reasons else hertz):
-            if index == 0 or self._parts.sampled:
-                yield from self._parts.cards(frequency) if index else parts
-            yield sweep if sweep and not reasons else str(cards.frequency_card(hertz[index : index + 1]))
-            for feed, drive in zip(case.antenna.feeds, volts[index % len(volts)], strict=True):
-                yield card("EX", 0, *self._parts.segment(feed.place), 0, drive.real, drive.imag)
-            for source in cards.source_cards(case.sources, self._warnings):
-                yield from (source, *execute)
-            if not case.sources:
-                yield from execute
+            self._warnings.append(f"NEC-2 has no card for {' or '.join(sampled)}, so the deck has {how}")
+
+        yield from part_cards
+        sweep = cards.frequency_card(hertz)
+        if sweep and not sampled:
+            yield sweep
+            yield from self._excitations(volts[0], requests)
+            return
+        for index, frequency in enumerate(hertz):
+            if index and self._parts.sampled:
+                yield from self._parts.cards(frequency)
+            yield str(cards.frequency_card(hertz[index : index + 1]))
+            yield from self._excitations(volts[index % len(volts)], requests)
+
+    def _excitations(self, volts: list[complex], requests: list[str]) -> Iterator[str]:
+        """The EX cards of the feeds, and the `requests`: once, or after each incident field."""
+        for feed, drive in zip(self._case.antenna.feeds, volts, strict=True):
+            yield card("EX", 0, *self._parts.segment(feed.place), 0, drive.real, drive.imag)
+        for source in cards.source_cards(self._case.sources, self._warnings):
+            yield source
+            yield from requests
+        if not self._case.sources:
+            yield from requests
 
     def _voltages(self) -> list[list[complex]]:
         """The voltage of each feed: one row, or a row for each frequency."""
@@ -128,6 +144,7 @@ class _Structure:
         ).tolist()
 
     def _warn(self, slenderness: float) -> None:
+        """Warn where NEC-2 will be wrong. `slenderness` is the least length of a segment in radii."""
         antenna = self._case.antenna
         if antenna.z0 != 50:
             self._warnings.append(
@@ -138,19 +155,26 @@ class _Structure:
                 f"a gap or wire is only {slenderness:.2g} radii long, too short for NEC-2; distrust its result"
             )
         widest = (
-            max(strip.segment for strip in self._segments.strips) * self._case.frequencies.max() / SPEED_OF_LIGHT
+            max(wire_card.segment for wire_card in self._segments.wire_cards)
+            * self._case.frequencies.max()
+            / SPEED_OF_LIGHT
         )
         if widest > _FAILING_WAVELENGTHS:
             self._warnings.append(
                 f"a gap is {widest:.2g} wavelengths wide, too long a segment for NEC-2; distrust its result"
             )
-        radii = ([bare_radius(rod.section) for rod in rods] for rods in self._rods.meeting.values() if rods)
+        radii = (
+            [edge.section.equivalent_radius for edge in edges] for edges in self._graph.meeting.values() if edges
+        )
         if any(max(sizes) > _RADIUS_STEP * min(sizes) for sizes in radii):
             self._warnings.append("wires of unequal radius meet, which NEC-2 computes wrongly; distrust its result")
 
 
-def _wire_cards(strips: list[Strip]) -> Iterator[str]:
-    decimals = -math.floor(math.log10(_RESOLUTION * min(strip.segment for strip in strips)))
-    for tag, strip in enumerate(strips, 1):
-        ends = np.round([*strip.start, *strip.end], decimals)
-        yield card("GW", tag, strip.count, *ends, float(f"{bare_radius(strip.section):.6g}"), digits=15)
+def _geometry_lines(wire_cards: list[WireCard]) -> Iterator[str]:
+    """The GW cards, rounded to far less than the shortest segment."""
+    decimals = -math.floor(math.log10(_RESOLUTION * min(wire_card.segment for wire_card in wire_cards)))
+    for tag, wire_card in enumerate(wire_cards, 1):
+        ends = np.round([*wire_card.start, *wire_card.end], decimals)
+        yield card(
+            "GW", tag, wire_card.count, *ends, float(f"{wire_card.section.equivalent_radius:.6g}"), digits=15
+        )

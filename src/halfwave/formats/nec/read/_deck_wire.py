@@ -1,4 +1,4 @@
-"""A run of NEC segments, as one geometry card makes it."""
+"""A wire as NEC sees it: the segments that one geometry card makes, under one tag."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -9,7 +9,7 @@ from halfwave.formats.nec.read._cards import Card
 from halfwave.model._checks import Point
 
 
-class Strand(NamedTuple):
+class DeckWire(NamedTuple):
     """`points[i]` is the segment end numbered `nodes[i]`, from 0; between two points the segments are equal.
 
     `radii` has one value for all segments or one for each. `copy` counts the copies of the `card`'s own wire.
@@ -32,6 +32,7 @@ class Strand(NamedTuple):
         return f"wire {self.tag} (line {self.card.line}{copy})"
 
     def point(self, node: int) -> Point:
+        """Where the segment end with this number lies."""
         after = bisect_left(self.nodes, node)
         if self.nodes[after] == node:
             return self.points[after]
@@ -42,7 +43,7 @@ class Strand(NamedTuple):
         after = bisect_right(self.nodes, segment)
         return math.dist(self.points[after - 1], self.points[after]) / (self.nodes[after] - self.nodes[after - 1])
 
-    def part(self, first: int, last: int) -> "Strand":
+    def part(self, first: int, last: int) -> "DeckWire":
         """The segments from `first` up to, but without, `last`."""
         if last - first == self.segments:
             return self

@@ -1,7 +1,7 @@
-"""Sort a structure's control cards into runs.
+"""Sort a structure's control cards into executions: the cards that are in force each time NEC solves.
 
 NEC reads its cards in order and solves at each RP, XQ, NE or NH. 4nec2 and xnec2c read the whole deck first, so
-their users order cards freely and often ask for no run at all. Where NEC would solve with a card left unused,
+their users order cards freely and often ask for no execution at all. Where NEC would solve with a card left unused,
 the card is used here, with a note.
 """
 
@@ -12,13 +12,13 @@ from halfwave.formats.nec.read._cards import Card
 from halfwave.formats.nec.read._ground import require_vacuum
 
 _EXECUTE = ("RP", "XQ", "NE", "NH", "LE", "LH")
-# The cards that add up, and the group that each belongs to. A group that starts after a run replaces the last.
+# The cards that add up, and the group that each belongs to. One that starts after an execution replaces the last.
 _GROUPS = {"EX": "EX", "LD": "LD", "IS": "IS", "TL": "TL", "NT": "TL"}
 _SINGLE = {"FR": "FR", "GN": "GN", "GD": "GD", "Z0": "Z0", "ZO": "Z0"}
 
 
 @dataclass
-class Run:
+class Execution:
     """The cards in force, by group, and the cards that ask for output."""
 
     settings: dict[str, list[Card]]
@@ -31,11 +31,12 @@ class Run:
         return self.settings[group][-1] if self.settings.get(group) else None
 
 
-def find_runs(cards: list[Card]) -> list[Run]:
+def find_executions(cards: list[Card]) -> list[Execution]:
+    """The executions that a structure's control cards ask for; always at least one."""
     names = [card.name for card in cards]
     awaited = {"EX", "FR"}.intersection(names)
     if "FR" in awaited:
-        # An XQ before the first FR and another run after it: the default frequency is meant.
+        # An XQ before the first FR and another execution after it: the default frequency is meant.
         first = names.index("FR")
         if "XQ" in names[:first] and any(name in _EXECUTE for name in names[first:]):
             awaited.remove("FR")
@@ -47,11 +48,13 @@ def find_runs(cards: list[Card]) -> list[Run]:
 
 
 class _Sorter:
+    """Takes the control cards in order, as NEC does, and keeps track of those in force."""
+
     def __init__(self, awaited: set[str]) -> None:
-        self._awaited = awaited  # nothing runs before the deck's first EX and first FR
-        self._runs: list[Run] = []
+        self._awaited = awaited  # nothing is solved before the deck's first EX and first FR
+        self._executions: list[Execution] = []
         self._settings: dict[str, list[Card]] = {}
-        self._changed: dict[str, Card] = {}  # the groups touched since the last run
+        self._changed: dict[str, Card] = {}  # the groups touched since the last execution
         self._outputs: list[Card] = []
         self._currents: list[Card] = []
         self._previous = ""
@@ -64,7 +67,7 @@ class _Sorter:
         elif card.name in _EXECUTE:
             self._outputs.append(card)
             if not self._awaited:
-                self._run()
+                self._execute()
             elif "FR" in self._awaited and len(self._outputs) == 1:
                 card.note(
                     "request-before-frequency",
@@ -74,15 +77,12 @@ class _Sorter:
             self._outputs.append(card)
         elif card.name == "PT":
             self._currents = [card]
-        elif card.name in ("UM", "MP"):
-            require_vacuum(card)
-        elif card.name == "VC":
-            card.note("end-caps-ignored", "end caps are not modelled: wires are open tubes, and a gap has no faces")
-        elif card.name == "PQ" and card.values[0] != -1:
-            card.note("charges-not-listed", "charge densities are not listed")
+        else:
+            _check_unused_card(card)
         self._previous = group or card.name
 
     def _set(self, group: str, card: Card) -> None:
+        """Add a card to its group, which starts afresh after each execution."""
         self._awaited.discard(group)
         if group not in self._changed:
             self._changed[group] = card
@@ -90,7 +90,7 @@ class _Sorter:
             if group == "GN" and "GD" not in self._changed and not card.values[1]:
                 self._settings.pop("GD", None)
         cards = self._settings[group]
-        if card.values[1 if group == "TL" else 0] == -1 and group in ("LD", "IS", "TL"):
+        if _cancels_group(card, group):
             if group == "IS" and any(card.values[4:]):
                 card.note(
                     "insulation-cancelled",
@@ -105,13 +105,14 @@ class _Sorter:
             card.note("card-replaced", f"this replaces the card of line {cards[-1].line}, which is never used")
         cards.append(card)
 
-    def _run(self) -> None:
-        if self._changed or not self._runs:
-            limits.within("the number of cases", len(self._runs) + 1, limits.CASES)
+    def _execute(self) -> None:
+        """Where NEC would solve. With no setting changed, the outputs join the last execution."""
+        if self._changed or not self._executions:
+            limits.within("the number of cases", len(self._executions) + 1, limits.CASES)
             for group in self._changed.keys() & _GROUPS.keys() if self._resumed else ():
                 self._settings[group] = self._merged(self._settings[group])
-            self._runs.append(Run(dict(self._settings)))
-        outputs = self._runs[-1].outputs
+            self._executions.append(Execution(dict(self._settings)))
+        outputs = self._executions[-1].outputs
         if self._currents and not (outputs and outputs[0] is self._currents[0]):
             outputs[:0] = self._currents
         outputs += self._outputs
@@ -136,37 +137,53 @@ class _Sorter:
                 block = []
         return kept[::-1]
 
-    def finish(self) -> list[Run]:
-        if self._runs and self._changed:
+    def finish(self) -> list[Execution]:
+        """Decide what the cards after the last execution mean, and return all the executions."""
+        if self._executions and self._changed:
             first = next(iter(self._changed.values()))
-            last = self._runs[-1]
+            last = self._executions[-1]
             if all(_same(last.all(group), self._settings[group]) for group in self._changed):
                 self._changed = {}
-            elif len(self._runs) == 1 and not any(last.all(group) for group in self._changed):
+            elif len(self._executions) == 1 and not any(last.all(group) for group in self._changed):
                 for card in (card for group, card in self._changed.items() if group != "Z0"):
                     card.note(
                         "card-after-last-request",
                         "this comes after the last RP or XQ, where NEC-2 would not use it; it is used",
                     )
-                self._outputs[:0] = [card for card in self._runs.pop().outputs if card.name != "PT"]
+                self._outputs[:0] = [card for card in self._executions.pop().outputs if card.name != "PT"]
             else:
                 first.note(
                     "case-without-request",
                     "no RP or XQ follows, so NEC-2 would not use this; it makes a case of its own",
                 )
-        self._run()
-        return [each for run in self._runs for each in _for_each_sweep(run)]
+        self._execute()
+        return [each for execution in self._executions for each in _for_each_sweep(execution)]
+
+
+def _check_unused_card(card: Card) -> None:
+    """A card that changes no case is refused or noted if it would change NEC's results."""
+    if card.name in ("UM", "MP"):
+        require_vacuum(card)
+    elif card.name == "VC":
+        card.note("end-caps-ignored", "end caps are not modelled: wires are open tubes, and a gap has no faces")
+    elif card.name == "PQ" and card.values[0] != -1:
+        card.note("charges-not-listed", "charge densities are not listed")
+
+
+def _cancels_group(card: Card, group: str) -> bool:
+    """A -1 in the first field of an LD or IS card, or in the second of a TL or NT card, cancels the earlier ones."""
+    return group in ("LD", "IS", "TL") and card.values[1 if group == "TL" else 0] == -1
 
 
 def _same(a: list[Card], b: list[Card]) -> bool:
     return [card.values for card in a] == [card.values for card in b]
 
 
-def _for_each_sweep(run: Run) -> list[Run]:
+def _for_each_sweep(execution: Execution) -> list[Execution]:
     """NEC-2 obeys only the last of several FR cards, and xnec2c all. The last comes first, then the others."""
-    cards = run.all("FR")
+    cards = execution.all("FR")
     if len(cards) < 2:
-        return [run]
+        return [execution]
     distinct = {tuple(card.values): card for card in cards[-1:] + cards[:-1]}
     for card in list(distinct.values())[1:]:
         card.note(
@@ -175,4 +192,4 @@ def _for_each_sweep(run: Run) -> list[Run]:
         )
     with cards[-1]:
         limits.within("the number of cases", len(distinct), limits.CASES)
-    return [Run(run.settings | {"FR": [card]}, run.outputs) for card in distinct.values()]
+    return [Execution(execution.settings | {"FR": [card]}, execution.outputs) for card in distinct.values()]

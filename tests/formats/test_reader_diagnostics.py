@@ -27,7 +27,7 @@ def records(model):
 @pytest.mark.parametrize(
     ("deck", "expected"),
     [
-        (f"{WIRE} | GE 0", ("assumed-frequency", None, ())),
+        (f"{WIRE} | GE 0", ("no-frequency-card", None, ())),
         (f"{WIRE} | {MAST} | GE 0 | EX 0 2 3 0 0 0 | {SWEEP}", ("zero-source", 4, (1,))),
         (f"{WIRE} | {MAST} | GE 0 | GN 1 | {SWEEP}", ("ground-contact", 3, (1,))),
         (f"{MAST} | GW 1 1 0 -5 9 0 5 9 0.001 | GE 0 | EX 0 1 1 0 1 | {SWEEP}", ("wide-gap", 2, (1,))),

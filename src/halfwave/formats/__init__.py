@@ -25,5 +25,5 @@ To add a format that is read:
 5. Call the two functions from `_readers.read_contents`, and put the tests in `tests/formats/`.
 
 To add a format that is written, write a function from cases or results to text, which also returns a warning for
-each thing that the format cannot express, and let `save` choose it by the file's suffix.
+each thing that the format cannot express, and let `analysis/_save.py` choose it by the file's suffix.
 """

@@ -20,7 +20,7 @@ from halfwave.model._wire import Wire
 
 
 class Segmentation(Protocol):
-    """How a file format divides one wire. It is pickled with the case, so it holds plain numbers only."""
+    """How a file format divides one wire. It is pickled with the case, so its class must keep its name."""
 
     def segment_ends(self, wire: Wire) -> Sequence[float]:
         """The fractions of the wire's length at which its segments start and end, rising from 0 to 1."""

@@ -28,12 +28,10 @@ from halfwave.model._ports import Feed, Gap, Load
 
 __all__ = ["looks_like_maa", "read_maa"]
 
-# The command line drops these warnings when it is given a soil or a frequency.
-ASSUMED_SOIL = (
+_ASSUMED_SOIL = (
     "MMANA files do not store their soil: average soil (εr 13, 5 mS/m) was assumed, for the pattern only; "
     "as in MMANA, the impedance is that over perfect ground"
 )
-ASSUMED_FREQUENCY = "the file's frequency is 0"
 
 _MMANA_METRE_MEGAHERTZ = 299.8  # MMANA's own speed of light, which decides how many segments fit
 _MOST_PLACES = 10_000
@@ -49,7 +47,7 @@ _LOOKALIKES = str.maketrans("\N{CYRILLIC SMALL LETTER ES}\N{CYRILLIC SMALL LETTE
 
 @dataclass(frozen=True)
 class _Surroundings:
-    """The G/H/M/R row: the ground, the height added to all wires in metres, their metal, and the SWR's reference."""
+    """The G/H/M/R row: the ground, the metres added to all heights, the metal, and the SWR's reference."""
 
     ground: Ground | None
     height: float
@@ -76,7 +74,9 @@ def read_maa(text: str) -> FileContents:
         warnings.append(Diagnostic("unknown-block", message, line=line))
     if not megahertz:
         megahertz = _likely_megahertz(wire_rows, around)
-        message = f"{ASSUMED_FREQUENCY}, so {megahertz:g} MHz was assumed, near which the longest wire resonates"
+        message = (
+            f"the file's frequency is 0, so {megahertz:g} MHz was assumed, near which the longest wire resonates"
+        )
         warnings.append(frequency_row.warning("assumed-frequency", message))
 
     over_ground = around.ground is not None
@@ -175,7 +175,7 @@ def _surroundings(row: DataRow, warnings: list[Diagnostic]) -> _Surroundings:
             )
         z0 = check.positive("the reference resistance", z0)
     if ground == 2:
-        warnings.append(Diagnostic("assumed-soil", ASSUMED_SOIL, line=row.line))
+        warnings.append(Diagnostic("assumed-soil", _ASSUMED_SOIL, line=row.line))
     if reactance:
         message = f"SWR refers to {z0:g} Ω alone, without the reactance of {reactance:g} Ω"
         warnings.append(row.warning("reference-reactance", message))

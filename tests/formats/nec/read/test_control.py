@@ -53,8 +53,13 @@ def test_incident_fields():
 
 
 def test_feeds_and_waves_make_separate_cases():
-    driven, lit = dipole("EX 1 1 1 0 90").cases
-    assert (len(driven.antenna.feeds), driven.sources, lit.antenna.feeds, len(lit.sources)) == (1, (), (), 1)
+    driven, receiving = dipole("EX 1 1 1 0 90").cases
+    assert (len(driven.antenna.feeds), driven.sources, receiving.antenna.feeds, len(receiving.sources)) == (
+        1,
+        (),
+        (),
+        1,
+    )
 
 
 @pytest.mark.parametrize(

@@ -171,7 +171,7 @@ def _check_unused_card(card: Card) -> None:
 
 
 def _cancels_group(card: Card, group: str) -> bool:
-    """A -1 in the first field of an LD or IS card, or in the second of a TL or NT card, cancels the earlier ones."""
+    """A -1 in the first field of an LD or IS card, or the second of a TL or NT card, cancels the earlier ones."""
     return group in ("LD", "IS", "TL") and card.values[1 if group == "TL" else 0] == -1
 
 

@@ -190,7 +190,7 @@ class _Builder:
             self.deck_wires += deck_wires
 
     def _range(self, card: Card) -> tuple[int, int]:
-        """The deck wires that a GM card acts on. NEC-2 goes from the first with a tag to the end of the structure."""
+        """The wires that a GM card acts on. NEC-2 goes from the first with a tag to the end of the structure."""
         self._effort.spend(len(self.deck_wires) // 4)
         tag, fraction = divmod(round(check.at_least("the first tag", card.values[8], 0) * 1000), 1000)
         segment, last_tag, last_segment = (card.whole(index, "a tag or segment", 0) for index in (9, 10, 11))
@@ -209,7 +209,7 @@ class _Builder:
         return first, last
 
     def _cut(self, tag: int, segment: int, *, after: bool) -> int:
-        """The place in the list before or after a segment (0 is the tag's last), splitting a deck wire if need be."""
+        """The place in the list before or after a segment (0 is the tag's last), splitting a wire if need be."""
         tagged = [index for index, deck_wire in enumerate(self.deck_wires) if tag in (0, deck_wire.tag)]
         if not tagged:
             raise HalfwaveError(f"the tag must be that of an earlier wire, got {tag}", code="unknown-tag")

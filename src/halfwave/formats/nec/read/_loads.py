@@ -139,7 +139,7 @@ def _parallel(r: float, inductance: float, c: float) -> Impedance:
 def _materials_along(
     structure: NecStructure, index: int, cover: Cover, hertz: float
 ) -> list[tuple[int, WireMaterials]]:
-    """Cut a deck wire wherever a card's range ends or its radius changes: each part's first segment and materials."""
+    """Cut a wire where a card's range ends or its radius changes: each part's first segment and materials."""
     deck_wire = structure.deck_wires[index]
     tapered = len(deck_wire.radii) > 1
     cuts = {0, deck_wire.segments, *(cut for covered, _ in cover for cut in (covered.first, covered.last))}

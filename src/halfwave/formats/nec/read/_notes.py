@@ -15,6 +15,7 @@ class _Note:
     message: str
     card_name: str
     wire_name: str
+    wire_line: int | None
     lines: set[int] = field(default_factory=set)
 
     @property
@@ -38,11 +39,23 @@ class Notes:
     def __init__(self) -> None:
         self._notes: dict[tuple[str, str], _Note] = {}
 
-    def add(self, code: str, message: str, *, card_name: str = "", line: int = 0, wire_name: str = "") -> None:
-        """Note something about a card, or without a `line` about the deck. Give `wire_name` if the message does."""
+    def add(
+        self,
+        code: str,
+        message: str,
+        *,
+        card_name: str = "",
+        line: int = 0,
+        wire_name: str = "",
+        wire_line: int | None = None,
+    ) -> None:
+        """Note something about a card, or without a `line` about the deck.
+
+        If the message names a wire, give its `wire_name`, and its `wire_line` where there is no card to point at.
+        """
         key = card_name, message
         if key not in self._notes:
-            self._notes[key] = _Note(code, message, card_name, wire_name)
+            self._notes[key] = _Note(code, message, card_name, wire_name, wire_line)
         if line:
             self._notes[key].lines.add(line)
 
@@ -61,6 +74,6 @@ class Notes:
                 wires = wires_by_name[note.wire_name]
             else:
                 wires = sorted({wire for line in note.lines for wire in wires_by_line.get(line, ())})
-            line = note.first_line or (case._line_of(wires[0]) if wires else None)
+            line = note.first_line or note.wire_line
             found.append(Diagnostic(note.code, note.text, line=line, wires=tuple(wires)))
         return tuple(found)

@@ -8,6 +8,7 @@ from halfwave.formats._case import Case
 from halfwave.formats._reading import FileContents
 from halfwave.formats._source_map import SourceMap
 from halfwave.formats.nec.read._cards import Card, Deck
+from halfwave.formats.nec.read._deck_wire import DeckWire
 from halfwave.formats.nec.read._executions import Execution, find_executions
 from halfwave.formats.nec.read._geometry import GEOMETRY_CARDS, build_deck_wires
 from halfwave.formats.nec.read._ground import has_ground, read_ground, settle_ground
@@ -58,7 +59,7 @@ def _read_deck(text: str) -> FileContents:
     for cards in _structures(deck.cards):
         if not any(card.name == "FR" for card in cards):
             deck.notes.add(
-                "assumed-frequency", "there is no FR card, so the frequency is NEC's default of 299.8 MHz"
+                "no-frequency-card", "there is no FR card, so the frequency is NEC's default of 299.8 MHz"
             )
         for case in _CaseBuilder(cards, effort).cases():
             _note_wide_gaps(case, deck.notes)
@@ -201,14 +202,19 @@ def _note_wide_gaps(case: Case, notes: Notes) -> None:
     antenna, hertz = case.antenna, case.frequencies.max()
     places = [part.place for part in (*antenna.feeds, *antenna.loads) if not isinstance(part, DistributedLoad)]
     places += [place for part in antenna.circuits for place in part._places]
-    gaps = [(place.width or 0, place.wire.name) for place in places if isinstance(place, Gap)]
-    width, wire = max(gaps, default=(0, ""))
-    if (wavelengths := width * hertz / SPEED_OF_LIGHT) > _WIDEST_GAP:
+    gaps = [place for place in places if isinstance(place, Gap)]
+    if not gaps:
+        return
+    widest = max(gaps, key=lambda gap: (gap.width or 0, gap.wire.name))
+    wavelengths = (widest.width or 0) * hertz / SPEED_OF_LIGHT
+    if wavelengths > _WIDEST_GAP:
+        name = widest.wire.name
         notes.add(
             "wide-gap",
-            f"{wire}: a source, load or line is spread over its whole segment, here {wavelengths:.2g} wavelengths "
+            f"{name}: a source, load or line is spread over its whole segment, here {wavelengths:.2g} wavelengths "
             f"at {hertz / 1e6:g} MHz; for a short gap, give the wire more segments",
-            wire_name=wire,
+            wire_name=name,
+            wire_line=case._line_of(antenna._index(widest.wire)),
         )
 
 

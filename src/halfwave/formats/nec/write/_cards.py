@@ -115,7 +115,7 @@ def _polarisation_fields(wave: PlaneWave, warnings: list[str]) -> tuple[int, flo
 
 
 def request_cards(requests: Sequence[Request], ground: Ground | None, mode: int, sweep: bool) -> list[str]:
-    """The cards that make NEC solve. With no request, one frequency gets a pattern and a sweep only its impedance."""
+    """The output cards. With no request, one frequency gets a pattern and a sweep only its impedance."""
     if not any(isinstance(request, PatternRequest) for request in requests) and (mode or not (requests or sweep)):
         requests = [*requests, _WHOLE_SPHERE if ground is None else _WHOLE_SKY]
     cards = []

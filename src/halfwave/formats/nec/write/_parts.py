@@ -1,6 +1,6 @@
 """Loads, wire losses and circuits as LD, TL and NT cards.
 
-What NEC-2 has no card for is written as its value at one frequency; the deck then has an execution for each frequency.
+What NEC-2 has no card for is written as its value at one frequency; each frequency then gets its own cards.
 """
 
 import math

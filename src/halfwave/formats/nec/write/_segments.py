@@ -137,7 +137,7 @@ class DeckSegments:
             self._cuts[edge] = np.unique([*own, *shares[free]]) * self._lengths[edge]
 
     def _fixed_joints(self, edge: Edge) -> list[float]:
-        """The fractions of an edge at which its ends lie, and the joints that give a gap a neighbour like itself."""
+        """As fractions of an edge: its ends, and the joints that give a gap a neighbour like itself."""
         before, after = (self._gap_beside(edge, node) / self._lengths[edge] for node in (edge.start, edge.end))
         if before + after + max(before, after) / 2 > 1:
             return np.linspace(0, 1, max(1, round(1 / max(before, after))) + 1).tolist()

@@ -132,16 +132,12 @@ class _CaseWriter:
                 "NEC-2 has no current source, so the feed is 1 V; impedance and gain are the same"
             )
             return [[1 + 0j]]
-        from halfwave.solver._solve import solve_quietly
-
+        if self._feed_voltages is None:
+            raise TypeError("a case with a current source among several feeds needs feed_voltages, got None")
         self._warnings.append(
             "NEC-2 has no current source, so each feed has the voltage that halfwave finds across it"
         )
-        if self._feed_voltages is not None:
-            return self._feed_voltages(self._case).tolist()
-        return np.transpose(
-            [port.voltage for port in solve_quietly(antenna, self._case.frequencies).ports]
-        ).tolist()
+        return self._feed_voltages(self._case).tolist()
 
     def _warn(self, slenderness: float) -> None:
         """Warn where NEC-2 will be wrong. `slenderness` is the least length of a segment in radii."""

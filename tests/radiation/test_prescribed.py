@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
-from radiation.sources import FREQUENCY, K, X, Y, Z
+from radiation.simple_currents import FREQUENCY, K, X, Y, Z
 from scipy.special import j1
 
 import halfwave as hw
@@ -142,7 +142,7 @@ def test_a_vertical_element_over_a_plane_has_its_tabulated_directivities():
         assert peak.directivity == approx(directivity, abs=5e-7)
 
 
-def test_doubts_are_warnings():
+def test_unresolved_currents_give_warnings():
     sheet = hw.Currents.spread(ORIGIN, [X, Y], FREQUENCY, electric=X)
     with pytest.warns(hw.HalfwaveWarning, match="separate samples show"):
         sheet.fields([0.5, 0.5, 0.01])

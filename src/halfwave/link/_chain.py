@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from halfwave.link._feedpoint import Radiator, RatedAntenna, effective_length, feed_point, passive
+from halfwave.link._feedpoint import ModelledAntenna, RatedAntenna, effective_length, feed_point, passive
 from halfwave.model import _checks as check
 from halfwave.model._circuit import _NEPERS_PER_DB, _Cable
 from halfwave.model._errors import HalfwaveError
@@ -62,7 +62,7 @@ class _Chain:
     """What transmitting and receiving share: by reciprocity, the same share of the power gets through."""
 
     def __init__(
-        self, antenna: Radiator | RatedAntenna, name: str, ohms: Values, line: FeedLine | None, tuned: bool
+        self, antenna: ModelledAntenna | RatedAntenna, name: str, ohms: Values, line: FeedLine | None, tuned: bool
     ) -> None:
         self._feed = feed_point(antenna)
         self._termination = None if ohms is None else passive(name, ohms)[()]
@@ -170,7 +170,7 @@ class Transmitter(_Chain):
 
     def __init__(
         self,
-        antenna: Radiator | RatedAntenna,
+        antenna: ModelledAntenna | RatedAntenna,
         *,
         power: ArrayLike | None = None,
         voltage: ArrayLike | None = None,
@@ -226,7 +226,7 @@ class Receiver(_Chain):
 
     def __init__(
         self,
-        antenna: Radiator | RatedAntenna,
+        antenna: ModelledAntenna | RatedAntenna,
         *,
         load: ArrayLike | None = 50.0,
         line: FeedLine | None = None,

@@ -18,7 +18,7 @@ from halfwave.radiation.pattern._pattern import Pattern
 _POLARISATIONS = {"vertical": (1, 0), "horizontal": (0, 1), "right": (1, -1j), "left": (1, 1j)}
 
 
-class Radiator(Protocol):
+class ModelledAntenna(Protocol):
     """A theory antenna or a `Solution`."""
 
     @property
@@ -109,7 +109,7 @@ class FeedPoint:
         """The distance at which the far region begins."""
         return self.antenna.regions.far
 
-    def _member(self, index: tuple[int, ...]) -> Radiator:
+    def _member(self, index: tuple[int, ...]) -> ModelledAntenna:
         return self.antenna[index]
 
     def _pattern(self, index: tuple[int, ...]) -> Pattern:
@@ -194,7 +194,7 @@ class _Solved(_InVacuum):
         size = 2 * np.linalg.norm(points - (points.min(0) + points.max(0)) / 2, axis=1).max()
         return np.maximum(2 * size**2 / self.wavelength, self.wavelength / (2 * np.pi))
 
-    def _member(self, index: tuple[int, ...]) -> Radiator:
+    def _member(self, index: tuple[int, ...]) -> ModelledAntenna:
         return self.antenna.at(self.frequency[index])
 
 
@@ -220,7 +220,7 @@ class _Rated(_InVacuum):
         return -np.asarray(size)[..., None] * self.polarisation(theta, phi)
 
 
-def feed_point(antenna: Radiator | RatedAntenna) -> FeedPoint:
+def feed_point(antenna: ModelledAntenna | RatedAntenna) -> FeedPoint:
     # Told apart by what they offer, since theory and solver both lie above this layer.
     if isinstance(antenna, RatedAntenna):
         return _Rated(antenna)
@@ -233,6 +233,8 @@ def feed_point(antenna: Radiator | RatedAntenna) -> FeedPoint:
     )
 
 
-def effective_length(antenna: Radiator | RatedAntenna, theta: ArrayLike, phi: ArrayLike) -> tuple[Values, Values]:
+def effective_length(
+    antenna: ModelledAntenna | RatedAntenna, theta: ArrayLike, phi: ArrayLike
+) -> tuple[Values, Values]:
     vector = feed_point(antenna).effective_length(theta, phi)
     return vector[..., 0][()], vector[..., 1][()]

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from halfwave.link._chain import Receiver, Transmitter
-from halfwave.link._feedpoint import FeedPoint, Radiator, RatedAntenna
+from halfwave.link._feedpoint import FeedPoint, ModelledAntenna, RatedAntenna
 from halfwave.model._errors import HalfwaveError
 from halfwave.radiation import _broadcast as broadcast
 from halfwave.radiation._arrays import decibels
@@ -23,8 +23,8 @@ class Link:
 
     def __init__(
         self,
-        transmitter: Transmitter | Radiator | RatedAntenna,
-        receiver: Receiver | Radiator | RatedAntenna,
+        transmitter: Transmitter | ModelledAntenna | RatedAntenna,
+        receiver: Receiver | ModelledAntenna | RatedAntenna,
         distance: ArrayLike,
         *,
         departure: Direction | None = None,

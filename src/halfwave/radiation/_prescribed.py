@@ -1,8 +1,11 @@
-"""Radiation from electric and magnetic currents that the user prescribes."""
+"""Radiation from electric and magnetic currents that the user prescribes.
+
+With G = e^(−jkR)/4πR the potentials are A = μ ∫ J G and F = ε ∫ M G (Balanis, Antenna Theory, chapter 3).
+`near` turns them into E and H at any distance, and `far` into a pattern.
+"""
 
 import copy
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +16,8 @@ from numpy.typing import ArrayLike
 
 from halfwave.model import _checks as check
 from halfwave.model._constants import ETA_0, SPEED_OF_LIGHT
-from halfwave.model._errors import HalfwaveError, HalfwaveWarning
+from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._errors import HalfwaveError, warn
 from halfwave.model._ground import PERFECT_GROUND
 from halfwave.model._wire import Vector, Wire
 from halfwave.numerics._arrays import Complexes, Reals
@@ -31,6 +35,10 @@ Prescription = Callable[[Reals], ArrayLike] | ArrayLike | None
 
 _KINDS = ("electric", "magnetic")
 _BLOCK = 1 << 20  # phases in memory at a time
+# Gauss points on each edge of a region, beyond those that its spacing asks for: of the rule that is used, and of
+# a coarser one that checks it. A warning is given if they differ by more than this share of ∫ |density|².
+_SPARE_POINTS, _SPARE_POINTS_OF_CHECK = 12, 9
+_RESOLVED = 1e-3
 
 
 @dataclass(frozen=True)
@@ -85,10 +93,18 @@ def _given(electric: Any, magnetic: Any) -> list[tuple[str, Any]]:
 
 
 class Currents:
-    """Current elements at `positions` (..., 3), with `electric` moments in A·m and `magnetic` ones in V·m.
+    """Prescribed currents: here, current elements at points.
 
-    `on_wire` and `spread` make continuous currents, and `+` joins any two. The medium is lossless, with relative
-    `permittivity` and `permeability`. With `over_plane`, a perfect conductor fills z < 0.
+    `on_wire` and `spread` make continuous currents, and `+` joins any two.
+
+    Args:
+        positions: Where the elements are, in metres, shape (..., 3).
+        frequency: In hertz.
+        electric: Their electric moments in A·m: one vector, or one for each.
+        magnetic: Their magnetic moments in V·m.
+        permittivity: The lossless medium's relative permittivity.
+        permeability: Its relative permeability.
+        over_plane: Whether a perfect conductor fills z < 0.
     """
 
     def __init__(
@@ -165,7 +181,8 @@ class Currents:
             raise HalfwaveError(f"edges must be two or three vectors that span an area or a volume, got {edges!r}")
         setting.check_above(np.array([origin, origin + sides[sides[:, 2] < 0].sum(axis=0)]))
         step = setting.wavelength / 4 if spacing is None else check.positive("spacing", spacing)
-        (places, weights), (others, other_weights) = (over_region(origin, sides, step, spare) for spare in (12, 9))
+        places, weights = over_region(origin, sides, step, _SPARE_POINTS)
+        others, other_weights = over_region(origin, sides, step, _SPARE_POINTS_OF_CHECK)
         moments = {}
         for kind, density in _given(electric, magnetic):
             values = evaluated(kind, density, places)
@@ -173,13 +190,15 @@ class Currents:
             # A second, coarser rule shows whether the density is smooth enough for the first.
             fine = weights @ arrays.squared(values).sum(axis=1)
             coarse = other_weights @ arrays.squared(evaluated(kind, density, others)).sum(axis=1)
-            if abs(fine - coarse) > 1e-3 * fine:
+            if abs(fine - coarse) > _RESOLVED * fine:
                 change = abs(fine - coarse) / max(fine, coarse)
-                doubt = f"the {kind} density is not resolved: two samplings differ by {change:.1%}"
-                warnings.warn(f"{doubt}; give a spacing under {step:g} m", HalfwaveWarning, stacklevel=2)
+                text = f"the {kind} density is not resolved: two samplings differ by {change:.1%}"
+                warn(Diagnostic("density-not-resolved", f"{text}; give a spacing under {step:g} m"), stacklevel=2)
         made = cls(places, electric=moments.get("electric"), magnetic=moments.get("magnetic"), **vars(setting))
         lengths = np.linalg.norm(sides, axis=1)
-        made._regions = ((origin, sides, np.pi / 2 * float((lengths / (lengths / step + 12)).max())),)
+        # In the middle of a rule, Gauss points lie π/2 times their mean distance apart.
+        widest_gap = np.pi / 2 * float((lengths / (lengths / step + _SPARE_POINTS)).max())
+        made._regions = ((origin, sides, widest_gap),)
         return made
 
     def __add__(self, other: "Currents") -> Self:
@@ -200,6 +219,7 @@ class Currents:
 
     @property
     def frequency(self) -> float:
+        """In hertz."""
         return self._setting.frequency
 
     @property
@@ -226,12 +246,11 @@ class Currents:
             on_source = distance <= 1e-9 * gap
             electric.touching[on_source] = True
             if close := np.count_nonzero((distance < 2 * gap) & ~on_source):
-                warnings.warn(
+                text = (
                     f"{close} field points lie within {2 * gap:.3g} m of a spread current, where its separate "
-                    "samples show; give a smaller spacing",
-                    HalfwaveWarning,
-                    stacklevel=3,
+                    "samples show; give a smaller spacing"
                 )
+                warn(Diagnostic("field-point-near-samples", text), stacklevel=3)
         return both
 
     def potentials(self, points: ArrayLike) -> tuple[Complexes, Complexes]:
@@ -241,7 +260,7 @@ class Currents:
         places, shape = observers(points)
         electric, magnetic = self._sums(places)
         slowness, eta = 1 / (self.frequency * self.wavelength), self._setting.eta
-        potentials = [eta * slowness * electric.values[:, 0], slowness / eta * magnetic.values[:, 0]]
+        potentials = [eta * slowness * electric.potential, slowness / eta * magnetic.potential]
         a, f = settled(potentials, electric.touching, places, self._setting.over_plane)
         return a.reshape(shape), f.reshape(shape)
 

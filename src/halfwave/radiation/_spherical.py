@@ -29,10 +29,10 @@ def angles_of(vectors: Reals) -> tuple[Reals, Reals]:
 
 def basis(theta: Any, phi: Any) -> Reals:
     """The rows r̂, θ̂ and φ̂, shape (..., 3, 3), from angles in radians."""
-    outward, southward = towards(theta, phi), towards(theta + np.pi / 2, phi)
-    eastward = np.zeros_like(outward)
-    eastward[..., 0], eastward[..., 1] = -np.sin(phi), np.cos(phi)
-    return np.stack([outward, southward, eastward], axis=-2)
+    outward, theta_hat = towards(theta, phi), towards(theta + np.pi / 2, phi)
+    phi_hat = np.zeros_like(outward)
+    phi_hat[..., 0], phi_hat[..., 1] = -np.sin(phi), np.cos(phi)
+    return np.stack([outward, theta_hat, phi_hat], axis=-2)
 
 
 def cartesian_point(r: ArrayLike, theta: ArrayLike, phi: ArrayLike) -> Reals:

@@ -1,20 +1,24 @@
-"""From currents to a `Pattern`, and to the radiated power and peak of a whole sweep."""
+"""From currents to a `Pattern`, and to the radiated power and peak of a whole sweep.
+
+The radiation intensity is U = |r E|²/2η, and the radiated power ∫ U dΩ.
+"""
 
 import numpy as np
 
 from halfwave.model._constants import ETA_0, SPEED_OF_LIGHT
 from halfwave.model._ground import Ground
 from halfwave.numerics._arrays import Complexes, Reals
+from halfwave.radiation.far._condense import condensed
 from halfwave.radiation.far._point_radiator import PointRadiator
-from halfwave.radiation.far._runs import condensed
 from halfwave.radiation.pattern._pattern import Pattern
 from halfwave.radiation.pattern._peak import peak_strengths
 from halfwave.radiation.pattern._sphere import total_strength
 from halfwave.radiation.sources._currents import PointCurrents
 
-# Frequencies within this ratio share one grid, that of the highest.
+# These two affect speed alone. Frequencies within this ratio share one grid, that of the highest.
 _BAND = 1.6
 _WORTH_CONDENSING = 500  # points times frequencies
+_SWEEP_DIGITS = 3  # asked of the integration rule, whose bound is cautious: it then gives about four
 
 
 def pattern_of(
@@ -27,7 +31,10 @@ def pattern_of(
     eta: float = ETA_0,
     wavelength: float | None = None,
 ) -> Pattern:
-    """`eta` and `wavelength` describe a medium other than vacuum, which may stand only over a perfect ground."""
+    """The pattern of `currents` at `frequency` hertz. The powers are in watts, as for `Pattern`.
+
+    `eta` and `wavelength` describe a medium other than vacuum, which may stand only over a perfect ground.
+    """
     k = np.array([2 * np.pi / (wavelength or SPEED_OF_LIGHT / float(frequency))])
     magnetic = None if currents.magnetic is None else currents.magnetic[None]
     return Pattern(
@@ -41,22 +48,25 @@ def pattern_of(
     )
 
 
-def survey(
+def power_and_peak(
     positions: Reals, moments: Complexes, frequencies: Reals, ground: Ground | None, *, peaks: bool
 ) -> tuple[Reals, Reals | None]:
     """Radiated watts (F,) to 1e-4 and, if asked, peak intensities (F,) in W/sr, of `moments` (F, M, 3)."""
     k = np.asarray(frequencies, dtype=float) * (2 * np.pi / SPEED_OF_LIGHT)
     radiated, strongest = np.empty(len(k)), np.empty(len(k))
     uniform = ground is None or (ground.screen is None and ground.second_medium is None)
-    left = np.ones(len(k), dtype=bool)
-    while left.any():
-        band = left & (k * _BAND >= k[left].max())
-        left &= ~band
+    remaining = np.ones(len(k), dtype=bool)
+    while remaining.any():
+        band = remaining & (k * _BAND >= k[remaining].max())
+        remaining &= ~band
         sources = positions, moments if band.all() else moments[band]
         if uniform and band.sum() * len(positions) > _WORTH_CONDENSING:
             sources = condensed(*sources, k[band].max())
-        radiator = PointRadiator(*sources, None, k[band], ETA_0, ground).core
-        radiated[band] = total_strength(radiator, digits=3) / (2 * ETA_0)
+        radiator = PointRadiator(*sources, None, k[band], ETA_0, ground).without_remote
+        radiated[band] = total_strength(radiator, digits=_SWEEP_DIGITS) / (2 * ETA_0)
         if peaks:
             strongest[band] = peak_strengths(radiator) / (2 * ETA_0)
     return radiated, strongest if peaks else None
+
+
+survey = power_and_peak  # the name under which the solver's results import it

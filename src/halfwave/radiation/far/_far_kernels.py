@@ -1,138 +1,161 @@
-"""The sums N = Σ m e^(jk r̂·r′) of the far field.
+"""The far field of current elements, as compiled sums.
 
-Both kernels add to `out` (R, D, 2) the field r e^(jkr) (Eθ, Eφ), at the frequencies `rows` (R,) and towards the
-unit vectors `directions` (R or 1, D, 3), for the items `first` to `last` of the R × D. `points` (3, M) are counted
-from a centre at `height`, and the phase from the ground below that centre. `moments` (F, 6, M) holds the real and
-imaginary parts of x, y and z. `scale` is η for electric currents and 1 for `magnetic` ones.
+Elements of moment m at r′ have the radiation vector N = Σ m e^(jk r̂·r′) if electric, and L, the same sum, if
+magnetic. Their field is (Balanis, Antenna Theory, chapter 3)
+
+    r e^(jkr) Eθ = −jk (η Nθ + Lφ) / 4π,    r e^(jkr) Eφ = −jk (η Nφ − Lθ) / 4π.
+
+Over a ground, the ray that leaves towards π − θ is added, times the coefficients of `_reflection`.
+
+Each kernel adds to `request.field`, for the items `first` to `last` of its R × D. The phase is referred to the
+sources' centre, or over a ground to the point of the ground below it.
 """
 
 import math
+from typing import NamedTuple
 
 from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.numerics._compile import inlined, kernel, summing_kernel
 from halfwave.numerics._phase import phase_terms
-from halfwave.radiation._reflection import fresnel, screened_impedance
+from halfwave.radiation._reflection import GroundZones, fresnel, landing_point, locate, screened_impedance
+from halfwave.radiation.sources._split import SplitVectors
 
 _fresnel = inlined(fresnel)
-_screened = inlined(screened_impedance)
+_landing_point = inlined(landing_point)
+_locate = inlined(locate)
+_screened_impedance = inlined(screened_impedance)
+
+_THETA, _PHI = 0, 1  # the last axis of a field
+
+
+class FarSources(NamedTuple):
+    """M current elements of one kind, at F frequencies."""
+
+    x: Reals  # (M,) metres from the sources' centre
+    y: Reals
+    z: Reals
+    moments: SplitVectors  # each (F, M), in A·m, or in V·m if magnetic
+    k: Reals  # (F,) rad/m
+    scale: float  # η for electric currents, and 1 for magnetic ones
+    magnetic: bool
+
+
+class FarRequest(NamedTuple):
+    """D directions at each of R frequencies, and the array that receives the field there."""
+
+    rows: Indices  # (R,) which of the sources' frequencies
+    directions: Reals  # (R, D, 3) unit vectors, or (1, D, 3) if all frequencies share them
+    field: Complexes  # (R, D, 2) r e^(jkr) (Eθ, Eφ) in volts
+
+
+class ZonedGround(NamedTuple):
+    """A ground with a screen or a second medium."""
+
+    zones: GroundZones
+    first_soil: Complexes  # (F,) relative impedances
+    second_soil: Complexes  # (F,)
+    centre_x: float  # where the sources' centre stands, in metres
+    centre_y: float
 
 
 @inlined
-def _bearing(x: float, y: float) -> tuple[float, float, float]:
-    """sin θ, cos φ and sin φ from the level part of a unit vector."""
+def _direction_terms(x: float, y: float) -> tuple[float, float, float]:
+    """sin θ, cos φ and sin φ from the horizontal part of a unit vector."""
     sine = math.sqrt(x * x + y * y)
     return (sine, x / sine, y / sine) if sine > 0 else (0.0, 1.0, 0.0)
 
 
 @inlined
 def _transverse(
-    x: complex, y: complex, z: complex, cosine: float, bearing: tuple[float, float, float], magnetic: bool
+    x: complex, y: complex, z: complex, cos_theta: float, terms: tuple[float, float, float], magnetic: bool
 ) -> tuple[complex, complex]:
-    """(Nθ, Nφ), or (Lφ, −Lθ)."""
-    sine, cos_phi, sin_phi = bearing
-    southward, eastward = (x * cos_phi + y * sin_phi) * cosine - z * sine, y * cos_phi - x * sin_phi
-    return (eastward, -southward) if magnetic else (southward, eastward)
+    """(Nθ, Nφ), or (Lφ, −Lθ), of the Cartesian vector (x, y, z). `terms` are those of `_direction_terms`."""
+    sin_theta, cos_phi, sin_phi = terms
+    along_theta = (x * cos_phi + y * sin_phi) * cos_theta - z * sin_theta
+    along_phi = y * cos_phi - x * sin_phi
+    return (along_phi, -along_theta) if magnetic else (along_theta, along_phi)
 
 
 @summing_kernel
 def radiate(
-    points: Reals,
-    moments: Reals,
-    k: Reals,
-    height: float,
-    scale: float,
-    magnetic: bool,
-    rows: Indices,
-    directions: Reals,
-    out: Complexes,
-    first: int,
-    last: int,
-    soil: Complexes,
+    sources: FarSources, height: float, soil: Complexes, request: FarRequest, first: int, last: int
 ) -> None:
-    """The direct ray, and the one reflected from a uniform ground if `soil` holds its relative impedances (F,)."""
+    """Add the direct ray, and the one reflected from a uniform ground.
+
+    `height` is that of the sources' centre, in metres. `soil` (F,) holds the ground's relative impedances, and is
+    empty if no reflection is wanted.
+    """
+    x, y, z, k = sources.x, sources.y, sources.z, sources.k
+    x_real, x_imag, y_real, y_imag, z_real, z_imag = sources.moments
+    rows, directions, field = request
     for item in range(first, last):
-        row, column = item // out.shape[1], item % out.shape[1]
-        f, own = rows[row], row if directions.shape[0] > 1 else 0
-        ux, uy, uz = directions[own, column, 0], directions[own, column, 1], directions[own, column, 2]
-        bearing = _bearing(ux, uy)
-        for ray in range(2 if len(soil) else 1):
-            cosine = -uz if ray else uz
-            kx, ky, kz = k[f] * ux, k[f] * uy, k[f] * cosine
-            xr = xi = yr = yi = zr = zi = 0.0
-            for m in range(points.shape[1]):
-                c, s, _ = phase_terms(kx * points[0, m] + ky * points[1, m] + kz * points[2, m])
-                xr += moments[f, 0, m] * c - moments[f, 1, m] * s
-                xi += moments[f, 0, m] * s + moments[f, 1, m] * c
-                yr += moments[f, 2, m] * c - moments[f, 3, m] * s
-                yi += moments[f, 2, m] * s + moments[f, 3, m] * c
-                zr += moments[f, 4, m] * c - moments[f, 5, m] * s
-                zi += moments[f, 4, m] * s + moments[f, 5, m] * c
-            e_theta, e_phi = _transverse(
-                complex(xr, xi), complex(yr, yi), complex(zr, zi), cosine, bearing, magnetic
-            )
-            if ray:
+        row, column = item // field.shape[1], item % field.shape[1]
+        f, listed = rows[row], row if directions.shape[0] > 1 else 0
+        ux, uy, uz = directions[listed, column, 0], directions[listed, column, 1], directions[listed, column, 2]
+        terms = _direction_terms(ux, uy)
+        for reflected in range(2 if len(soil) else 1):
+            cos_theta = -uz if reflected else uz
+            kx, ky, kz = k[f] * ux, k[f] * uy, k[f] * cos_theta
+
+            # N = Σ m e^(jk r̂·r′), in real sums because complex ones do not vectorise.
+            nx_real = nx_imag = ny_real = ny_imag = nz_real = nz_imag = 0.0
+            for m in range(len(x)):
+                cos, sin, _ = phase_terms(kx * x[m] + ky * y[m] + kz * z[m])
+                nx_real += x_real[f, m] * cos - x_imag[f, m] * sin
+                nx_imag += x_real[f, m] * sin + x_imag[f, m] * cos
+                ny_real += y_real[f, m] * cos - y_imag[f, m] * sin
+                ny_imag += y_real[f, m] * sin + y_imag[f, m] * cos
+                nz_real += z_real[f, m] * cos - z_imag[f, m] * sin
+                nz_imag += z_real[f, m] * sin + z_imag[f, m] * cos
+            nx, ny, nz = complex(nx_real, nx_imag), complex(ny_real, ny_imag), complex(nz_real, nz_imag)
+
+            e_theta, e_phi = _transverse(nx, ny, nz, cos_theta, terms, sources.magnetic)
+            if reflected:
                 vertical, horizontal = _fresnel(soil[f], uz)
                 e_theta, e_phi = e_theta * vertical, e_phi * horizontal
-            c, s, _ = phase_terms(kz * height)
-            factor = complex(s, -c) * (k[f] * scale / (4 * math.pi))
-            out[row, column, 0] += factor * e_theta
-            out[row, column, 1] += factor * e_phi
+            cos, sin, _ = phase_terms(kz * height)
+            factor = complex(sin, -cos) * (k[f] * sources.scale / (4 * math.pi))  # −j e^(j kz height) kη/4π
+            field[row, column, _THETA] += factor * e_theta
+            field[row, column, _PHI] += factor * e_phi
 
 
 @kernel
-def reflect_from_patches(
-    points: Reals,
-    moments: Reals,
-    k: Reals,
-    height: float,
-    scale: float,
-    magnetic: bool,
-    rows: Indices,
-    directions: Reals,
-    out: Complexes,
-    first: int,
-    last: int,
-    soils: Complexes,
-    centre: tuple[float, float],
-    screen: tuple[float, float, float],
-    cliff: tuple[float, float, bool],
+def reflect_from_zones(
+    sources: FarSources, height: float, ground: ZonedGround, request: FarRequest, first: int, last: int
 ) -> None:
-    """The reflected ray alone, where each source's ray meets the ground at its own place.
-
-    `soils` (F, 2) are the relative impedances of the two media. `screen` is the radials' length (negative for
-    none), number and radius; `cliff` is the distance to the edge, the drop, and whether the edge is circular.
-    """
-    reach, radials, wire_radius = screen
-    edge, drop, circular = cliff
+    """Add the reflected ray alone, where each source's ray takes the coefficients of the zone that it lands in."""
+    x, y, z, k = sources.x, sources.y, sources.z, sources.k
+    x_real, x_imag, y_real, y_imag, z_real, z_imag = sources.moments
+    zones, first_soil, second_soil, centre_x, centre_y = ground
+    rows, directions, field = request
     for item in range(first, last):
-        row, column = item // out.shape[1], item % out.shape[1]
-        f, own = rows[row], row if directions.shape[0] > 1 else 0
-        ux, uy, uz = directions[own, column, 0], directions[own, column, 1], directions[own, column, 2]
-        bearing, run = _bearing(ux, uy), 1 / max(uz, 1e-30)
-        near = _fresnel(soils[f, 0], uz)
-        vertical, horizontal = _fresnel(soils[f, 1], uz)
-        c, s, _ = phase_terms(-2 * k[f] * drop * uz)
-        far = vertical * complex(c, s), horizontal * complex(c, s)
+        row, column = item // field.shape[1], item % field.shape[1]
+        f, listed = rows[row], row if directions.shape[0] > 1 else 0
+        ux, uy, uz = directions[listed, column, 0], directions[listed, column, 1], directions[listed, column, 2]
+        terms = _direction_terms(ux, uy)
+
+        # Off the screen the coefficients depend on the direction alone.
+        from_first = _fresnel(first_soil[f], uz)
+        vertical, horizontal = _fresnel(second_soil[f], uz)
+        cos, sin, _ = phase_terms(-2 * k[f] * zones.drop * uz)
+        from_second = vertical * complex(cos, sin), horizontal * complex(cos, sin)
+
         total_theta = total_phi = 0j
-        for m in range(points.shape[1]):
-            z = points[2, m] + height
-            x, y = points[0, m] + centre[0] + z * run * ux, points[1, m] + centre[1] + z * run * uy
-            rho = math.sqrt(x * x + y * y)
-            if rho <= reach:
-                vertical, horizontal = _fresnel(_screened(soils[f, 0], k[f], rho, radials, wire_radius), uz)
+        for m in range(len(x)):
+            above_ground = z[m] + height
+            ground_x, ground_y = _landing_point((x[m] + centre_x, y[m] + centre_y, above_ground), (ux, uy, uz))
+            rho, on_screen, on_second = _locate(zones, ground_x, ground_y)
+            if on_screen:
+                impedance = _screened_impedance(first_soil[f], k[f], rho, zones.radials, zones.wire_radius)
+                vertical, horizontal = _fresnel(impedance, uz)
             else:
-                vertical, horizontal = near if (rho if circular else x) < edge else far
-            e_theta, e_phi = _transverse(
-                complex(moments[f, 0, m], moments[f, 1, m]),
-                complex(moments[f, 2, m], moments[f, 3, m]),
-                complex(moments[f, 4, m], moments[f, 5, m]),
-                -uz,
-                bearing,
-                magnetic,
-            )
-            c, s, _ = phase_terms(k[f] * (ux * points[0, m] + uy * points[1, m] - uz * z))
-            total_theta += vertical * e_theta * complex(c, s)
-            total_phi += horizontal * e_phi * complex(c, s)
-        factor = -1j * k[f] * scale / (4 * math.pi)
-        out[row, column, 0] += factor * total_theta
-        out[row, column, 1] += factor * total_phi
+                vertical, horizontal = from_second if on_second else from_first
+            mx, my = complex(x_real[f, m], x_imag[f, m]), complex(y_real[f, m], y_imag[f, m])
+            mz = complex(z_real[f, m], z_imag[f, m])
+            e_theta, e_phi = _transverse(mx, my, mz, -uz, terms, sources.magnetic)
+            cos, sin, _ = phase_terms(k[f] * (ux * x[m] + uy * y[m] - uz * above_ground))
+            total_theta += vertical * e_theta * complex(cos, sin)
+            total_phi += horizontal * e_phi * complex(cos, sin)
+        factor = -1j * k[f] * sources.scale / (4 * math.pi)
+        field[row, column, _THETA] += factor * total_theta
+        field[row, column, _PHI] += factor * total_phi

@@ -1,13 +1,13 @@
 """A cut through a pattern, with its beamwidths, lobes and nulls."""
 
-import warnings
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from halfwave.model._errors import HalfwaveWarning
+from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._errors import warn
 from halfwave.numerics._arrays import Reals
 from halfwave.radiation._arrays import decibels
 from halfwave.radiation._spherical import angles_of, wrapped
@@ -15,10 +15,16 @@ from halfwave.radiation.pattern._trace import Trace
 
 # A lobe within 0.01 dB of the main one repeats it, as the two sides of a dipole do.
 _MAJOR = 10 ** (-0.01 / 10)
+_EQUAL = 1 - 2e-6  # lobes this close in strength tie for the main one
 
 
 class CutPoint(NamedTuple):
-    """A lobe or a null: its `angle` along the cut in degrees, and the gain there."""
+    """A lobe or a null.
+
+    Attributes:
+        angle: Along the cut, in degrees.
+        gain_dbi: The gain there.
+    """
 
     angle: float
     gain_dbi: float
@@ -28,14 +34,22 @@ class Cut:
     """The gain round one circle of directions; `Pattern.cut` makes it. Angles are in degrees.
 
     A figure that the cut does not have, such as the beamwidth of a circle, is None.
+
+    Attributes:
+        plane: "elevation", "azimuth", "e-plane" or "h-plane".
     """
 
-    def __init__(self, plane: str, trace: Trace, gain: Callable[[Any], Any], ahead: float, floor: float) -> None:
+    def __init__(
+        self, plane: str, trace: Trace, gain: Callable[[Any], Any], peak_angle: float, floor: float
+    ) -> None:
         if not trace.resolved:
-            doubt = f"this {plane} cut has more lobes than its {len(trace.angles):,} samples can follow"
-            warnings.warn(f"{doubt}, so its widths, lobes and nulls are in doubt", HalfwaveWarning, stacklevel=3)
+            text = (
+                f"this {plane} cut has more lobes than its {len(trace.angles):,} samples can follow, "
+                "so its widths, lobes and nulls are in doubt"
+            )
+            warn(Diagnostic("cut-not-resolved", text), stacklevel=3)
         self.plane = plane
-        self._trace, self._gain, self._ahead, self._floor = trace, gain, ahead, floor
+        self._trace, self._gain, self._peak_angle, self._floor = trace, gain, peak_angle, floor
 
     def __repr__(self) -> str:
         return f"<Cut: {self.plane}, {self._trace.first:g}° to {self._trace.last:g}°>"
@@ -61,7 +75,7 @@ class Cut:
         return decibels(self._gain(self._trace.samples))
 
     @property
-    def _silent(self) -> bool:
+    def _in_null(self) -> bool:
         """Whether the cut lies in a null, and holds only rounding error."""
         return bool(self._trace.samples.max() <= self._floor)
 
@@ -72,14 +86,15 @@ class Cut:
     def _main(self) -> tuple[float, float] | None:
         """Angle and strength of the highest lobe; of equals, the nearest to the pattern's peak."""
         angles, strengths = self._trace.highest()
-        if self._silent or not len(angles):
+        if self._in_null or not len(angles):
             return None
-        away = np.abs((angles - self._ahead + 180) % 360 - 180)
-        best = np.argmin(np.where(strengths >= (1 - 2e-6) * strengths.max(), away, np.inf))
+        away = np.abs((angles - self._peak_angle + 180) % 360 - 180)
+        best = np.argmin(np.where(strengths >= _EQUAL * strengths.max(), away, np.inf))
         return float(angles[best]), float(strengths[best])
 
     @property
     def main_lobe(self) -> CutPoint | None:
+        """The highest lobe; of equal ones, the nearest to the pattern's peak."""
         if self._main is None:
             return None
         return CutPoint(self._main[0], float(decibels(self._gain(self._main[1]))))
@@ -87,12 +102,12 @@ class Cut:
     @cached_property
     def lobes(self) -> tuple[CutPoint, ...]:
         """Every maximum, in order of angle."""
-        return () if self._silent else self._points(*self._trace.extremes(+1))
+        return () if self._in_null else self._points(*self._trace.extremes(+1))
 
     @cached_property
     def nulls(self) -> tuple[CutPoint, ...]:
         """Every minimum, however shallow, in order of angle."""
-        return () if self._silent else self._points(*self._trace.extremes(-1))
+        return () if self._in_null else self._points(*self._trace.extremes(-1))
 
     def _between(self, low: float | None, high: float | None) -> tuple[float, float] | None:
         """The ground bounds a lobe that reaches it."""
@@ -110,6 +125,7 @@ class Cut:
 
     @property
     def half_power_beamwidth(self) -> float | None:
+        """The angle between the two `half_power_angles`."""
         edges = self.half_power_angles
         return None if edges is None else edges[1] - edges[0]
 

@@ -17,7 +17,7 @@ from halfwave.radiation._spherical import basis, towards
 from halfwave.radiation.pattern._beam import main_beam
 from halfwave.radiation.pattern._cut import Cut
 from halfwave.radiation.pattern._polarisation import Polarisation
-from halfwave.radiation.pattern._radiator import Extent, FieldFunction, FunctionRadiator, Radiator
+from halfwave.radiation.pattern._radiator import FieldFunction, FunctionRadiator, Radiator, SourceBounds
 from halfwave.radiation.pattern._sphere import total_strength
 from halfwave.radiation.pattern._trace import Trace
 
@@ -86,7 +86,7 @@ class Pattern:
                 raise HalfwaveError(f"field must be a function of theta and phi, got {field!r}")
             size = check.at_least("size", size, 0)
             breadth = size if breadth is None else min(size, check.at_least("breadth", breadth, 0))
-            field = FunctionRadiator(field, Extent(size, breadth), bool(half_space))
+            field = FunctionRadiator(field, SourceBounds(size, breadth), bool(half_space))
         self._radiator = field
 
     def __repr__(self) -> str:
@@ -128,7 +128,7 @@ class Pattern:
     def radiated_power(self) -> float:
         """Watts; over a ground, those that reach the sky."""
         if self._radiated is None:
-            self._radiated = float(total_strength(self._radiator.core, digits=10)[0]) / (2 * self._eta)
+            self._radiated = float(total_strength(self._radiator.without_remote, digits=10)[0]) / (2 * self._eta)
         return self._radiated
 
     @property
@@ -211,7 +211,7 @@ class Pattern:
     @cached_property
     def _beam(self) -> tuple[float, float, float]:
         """Theta, phi and strength of the peak."""
-        return main_beam(self._radiator.core)
+        return main_beam(self._radiator.without_remote)
 
     @cached_property
     def peak(self) -> Peak:
@@ -230,7 +230,7 @@ class Pattern:
         """The peak over the opposite direction; over a ground, the opposite azimuth at the same elevation."""
         theta, phi, _ = self._beam
         angles = radians([theta, theta if self.half_space else 180 - theta], [phi, phi + 180])
-        front, back = decibels(self._radiator.core.strength(*angles))
+        front, back = decibels(self._radiator.without_remote.strength(*angles))
         return max(float(front - back), 0.0)
 
     def cut(self, plane: str, *, theta: float | None = None, phi: float | None = None) -> Cut:
@@ -249,14 +249,17 @@ class Pattern:
         if plane == "azimuth":
             lowest = 90 if self.half_space else 180
             cone = math.radians(peak_theta if theta is None else check.between("theta", theta, 0, lowest))
-            trace, ahead = Trace(self._radiator.core, lambda angle: towards(cone, angle), 0, 360), peak_phi
+            trace, ahead = (
+                Trace(self._radiator.without_remote, lambda angle: towards(cone, angle), 0, 360),
+                peak_phi,
+            )
         elif plane == "elevation":
             level = towards(np.pi / 2, math.radians(peak_phi if phi is None else check.finite("phi", phi)))
             trace, ahead = self._great_circle(level * [1, 1, 0], np.array([0.0, 0.0, 1.0])), 90 - peak_theta
         else:
-            outward, southward, eastward = basis(*radians(peak_theta, peak_phi))
+            outward, theta_hat, phi_hat = basis(*radians(peak_theta, peak_phi))
             tilt = math.radians(self.polarisation(peak_theta, peak_phi).tilt + (90 if plane == "h-plane" else 0))
-            trace, ahead = self._great_circle(outward, math.cos(tilt) * southward + math.sin(tilt) * eastward), 0.0
+            trace, ahead = self._great_circle(outward, math.cos(tilt) * theta_hat + math.sin(tilt) * phi_hat), 0.0
         return Cut(plane, trace, self._gain, ahead, floor=1e-18 * strength)
 
     def _great_circle(self, start: Reals, onward: Reals) -> Trace:
@@ -266,6 +269,6 @@ class Pattern:
             return np.cos(angle)[..., None] * start + np.sin(angle)[..., None] * onward
 
         if not self.half_space or math.hypot(start[2], onward[2]) < 1e-9:
-            return Trace(self._radiator.core, path, -180, 180)
+            return Trace(self._radiator.without_remote, path, -180, 180)
         highest = math.degrees(math.atan2(onward[2], start[2]))
-        return Trace(self._radiator.core, path, highest - 90, highest + 90)
+        return Trace(self._radiator.without_remote, path, highest - 90, highest + 90)

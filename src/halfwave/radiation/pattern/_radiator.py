@@ -18,7 +18,7 @@ UPRIGHT = np.eye(3)
 
 
 @dataclass(frozen=True, eq=False)
-class Extent:
+class SourceBounds:
     """Sources and their images, times k, lie within `size` of a centre and `breadth` of an axis through it.
 
     These bound how fast the pattern varies with the angle from the axis and the angle round it. The axis is the
@@ -40,19 +40,20 @@ class Radiator(ABC):
     count = 1
     half_space: bool
     # Descriptions of the same sources about different axes; the grids take the cheapest.
-    extents: tuple[Extent, ...]
+    bounds: tuple[SourceBounds, ...]
     # The elevation under which a soil's reflection changes quickly.
     grazing = 1.0
     # Whether the pattern may jump, as at the edge of a cliff.
-    stepped = False
+    discontinuous = False
     # The most directions that one grid may hold at one frequency.
-    budget = 4_000_000
+    most_directions = 4_000_000
 
     @abstractmethod
     def field(self, theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
         """r e^(jkr) (Eθ, Eφ) at the first frequency, for any angles that broadcast."""
 
     def strength(self, theta: Reals, phi: Reals) -> Reals:
+        """|r E|² at the first frequency, for any angles that broadcast."""
         e_theta, e_phi = self.field(theta, phi)
         return squared(e_theta) + squared(e_phi)
 
@@ -65,7 +66,7 @@ class Radiator(ABC):
         return None
 
     @property
-    def core(self) -> "Radiator":
+    def without_remote(self) -> "Radiator":
         """The same without sources so remote and so weak that they only ripple the pattern."""
         return self
 
@@ -73,8 +74,8 @@ class Radiator(ABC):
 class FunctionRadiator(Radiator):
     """A formula, which is asked only for 1-D arrays with theta from 0 to π, or to π/2 over a ground."""
 
-    def __init__(self, function: FieldFunction, extent: Extent, half_space: bool) -> None:
-        self._function, self.extents, self.half_space = function, (extent,), half_space
+    def __init__(self, function: FieldFunction, bounds: SourceBounds, half_space: bool) -> None:
+        self._function, self.bounds, self.half_space = function, (bounds,), half_space
 
     def field(self, theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
         theta = np.where(np.abs(theta) > np.pi, (theta + np.pi) % (2 * np.pi) - np.pi, theta)

@@ -2,10 +2,14 @@
 
 A pattern is band-limited by the size of its sources, so the rule is chosen beforehand, not adaptively. Its pole
 lies along the sources' long axis: a boom or a long wire then needs many rings, but few directions on each.
+
+    ∫ |r E|² dΩ ≈ Σ_i Σ_j w_i v_j |r E(θ_i, φ_j)|²
+
+The rule is Gauss's in θ, with sin θ in w, and the trapezium rule round a whole circle of φ. A field of n harmonics
+has a square of 2n, which is why sizes are doubled below.
 """
 
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,19 +17,27 @@ from itertools import pairwise
 
 import numpy as np
 
-from halfwave.model._errors import HalfwaveWarning
+from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._errors import warn
 from halfwave.numerics._arrays import Indices, Reals
 from halfwave.numerics._gauss import gauss
 from halfwave.radiation._bandwidth import bandwidth
 from halfwave.radiation._spherical import towards
-from halfwave.radiation.pattern._radiator import Extent, Radiator
+from halfwave.radiation.pattern._radiator import Radiator, SourceBounds
 
 Rule = tuple[Reals, Reals]  # nodes, weights
 
-GOLDEN = (math.sqrt(5) - 1) / 2
-_LONGEST_RULE = 96
+_GOLDEN = (math.sqrt(5) - 1) / 2
+# Speed and memory.
+_LONGEST_RULE = 96  # Gauss points; a longer rule is cut into panels
 _BLOCK = 1 << 17  # values in memory at a time
-_STEPPED_SIZE = 60.0  # added to the size of a pattern that jumps, which no rule integrates exactly
+_CACHED_BELOW = 5000  # directions of a grid that is kept for the next pattern
+
+# Accuracy.
+_JUMP_SIZE = 60.0  # radians added to the size of a pattern that jumps, which no rule integrates exactly
+_ELEMENT_HARMONICS = 4  # added in θ, for a current element's own pattern and the sin θ of the solid angle
+_GRADING = 4.0  # each panel towards the horizon is this many times narrower
+_FEWEST_AROUND = 64  # directions on each ring of a thinned grid
 
 
 def _panels(edges: list[float], rate: float, digits: float) -> Rule:
@@ -45,8 +57,8 @@ def _elevations(size: float, grazing: float, digits: float) -> Rule:
     """From the horizon to the zenith. Panels shrink towards the horizon, near which the reflection has a pole."""
     edges = [np.pi / 2]
     while edges[-1] > 2 * grazing:
-        edges.append(edges[-1] / 4)
-    return _panels([0.0, *edges[::-1]], 2 * size + 4, digits)
+        edges.append(edges[-1] / _GRADING)
+    return _panels([0.0, *edges[::-1]], 2 * size + _ELEMENT_HARMONICS, digits)
 
 
 def _horizon_to_horizon(size: float, grazing: float, digits: float) -> Rule:
@@ -63,7 +75,7 @@ def _rings(size: float, half_space: bool, grazing: float, digits: float) -> Rule
     if count <= _LONGEST_RULE:
         cosines, weights = gauss(count)
         return np.arccos(cosines), weights
-    theta, weights = _panels([0.0, np.pi], 2 * size + 4, digits)
+    theta, weights = _panels([0.0, np.pi], 2 * size + _ELEMENT_HARMONICS, digits)
     return theta, weights * np.sin(theta)
 
 
@@ -88,8 +100,11 @@ class _Grid:
             yield towards(theta[rings], turned).reshape(-1, 3), (ring_weights[rings] * weights).ravel()
 
 
-def _exact_grid(size: float, breadth: float, half_space: bool, level: bool, grazing: float, digits: float) -> _Grid:
-    if level:
+def _exact_grid(
+    size: float, breadth: float, half_space: bool, horizontal_axis: bool, grazing: float, digits: float
+) -> _Grid:
+    """The full grid. About a horizontal axis over a ground, both angles run from horizon to horizon."""
+    if horizontal_axis:
         theta, weights = _horizon_to_horizon(size, grazing, digits)
         return _Grid((theta, weights * np.sin(theta)), _horizon_to_horizon(breadth, grazing, digits))
     return _Grid(_rings(size, half_space, grazing, digits), _circle(bandwidth(2 * breadth, digits) + 3))
@@ -100,44 +115,46 @@ def _small_grid(*options: float) -> list[tuple[Reals, Reals]]:
     return list(_exact_grid(*options).blocks())  # type: ignore[arg-type]
 
 
-def _directions_needed(extent: Extent, radiator: Radiator, digits: float) -> float:
-    """Roughly; enough to choose a frame and to keep within the budget."""
-    rings, around = bandwidth(2 * extent.size, digits) / 2 + 2, bandwidth(2 * extent.breadth, digits) + 3
+def _directions_needed(bounds: SourceBounds, radiator: Radiator, digits: float) -> float:
+    """Roughly; enough to choose a frame and to keep within `most_directions`."""
+    rings, around = bandwidth(2 * bounds.size, digits) / 2 + 2, bandwidth(2 * bounds.breadth, digits) + 3
     if not radiator.half_space:
         return rings * around * (1 if rings <= _LONGEST_RULE else 2)
-    rings += digits * max(0, math.log(1 / radiator.grazing, 4))
-    return rings * around if extent.upright else 2 * rings * (around + 2 * (rings - extent.size))
+    rings += digits * max(0, math.log(1 / radiator.grazing, _GRADING))
+    return rings * around if bounds.upright else 2 * rings * (around + 2 * (rings - bounds.size))
 
 
-def _cheapest(radiator: Radiator, digits: float) -> tuple[float, Extent]:
-    extents = radiator.extents
-    if radiator.stepped:
-        extents = (Extent(extents[0].size + _STEPPED_SIZE, extents[0].breadth + _STEPPED_SIZE / 3),)
-    return min(((_directions_needed(e, radiator, digits), e) for e in extents), key=lambda pair: pair[0])
+def _cheapest(radiator: Radiator, digits: float) -> tuple[float, SourceBounds]:
+    """The fewest directions that will do, and the bounds about the axis that needs so few."""
+    choices = radiator.bounds
+    if radiator.discontinuous:
+        choices = (SourceBounds(choices[0].size + _JUMP_SIZE, choices[0].breadth + _JUMP_SIZE / 3),)
+    return min(((_directions_needed(one, radiator, digits), one) for one in choices), key=lambda pair: pair[0])
 
 
-def _blocks(radiator: Radiator, extent: Extent, needed: float, digits: float) -> tuple[Reals, Iterator[Rule]]:
+def _blocks(radiator: Radiator, bounds: SourceBounds, needed: float, digits: float) -> tuple[Reals, Iterator[Rule]]:
     """A frame, and the blocks of a grid in it."""
     half_space = radiator.half_space
-    grazing = 4.0 ** math.floor(math.log(radiator.grazing, 4))
-    if needed <= radiator.budget:
+    grazing = _GRADING ** math.floor(math.log(radiator.grazing, _GRADING))
+    if needed <= radiator.most_directions:
         # Rounded up, so that like antennas share a grid.
-        size, breadth = math.ceil(4 * extent.size) / 4, math.ceil(4 * extent.breadth) / 4
-        options = size, breadth, half_space, half_space and not extent.upright, grazing, digits
-        return extent.frame, iter(_small_grid(*options)) if needed < 5000 else _exact_grid(*options).blocks()
-    warnings.warn(
-        f"the sources span {extent.size / np.pi:.4g} wavelengths and their pattern has too many lobes to integrate "
-        "exactly; the radiated power is estimated from a sample of directions",
-        HalfwaveWarning,
-        stacklevel=2,
+        size, breadth = math.ceil(4 * bounds.size) / 4, math.ceil(4 * bounds.breadth) / 4
+        options = size, breadth, half_space, half_space and not bounds.upright, grazing, digits
+        return bounds.frame, iter(_small_grid(*options)) if needed < _CACHED_BELOW else _exact_grid(
+            *options
+        ).blocks()
+    text = (
+        f"the sources span {bounds.size / np.pi:.4g} wavelengths and their pattern has too many lobes to integrate "
+        "exactly; the radiated power is estimated from a sample of directions"
     )
+    warn(Diagnostic("radiated-power-sampled", text), stacklevel=2)
     # Rings turned by the golden ratio sample the fringes evenly, so that they average out.
-    extent = radiator.extents[0] if half_space and not extent.upright else extent
-    full = bandwidth(2 * extent.breadth, digits) + 3
-    thinning = math.sqrt(_directions_needed(extent, radiator, digits) / radiator.budget)
-    around = max(min(full, 64), round(full / thinning))
-    rings = _rings(radiator.budget / around / (1 if half_space else 2), half_space, grazing, digits)
-    return extent.frame, _Grid(rings, _circle(around), 2 * np.pi * GOLDEN / around).blocks()
+    bounds = radiator.bounds[0] if half_space and not bounds.upright else bounds
+    full = bandwidth(2 * bounds.breadth, digits) + 3
+    thinning = math.sqrt(_directions_needed(bounds, radiator, digits) / radiator.most_directions)
+    around = max(min(full, _FEWEST_AROUND), round(full / thinning))
+    rings = _rings(radiator.most_directions / around / (1 if half_space else 2), half_space, grazing, digits)
+    return bounds.frame, _Grid(rings, _circle(around), 2 * np.pi * _GOLDEN / around).blocks()
 
 
 def row_blocks(count: int, directions: int) -> Iterator[Indices]:
@@ -148,12 +165,12 @@ def row_blocks(count: int, directions: int) -> Iterator[Indices]:
 
 def total_strength(radiator: Radiator, digits: float) -> Reals:
     """∫ |r E|² dΩ at each frequency, to about so many digits."""
-    needed, extent = _cheapest(radiator, digits)
+    needed, bounds = _cheapest(radiator, digits)
     total = radiator.total_by_other_means(needed)
     if total is not None:
         return total
     total = np.zeros(radiator.count)
-    frame, blocks = _blocks(radiator, extent, needed, digits)
+    frame, blocks = _blocks(radiator, bounds, needed, digits)
     for directions, weights in blocks:
         turned = (directions @ frame)[None]
         for rows in row_blocks(radiator.count, len(weights)):

@@ -11,9 +11,17 @@ from halfwave.radiation._spherical import HORIZON
 from halfwave.radiation.pattern._radiator import Radiator
 
 _FIRST_FREQUENCY = np.zeros(1, dtype=np.intp)
+# Time and memory.
 _MOST_SAMPLES = 1_000_000
-_MOST_CONTENDERS = 5000
-_ZOOM = np.linspace(-1, 1, 17)
+_MOST_CONTENDERS = 5000  # for the highest lobe
+
+# Accuracy.
+_FEWEST_TO_A_FRINGE = 3  # samples; with fewer, lobes may be missed
+_CONTENDS = 0.9  # a lobe whose best sample is under this share of the highest is not the main one
+# An extreme is refined by sampling 17 times across two steps, each round on steps an eighth as long.
+_ZOOM, _ZOOM_FACTOR, _ZOOM_ROUNDS = np.linspace(-1, 1, 17), 8, 5
+# A crossing is bracketed twice among so many samples, and then interpolated.
+_CROSSING_SAMPLES = 65
 # A trace whose amplitude varies by less than this share is a circle.
 _ROUND = 1e-6
 
@@ -25,14 +33,15 @@ class Trace:
         self._radiator, self.path, self.first, self.last = radiator, path, first, last
         self.closed = last - first == 360
         # Half a degree, or a whole fraction of it that puts 16 samples on the narrowest fringe.
-        fringes = (radiator.extents[0].size + 2) * (last - first) / 180
+        fringes = (radiator.bounds[0].size + 2) * (last - first) / 180
         division = math.ceil(8 * fringes / (last - first))
         count = min(round(2 * (last - first)) * division, _MOST_SAMPLES)
-        self.resolved = count >= 3 * fringes
+        self.resolved = count >= _FEWEST_TO_A_FRINGE * fringes
         self.angles = np.linspace(first, last, count + 1)
         self._step = (last - first) / count
 
     def at(self, angles: Reals) -> Reals:
+        """|r E|² in V² at `angles` of any shape, and zero below a ground."""
         units = self.path(np.radians(angles)).reshape(1, -1, 3)
         strength = self._radiator.strength_towards(units, _FIRST_FREQUENCY)
         if self._radiator.half_space:
@@ -63,14 +72,15 @@ class Trace:
         """The same of the maxima that may be the greatest."""
         found = self._turning_points(+1)
         found = found[np.argsort(-self.samples[found])[:_MOST_CONTENDERS]]
-        return self._refined(found[self.samples[found] >= 0.9 * self.samples.max()], +1)
+        return self._refined(found[self.samples[found] >= _CONTENDS * self.samples.max()], +1)
 
     def _refined(self, found: Indices, sign: int) -> tuple[Reals, Reals]:
+        """Angles and strengths of the true maxima (+1) or minima (−1) next to the samples `found`."""
         angles, strengths, width = self.angles[found], self.samples[found], self._step
         if not len(found):
             return angles, strengths
         each, noise = np.arange(len(found)), 1e-14 * np.sqrt(self.samples.max() * strengths)
-        for _ in range(5):
+        for _ in range(_ZOOM_ROUNDS):
             trials = angles[:, None] + width * _ZOOM
             if not self.closed:
                 trials = np.clip(trials, self.first, self.last)
@@ -79,7 +89,7 @@ class Trace:
             better = sign * (values[each, best] - strengths) > noise
             angles = np.where(better, trials[each, best], angles)
             strengths = np.where(better, values[each, best], strengths)
-            width /= 8
+            width /= _ZOOM_FACTOR
         return (self.first + (angles - self.first) % 360 if self.closed else angles), strengths
 
     def crossing(self, start: float, level: float, way: int) -> float | None:
@@ -93,7 +103,7 @@ class Trace:
         far = float(beyond.min())
         near = max(far - self._step, 0.0)
         for _ in range(2):
-            trials = np.linspace(near, far, 65)
+            trials = np.linspace(near, far, _CROSSING_SAMPLES)
             values = self.at(start + way * trials)
             fallen = np.flatnonzero(values[1:] < level)
             last = fallen[0] if len(fallen) else len(trials) - 2

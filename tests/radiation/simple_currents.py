@@ -3,7 +3,7 @@
 import numpy as np
 
 from halfwave.model._constants import ETA_0, SPEED_OF_LIGHT
-from halfwave.radiation.far._far_field import survey
+from halfwave.radiation.far._far_field import power_and_peak
 from halfwave.radiation.sources._currents import PointCurrents
 
 FREQUENCY = SPEED_OF_LIGHT
@@ -34,14 +34,16 @@ def joined(*parts):
     return PointCurrents(np.concatenate([p.positions for p in parts]), np.concatenate([p.electric for p in parts]))
 
 
-def cloud(seed, size, count=8, lift=0.0):
+def random_elements(seed, size, count=8, lift=0.0):
     random = np.random.default_rng(seed)
     positions = random.uniform(0, 1, (count, 3)) * size + lift * Z
     return elements(positions, random.normal(size=(count, 3)) + 1j * random.normal(size=(count, 3)))
 
 
-def surveyed(currents, ground=None, *, peaks=True):
-    power, peak = survey(currents.positions, currents.electric[None], np.array([FREQUENCY]), ground, peaks=peaks)
+def swept_figures(currents, ground=None, *, peaks=True):
+    power, peak = power_and_peak(
+        currents.positions, currents.electric[None], np.array([FREQUENCY]), ground, peaks=peaks
+    )
     return power[0], peak[0] if peaks else None
 
 

@@ -3,14 +3,26 @@
 import numpy as np
 import pytest
 from pytest import approx
-from radiation.sources import FREQUENCY, K, X, Y, Z, cloud, dipole, elements, joined, loop, surveyed
+from radiation.simple_currents import (
+    FREQUENCY,
+    K,
+    X,
+    Y,
+    Z,
+    dipole,
+    elements,
+    joined,
+    loop,
+    random_elements,
+    swept_figures,
+)
 from scipy.integrate import quad
 from scipy.optimize import minimize
 
 import halfwave as hw
 from halfwave.model._constants import ETA_0
 from halfwave.radiation._spherical import cartesian_point, spherical_components
-from halfwave.radiation.far._far_field import pattern_of, survey
+from halfwave.radiation.far._far_field import pattern_of, power_and_peak
 from halfwave.radiation.near._near_field import near_field
 from halfwave.radiation.pattern._radiator import Radiator
 from halfwave.radiation.sources._currents import PointCurrents
@@ -39,7 +51,7 @@ def with_magnetic(currents):
 
 @pytest.mark.parametrize("grounded", [False, True])
 def test_the_near_field_tends_to_the_far_field(grounded):
-    currents, distance = with_magnetic(cloud(1, 1.0, lift=0.2)), 1e7
+    currents, distance = with_magnetic(random_elements(1, 1.0, lift=0.2)), 1e7
     points = cartesian_point(distance, THETA, PHI)
     near = near_field(currents, FREQUENCY, points, perfect_ground=grounded).e
     far = field(currents, hw.PERFECT_GROUND if grounded else None)
@@ -49,7 +61,7 @@ def test_the_near_field_tends_to_the_far_field(grounded):
 
 @pytest.mark.parametrize("ground", UNIFORM + PATCHY)
 def test_reception_is_reciprocal_to_radiation(ground):
-    currents = cloud(2, 1.0, lift=0.1)
+    currents = random_elements(2, 1.0, lift=0.1)
     for theta, phi, e_theta, e_phi in zip(THETA, PHI, *field(currents, ground), strict=True):
         incident = plane_wave_field(hw.PlaneWave(theta, phi, e_phi=2j), FREQUENCY, currents.positions, ground)
         assert -1j * K * ETA_0 / (4 * np.pi) * (incident * currents.electric).sum() == approx(e_theta + 2j * e_phi)
@@ -72,7 +84,7 @@ def test_a_plane_wave_from_under_the_ground_is_refused():
 
 
 def test_soil_tends_to_perfect_ground_and_to_free_space():
-    currents = with_magnetic(cloud(3, 1.0))
+    currents = with_magnetic(random_elements(3, 1.0))
     assert field(currents, hw.Ground(hw.Soil(1, 1e16))) == approx(field(currents, hw.PERFECT_GROUND), rel=1e-5)
     assert field(currents, hw.Ground(hw.Soil(1, 0)), [30, 90], 0) == approx(field(currents, None, [30, 90], 0))
     assert field(currents, hw.Ground(SOIL.soil, method="mininec")) == approx(field(currents, SOIL))
@@ -96,7 +108,7 @@ def test_a_dense_screen_is_a_perfect_ground_as_far_as_it_reaches():
 
 @pytest.mark.parametrize("ground", UNIFORM)
 def test_a_grid_in_any_layout_equals_its_directions_one_by_one(ground):
-    pattern = pattern_of(with_magnetic(cloud(4, (2, 1, 0.5), lift=0.3)), FREQUENCY, ground=ground)
+    pattern = pattern_of(with_magnetic(random_elements(4, (2, 1, 0.5), lift=0.3)), FREQUENCY, ground=ground)
     theta, phi = np.meshgrid(np.arange(-180, 181.0, 3), np.arange(0, 360.0, 3), indexing="ij")
     shuffled = np.random.default_rng(0).permutation(theta.size)
     expected = np.empty((2, theta.size), dtype=complex)
@@ -112,7 +124,7 @@ def test_a_grid_in_any_layout_equals_its_directions_one_by_one(ground):
 @pytest.mark.parametrize("ground", UNIFORM)
 @pytest.mark.parametrize("seed", range(6))
 def test_power_and_peak_agree_with_brute_force(ground, seed):
-    currents = cloud(seed, [0.01, 0.5, (6, 0.2, 0.2), (0.1, 0.1, 4), (3, 3, 0), 2][seed], lift=0.1 * seed)
+    currents = random_elements(seed, [0.01, 0.5, (6, 0.2, 0.2), (0.1, 0.1, 4), (3, 3, 0), 2][seed], lift=0.1 * seed)
     pattern = pattern_of(currents, FREQUENCY, ground=ground)
     edges = np.r_[0, np.geomspace(1e-4, 5, 7), np.linspace(10, 90, 9)]
     x, weights = np.polynomial.legendre.leggauss(16)
@@ -126,7 +138,7 @@ def test_power_and_peak_agree_with_brute_force(ground, seed):
     peak = -minimize(lambda angles: -pattern.intensity(*angles), [theta[row], phi[column]], **options).fun
     assert pattern.radiated_power == approx(power, rel=1e-8)
     assert pattern.intensity(pattern.peak.theta, pattern.peak.phi) == approx(peak, rel=1e-8)
-    assert surveyed(currents, ground) == approx((power, peak), rel=1e-4)
+    assert swept_figures(currents, ground) == approx((power, peak), rel=1e-4)
 
 
 def test_power_over_sea_water_resolves_the_dip_at_the_horizon():
@@ -136,17 +148,17 @@ def test_power_over_sea_water_resolves_the_dip_at_the_horizon():
         2 * np.pi * quad(lambda c: pattern.intensity(np.degrees(np.arccos(c)), 0), 0, 1, points=[0.005, 0.05])[0]
     )
     assert pattern.radiated_power == approx(power, rel=1e-8)
-    assert surveyed(source, SEA)[0] == approx(power, rel=1e-4)
+    assert swept_figures(source, SEA)[0] == approx(power, rel=1e-4)
 
 
 @pytest.mark.parametrize("ground", PATCHY)
-def test_power_and_peak_over_patchy_ground(ground):
+def test_power_and_peak_over_a_screen_or_cliff(ground):
     currents = dipole(0.5, 0.6 * Z, np.array([0.6, 0, 0.8]))
     theta = np.arange(0.125, 90, 0.25)
     pattern = pattern_of(currents, FREQUENCY, ground=ground)
     intensity = pattern.intensity(theta[:, None], np.arange(0, 360, 4))
     power = 2 * np.pi * np.radians(0.25) * np.sin(np.radians(theta)) @ intensity.mean(axis=1)
-    assert surveyed(currents, ground) == approx((power, intensity.max()), rel=3e-3)
+    assert swept_figures(currents, ground) == approx((power, intensity.max()), rel=3e-3)
     assert pattern.peak.directivity == approx(4 * np.pi * intensity.max() / power, rel=3e-3)
 
 
@@ -156,13 +168,13 @@ def test_a_sweep_agrees_with_its_frequencies_one_by_one(ground):
     frequencies = FREQUENCY * np.random.default_rng(5).permutation(np.geomspace(0.05, 1.5, 24))
     moments = wires.electric * np.exp(1j * np.outer(frequencies / FREQUENCY, wires.positions[:, 1]))[..., None]
     moments[3] = 0
-    powers, peaks = survey(wires.positions, moments, frequencies, ground, peaks=True)
+    powers, peaks = power_and_peak(wires.positions, moments, frequencies, ground, peaks=True)
     assert powers[3] == peaks[3] == 0
     for row in np.flatnonzero(powers):
         pattern = pattern_of(PointCurrents(wires.positions, moments[row]), frequencies[row], ground=ground)
         assert powers[row] == approx(pattern.radiated_power, rel=1e-4)
         assert 4 * np.pi * peaks[row] / powers[row] == approx(pattern.peak.directivity, rel=1e-4)
-    assert survey(wires.positions, moments, frequencies, ground, peaks=False)[1] is None
+    assert power_and_peak(wires.positions, moments, frequencies, ground, peaks=False)[1] is None
 
 
 def test_a_tiny_loop_far_from_the_origin_keeps_its_digits():
@@ -172,7 +184,7 @@ def test_a_tiny_loop_far_from_the_origin_keeps_its_digits():
     assert pattern.directivity(np.arange(91)[:, None], np.arange(360))[[30, 90], 7] == approx(
         [0.375, 1.5], rel=1e-7
     )
-    assert 2 * surveyed(currents)[0] / resistance == approx(1, rel=1e-5)
+    assert 2 * swept_figures(currents)[0] / resistance == approx(1, rel=1e-5)
 
 
 def test_a_tiny_square_loop_keeps_its_digits_when_its_sides_are_condensed():
@@ -183,14 +195,14 @@ def test_a_tiny_square_loop_keeps_its_digits_when_its_sides_are_condensed():
         )
         for out in (X, Y, -X, -Y)
     ]
-    assert 2 * surveyed(joined(*sides))[0] / (ETA_0 * K**4 * side**4 / (6 * np.pi)) == approx(1, rel=1e-5)
+    assert 2 * swept_figures(joined(*sides))[0] / (ETA_0 * K**4 * side**4 / (6 * np.pi)) == approx(1, rel=1e-5)
 
 
 @pytest.mark.parametrize("ground", [None, SOIL])
 def test_a_weak_remote_wire_ripples_the_field_but_not_the_figures(ground):
     alone, helper = dipole(0.5, Z, Y), dipole(0.5, (600, 600, 600), amperes=3e-4)
     both = joined(alone, helper)
-    assert surveyed(both, ground) == approx(surveyed(alone, ground), rel=1e-6)
+    assert swept_figures(both, ground) == approx(swept_figures(alone, ground), rel=1e-6)
     pattern, plain = (pattern_of(currents, FREQUENCY, ground=ground) for currents in (both, alone))
     assert len(pattern.cut("elevation").angles) == len(plain.cut("elevation").angles)
     assert field(both, ground) == approx(field(alone, ground) + field(helper, ground), rel=1e-9)
@@ -198,29 +210,29 @@ def test_a_weak_remote_wire_ripples_the_field_but_not_the_figures(ground):
 
 def test_a_weak_remote_wire_counts_beside_a_loop_that_radiates_as_little():
     small, remote = loop(1e-4), elements(1000 * X, 5e-9 * Z)
-    expected = surveyed(small)[0] + surveyed(remote)[0]
-    assert surveyed(joined(small, remote), peaks=False)[0] / expected == approx(1, rel=1e-3)
-    assert expected > 1.5 * surveyed(small)[0]
+    expected = swept_figures(small)[0] + swept_figures(remote)[0]
+    assert swept_figures(joined(small, remote), peaks=False)[0] / expected == approx(1, rel=1e-3)
+    assert expected > 1.5 * swept_figures(small)[0]
 
 
 @pytest.mark.parametrize("ground", [None, hw.PERFECT_GROUND, SOIL])
 def test_two_driven_antennas_far_apart_add_their_powers_and_their_fields(ground):
     one, other = elements(0.6 * Z, Z), elements((700, 700, 0.6), Z)
-    power, peak = surveyed(one, ground)
-    assert surveyed(joined(one, other), ground) == approx((2 * power, 4 * peak), rel=5e-4)
+    power, peak = swept_figures(one, ground)
+    assert swept_figures(joined(one, other), ground) == approx((2 * power, 4 * peak), rel=5e-4)
 
 
 @pytest.mark.parametrize("ground", [None, hw.PERFECT_GROUND])
 def test_the_sum_over_pairs_agrees_with_the_grid(ground):
-    currents = joined(cloud(6, 0.03), cloud(7, 1.0), cloud(8, (70, 70, 3)))
+    currents = joined(random_elements(6, 0.03), random_elements(7, 1.0), random_elements(8, (70, 70, 3)))
     silent = PointCurrents(currents.positions, currents.electric, 0 * currents.electric)  # has no sum over pairs
     by_pairs, by_grid = (pattern_of(c, FREQUENCY, ground=ground).radiated_power for c in (currents, silent))
     assert by_pairs == approx(by_grid, rel=1e-10)
 
 
 def test_too_many_fringes_are_sampled_with_a_warning(monkeypatch):
-    monkeypatch.setattr(Radiator, "budget", 200_000)
+    monkeypatch.setattr(Radiator, "most_directions", 200_000)
     three = elements([[0, 0, 1], [1e4, 0, 1], [3e3, 9e3, 1]], [Z, Z, Z])
-    power, peak = surveyed(elements(Z, Z), SOIL)
+    power, peak = swept_figures(elements(Z, Z), SOIL)
     with pytest.warns(hw.HalfwaveWarning, match="too many lobes"):
-        assert surveyed(three, SOIL) == approx((3 * power, 9 * peak), rel=0.01)
+        assert swept_figures(three, SOIL) == approx((3 * power, 9 * peak), rel=0.01)

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 from pytest import approx
-from radiation.sources import FREQUENCY, K, X, Y, Z, dipole, dipole_field, elements
+from radiation.simple_currents import FREQUENCY, K, X, Y, Z, dipole, dipole_field, elements
 from scipy.optimize import brentq, minimize_scalar
 
 import halfwave as hw
@@ -68,7 +68,7 @@ def test_a_cut_that_lies_in_a_null_has_no_lobes():
 
 
 @pytest.mark.parametrize(("axis", "phi"), [(X, 90), (Y, 0), (np.array([1, 1, 0]) / 2**0.5, 315)])
-def test_a_level_dipole_peaks_broadside_on_the_horizon(axis, phi):
+def test_a_horizontal_dipole_peaks_broadside_on_the_horizon(axis, phi):
     pattern = pattern_of(dipole(0.5, axis=axis), FREQUENCY)
     assert (pattern.peak.theta, pattern.peak.phi) == (90, phi)
     assert pattern.cut("azimuth").half_power_beamwidth == approx(78.078, abs=5e-4)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.polynomial import legendre
 from pytest import approx
-from radiation.sources import FREQUENCY, K, X, Y, Z, cloud, elements
+from radiation.simple_currents import FREQUENCY, K, X, Y, Z, elements, random_elements
 
 import halfwave as hw
 from halfwave.model._constants import ETA_0
@@ -69,7 +69,7 @@ def test_at_the_surface_the_fields_are_the_current_and_the_charge():
 
 @pytest.mark.parametrize("magnetic", [False, True])
 def test_the_fields_satisfy_both_curl_equations(magnetic):
-    points = cloud(1, 0.2)
+    points = random_elements(1, 0.2)
     currents = PointCurrents(points.positions, points.electric, 300 * points.electric[::-1]) if magnetic else bend()
     place, step = np.array([0.1, -0.06, 0.15]), 1e-6
     at, ahead, behind = (

@@ -150,8 +150,9 @@ def test_unresolved_currents_give_warnings():
         assert np.isnan(sheet.potentials([0.5, 0.5, 0])[0]).all()
     with pytest.warns(hw.HalfwaveWarning, match="not resolved"):
         hw.Currents.spread(ORIGIN, [X, Y], FREQUENCY, electric=lambda p: np.outer(p[:, 0] < 0.3, X))
-    with pytest.warns(hw.HalfwaveWarning, match="too rough"):
+    with pytest.warns(hw.HalfwaveWarning, match="too rough") as caught:
         hw.Currents.on_wire(upright(1), FREQUENCY, electric=lambda at: np.sin(1e7 * at))
+    assert (caught[0].message.diagnostic.code, caught[0].filename) == ("current-not-resolved", __file__)
 
 
 @pytest.mark.parametrize(

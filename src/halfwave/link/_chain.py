@@ -1,4 +1,13 @@
-"""A generator or a load, a feed line and an antenna: mismatch, efficiencies and where each watt goes."""
+"""A generator or a load, a feed line and an antenna: mismatch, efficiencies and where each watt goes.
+
+With 1 A in an antenna of impedance Za, a line of impedance Z0 and propagation γl carries the waves
+V± = (Za ± Z0)/2 at the antenna's end. At the other end (Pozar, Microwave Engineering, chapter 2)
+
+    V = V+ e^(γl) + V− e^(−γl),        I = (V+ e^(γl) − V− e^(−γl))/Z0,        Z = V/I.
+
+A generator or load Zg there passes the share 1 − |Γ|² = 4 R Rg/|Z + Zg|² of the available power, where
+Γ = (Z − Zg*)/(Z + Zg) is Kurokawa's reflection coefficient of power waves.
+"""
 
 import math
 from dataclasses import dataclass
@@ -14,8 +23,10 @@ from halfwave.model._errors import HalfwaveError
 from halfwave.model._mismatch import standing_wave_ratio
 from halfwave.model._sources import PlaneWave
 from halfwave.radiation import _broadcast as broadcast
-from halfwave.radiation._arrays import decibels
+from halfwave.radiation._arrays import ComplexValues, RealValues, decibels
 from halfwave.radiation._broadcast import Values
+
+_MOST_LINE_LOSS_DB = 1000  # so that the waves at the far end do not overflow
 
 
 @dataclass(frozen=True)
@@ -34,17 +45,23 @@ class FeedLine(_Cable):
 
 @dataclass(frozen=True, eq=False)
 class PowerFlow:
-    """Watts. `available` is `reflected` + `line` + `antenna` + `radiated`, the middle two being heat.
+    """Where a transmitter's power goes, in watts.
 
-    `generator` is the heat in the generator's own resistance, which is no part of that sum.
+    Attributes:
+        available: What the generator offers: the sum of the next four.
+        reflected: What the mismatch turns back.
+        line: Heat in the feed line.
+        antenna: Heat in the antenna and the ground.
+        radiated: What leaves as a wave.
+        generator: Heat in the generator's own resistance, which is no part of that sum.
     """
 
-    available: Values
-    reflected: Values
-    line: Values
-    antenna: Values
-    radiated: Values
-    generator: Values
+    available: RealValues
+    reflected: RealValues
+    line: RealValues
+    antenna: RealValues
+    radiated: RealValues
+    generator: RealValues
 
 
 @dataclass(frozen=True)
@@ -56,6 +73,22 @@ class _Circuit:
     termination: Values  # ohms
     current: Values  # amperes into the line
     line_efficiency: Values
+
+
+def _through_line(line: FeedLine, antenna: Values, hertz: Values) -> tuple[Values, Values, Values]:
+    """The impedance and the current at the line's input, and its efficiency, with 1 A in `antenna` ohms."""
+    loss_db = line._matched_loss_db(hertz)
+    rule = f"the line's loss must be at most {_MOST_LINE_LOSS_DB} dB"
+    broadcast.require(loss_db <= _MOST_LINE_LOSS_DB, rule, loss_db)
+    forward, backward = (antenna + line.z0) / 2, (antenna - line.z0) / 2
+    transit, nepers = line._transit(hertz), 2 * _NEPERS_PER_DB * loss_db
+    voltage = forward / transit + backward * transit
+    current = (forward / transit - backward * transit) / line.z0
+    # The resistance comes from the powers (here doubled): beside a large reactance, V/I would round it away.
+    delivered = antenna.real
+    heat = (abs(forward) ** 2 * np.expm1(nepers) - abs(backward) ** 2 * np.expm1(-nepers)) / line.z0
+    impedance = (delivered + heat) / abs(current) ** 2 + 1j * (voltage / current).imag
+    return impedance, current, delivered / (delivered + heat)
 
 
 class _Chain:
@@ -81,28 +114,20 @@ class _Chain:
         rule = "the antenna's feed resistance must be positive and finite"
         broadcast.require((resistance > 0) & np.isfinite(resistance), rule, resistance, " Ω")
         antenna = (resistance if self._tuned else self._feed.antenna.impedance) + np.zeros(self._shape, complex)
-        seen, current, line_efficiency = antenna, np.ones(self._shape)[()], np.ones(self._shape)[()]
-        if line := self._line:
-            loss_db = line._matched_loss_db(self._feed.frequency)
-            broadcast.require(loss_db <= 1000, "the line's loss must be at most 1000 dB", loss_db)
-            forward, backward = (antenna + line.z0) / 2, (antenna - line.z0) / 2
-            transit, nepers = line._transit(self._feed.frequency), 2 * _NEPERS_PER_DB * loss_db
-            current = (forward / transit - backward * transit) / line.z0
-            heat = (abs(forward) ** 2 * np.expm1(nepers) - abs(backward) ** 2 * np.expm1(-nepers)) / line.z0
-            # The resistance comes from the powers: beside a large reactance, V/I would round it away.
-            reactance = ((forward / transit + backward * transit) / current).imag
-            seen = (resistance + heat) / abs(current) ** 2 + 1j * reactance
-            line_efficiency = line_efficiency * resistance / (resistance + heat)
+        if self._line is None:
+            seen, current, line_efficiency = antenna, np.ones(self._shape)[()], np.ones(self._shape)[()]
+        else:
+            seen, current, line_efficiency = _through_line(self._line, antenna, self._feed.frequency)
         termination = np.conj(seen) if self._termination is None else self._termination
         return _Circuit(antenna, seen, termination, current, line_efficiency)
 
     @property
-    def input_impedance(self) -> Values:
+    def input_impedance(self) -> ComplexValues:
         """Ohms, looking into the line, or into the antenna if there is none."""
         return self._circuit.input
 
     @property
-    def reflection(self) -> Values:
+    def reflection(self) -> ComplexValues:
         """Γ = (Z − Zg*)/(Z + Zg) at the generator or load: the power-wave form, right for a complex Zg too."""
         if self._ideal:
             return np.zeros(self._shape, complex)[()]
@@ -110,23 +135,24 @@ class _Chain:
         return (z - np.conj(zg)) / (z + zg)
 
     @property
-    def swr(self) -> Values:
-        """At the generator or load."""
-        return (1 + abs(self.reflection)) ** 2 / self.reflection_efficiency
+    def swr(self) -> RealValues:
+        """The standing-wave ratio at the generator or load, (1 + |Γ|)/(1 − |Γ|) of `reflection`."""
+        return (1 + np.abs(self.reflection)) ** 2 / self.reflection_efficiency
 
     @property
-    def antenna_swr(self) -> Values:
+    def antenna_swr(self) -> RealValues:
         """On the line, at the antenna's end; `swr` if there is no line."""
         if self._line is None:
             return self.swr
         return standing_wave_ratio(self._circuit.antenna, self._line.z0)
 
     @property
-    def return_loss_db(self) -> Values:
-        return -decibels(abs(self.reflection) ** 2)
+    def return_loss_db(self) -> RealValues:
+        """−20 log10 |Γ|, which is infinite for a match."""
+        return -decibels(np.abs(self.reflection) ** 2)
 
     @property
-    def reflection_efficiency(self) -> Values:
+    def reflection_efficiency(self) -> RealValues:
         """1 − |Γ|²."""
         if self._termination is None:
             return np.ones(self._shape)[()]
@@ -134,12 +160,13 @@ class _Chain:
         return 4 * z.real * zg.real / abs(z + zg) ** 2
 
     @property
-    def line_efficiency(self) -> Values:
+    def line_efficiency(self) -> RealValues:
         """The share of the power entering the line that reaches the antenna, standing waves included."""
         return np.ones(self._shape)[()] if self._line is None else self._circuit.line_efficiency
 
     @property
-    def radiation_efficiency(self) -> Values:
+    def radiation_efficiency(self) -> RealValues:
+        """The antenna's radiated over accepted power."""
         return self._feed.efficiency
 
     @property
@@ -147,12 +174,12 @@ class _Chain:
         return self.reflection_efficiency * self.line_efficiency
 
     @property
-    def efficiency(self) -> Values:
+    def efficiency(self) -> RealValues:
         """The product of the reflection, line and radiation efficiencies."""
         return self._transfer * self.radiation_efficiency
 
-    def realised_gain_dbi(self, theta: ArrayLike, phi: ArrayLike = 0.0) -> Values:
-        """The antenna's gain less the mismatch and the line's loss."""
+    def realised_gain_dbi(self, theta: ArrayLike, phi: ArrayLike = 0.0) -> RealValues:
+        """The antenna's gain less the mismatch and the line's loss, towards `theta` and `phi` in degrees."""
         return decibels(self._realised_gain(theta, phi))
 
     def _realised_gain(self, theta: ArrayLike, phi: ArrayLike) -> Values:
@@ -162,10 +189,15 @@ class _Chain:
 
 
 class Transmitter(_Chain):
-    """A generator of `impedance` ohms that feeds a theory antenna, a `Solution` or a `RatedAntenna`.
+    """A generator that feeds an antenna. Its numbers may be arrays, which broadcast with the antenna's.
 
-    Give its available `power` in watts (the default is 1) or its open-circuit peak `voltage`. An impedance of
-    None is a conjugate match. `tuned` cancels the antenna's reactance at its feed, without loss.
+    Args:
+        antenna: A theory antenna, a `Solution` or a `RatedAntenna`.
+        power: The generator's available power in watts; 1 by default.
+        voltage: Its open-circuit peak voltage, in place of `power`.
+        impedance: Its impedance in ohms, or None for a conjugate match.
+        line: The feed line, if there is one.
+        tuned: Whether the antenna's reactance is cancelled at its feed, without loss.
     """
 
     def __init__(
@@ -190,7 +222,7 @@ class Transmitter(_Chain):
             self._available = abs(self._voltage) ** 2 / (8 * np.real(self._circuit.termination))
 
     @property
-    def feed_current(self) -> Values:
+    def feed_current(self) -> ComplexValues:
         """Peak amperes in the antenna."""
         circuit = self._circuit
         volts = np.sqrt(8 * self._available * circuit.termination.real) if self._voltage is None else self._voltage
@@ -198,30 +230,34 @@ class Transmitter(_Chain):
 
     @property
     def power(self) -> PowerFlow:
+        """Where each watt goes."""
         available = self._available * np.ones(self._shape)
         sent, accepted = available * self.reflection_efficiency, available * self._transfer
         share = 1.0 if self._termination is None else self._termination.real / self._circuit.input.real
         return PowerFlow(
             available=available,
-            reflected=available * abs(self.reflection) ** 2,
+            reflected=available * np.abs(self.reflection) ** 2,
             line=sent - accepted,
             antenna=accepted * (1 - self.radiation_efficiency),
             radiated=accepted * self.radiation_efficiency,
             generator=sent * share,
         )
 
-    def eirp(self, theta: ArrayLike, phi: ArrayLike = 0.0) -> Values:
-        """The equivalent isotropically radiated power, in watts."""
+    def eirp(self, theta: ArrayLike, phi: ArrayLike = 0.0) -> RealValues:
+        """The equivalent isotropically radiated power in watts, towards `theta` and `phi` in degrees."""
         gain = self._realised_gain(theta, phi)
         broadcast.common_shape(directions=gain, power=self._available)
         return self._available * gain
 
 
 class Receiver(_Chain):
-    """A theory antenna, a `Solution` or a `RatedAntenna` that delivers to a `load` in ohms.
+    """An antenna that delivers to a load. Over ground, a wave is given as it is before the reflection.
 
-    A load of None is a conjugate match. `line` and `tuned` are as for `Transmitter`. Over ground, a wave is given
-    as it is before the reflection.
+    Args:
+        antenna: A theory antenna, a `Solution` or a `RatedAntenna`.
+        load: In ohms, or None for a conjugate match.
+        line: The feed line, if there is one.
+        tuned: Whether the antenna's reactance is cancelled at its feed, without loss.
     """
 
     def __init__(
@@ -234,25 +270,25 @@ class Receiver(_Chain):
     ) -> None:
         super().__init__(antenna, "load", load, line, tuned)
 
-    def effective_length(self, theta: ArrayLike, phi: ArrayLike = 0.0) -> tuple[Values, Values]:
+    def effective_length(self, theta: ArrayLike, phi: ArrayLike = 0.0) -> tuple[ComplexValues, ComplexValues]:
         """The antenna's θ and φ components, in metres."""
         return effective_length(self._feed.antenna, theta, phi)
 
-    def open_circuit_voltage(self, wave: PlaneWave) -> Values:
+    def open_circuit_voltage(self, wave: PlaneWave) -> ComplexValues:
         """Peak volts at the antenna's open feed: E · effective length."""
         field = _field_of(wave)
         return self._feed.effective_length(wave.theta, wave.phi) @ field
 
-    def polarisation_efficiency(self, wave: PlaneWave) -> Values:
+    def polarisation_efficiency(self, wave: PlaneWave) -> RealValues:
         """The polarisation loss factor, from 0 to 1."""
         field = _field_of(wave)
         return abs(self._feed.polarisation(wave.theta, wave.phi) @ field / math.hypot(*abs(field))) ** 2
 
-    def total_efficiency(self, wave: PlaneWave) -> Values:
+    def total_efficiency(self, wave: PlaneWave) -> RealValues:
         """`efficiency` times the polarisation's."""
         return self.efficiency * self.polarisation_efficiency(wave)
 
-    def received_power(self, wave: PlaneWave) -> Values:
+    def received_power(self, wave: PlaneWave) -> RealValues:
         """Watts in the load."""
         density = np.sum(abs(_field_of(wave)) ** 2) / (2 * self._feed.eta)
         area = self._feed.wavelength**2 / (4 * np.pi) * self._realised_gain(wave.theta, wave.phi)

@@ -35,9 +35,13 @@ class ModelledAntenna(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class RatedAntenna:
-    """An antenna known only by its gain along the path, as from a data sheet.
+    """An antenna known only by its gain along the path, as from a data sheet. Its numbers may be arrays.
 
-    `polarisation` is "vertical", "horizontal", "right" or "left", or the (Eθ, Eφ) that it transmits.
+    Attributes:
+        gain_dbi: Along the path.
+        frequency: In hertz.
+        impedance: At its feed, in ohms.
+        polarisation: "vertical", "horizontal", "right" or "left", or the (Eθ, Eφ) that it transmits.
     """
 
     gain_dbi: Values
@@ -62,6 +66,7 @@ class RatedAntenna:
 
 
 def passive(name: str, impedance: Any) -> Values:
+    """`impedance` as a complex array, refused unless it takes power and its square cannot overflow."""
     ohms = broadcast.numbers(name, impedance, complex)
     broadcast.require(ohms.real > 0, f"{name} must have a positive resistance", ohms)
     broadcast.require((ohms.real >= 1e-100) & (abs(ohms) <= 1e100), f"{name} must be from 1e-100 to 1e100 Ω", ohms)
@@ -174,6 +179,8 @@ class _InVacuum(FeedPoint):
 
 
 class _Solved(_InVacuum):
+    """A `Solution`."""
+
     def __init__(self, solution: Any) -> None:
         super().__init__(solution)
         self.feeds = len(solution.ports)
@@ -188,6 +195,7 @@ class _Solved(_InVacuum):
 
     @property
     def far(self) -> Values:
+        """2D²/λ, with any image counted in D, and at least the radian sphere."""
         points = np.concatenate([wire.points for wire in self.antenna.antenna.wires])
         if self.over_ground:
             points = np.concatenate([points, points * (1, 1, -1)])
@@ -199,6 +207,8 @@ class _Solved(_InVacuum):
 
 
 class _Rated(_InVacuum):
+    """A `RatedAntenna`: lossless, and the same in every direction."""
+
     over_ground = False
     efficiency = 1.0
     peak = (90.0, 0.0)
@@ -216,6 +226,7 @@ class _Rated(_InVacuum):
         return np.broadcast_to(self.antenna.polarisation, (*np.shape(self.gain(theta, phi)), 2))
 
     def effective_length(self, theta: ArrayLike, phi: ArrayLike) -> Values:
+        """From the effective area: |h|² = λ² G R/πη."""
         size = self.wavelength * np.sqrt(self.gain(theta, phi) * self.resistance / (np.pi * self.eta))
         return -np.asarray(size)[..., None] * self.polarisation(theta, phi)
 
@@ -236,5 +247,6 @@ def feed_point(antenna: ModelledAntenna | RatedAntenna) -> FeedPoint:
 def effective_length(
     antenna: ModelledAntenna | RatedAntenna, theta: ArrayLike, phi: ArrayLike
 ) -> tuple[Values, Values]:
+    """The θ and φ components in metres, towards `theta` and `phi` in degrees."""
     vector = feed_point(antenna).effective_length(theta, phi)
     return vector[..., 0][()], vector[..., 1][()]

@@ -8,6 +8,10 @@ from numpy.typing import NDArray
 from halfwave.model._errors import HalfwaveError
 from halfwave.numerics._arrays import Complexes, Reals
 
+# A result is one number if all that it depends on are single numbers, and otherwise an array.
+RealValues = float | Reals
+ComplexValues = complex | Complexes
+
 
 def _numbers(name: str, value: Any, kinds: str, rule: str) -> NDArray[Any]:
     try:

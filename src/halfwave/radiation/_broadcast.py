@@ -1,17 +1,18 @@
 """Checks and warnings for arguments that broadcast. They serve the chain and the closed forms."""
 
 import sys
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from halfwave.model._errors import HalfwaveError, HalfwaveWarning
+from halfwave.model import _errors
+from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._errors import HalfwaveError
 from halfwave.radiation._arrays import phasors, reals
 
-Values = Any  # one number, or an array of them
+Values = Any  # one number or an array of them, in working; public results are RealValues or ComplexValues
 
 
 def numbers(name: str, value: Any, kind: type = float) -> NDArray[Any]:
@@ -51,18 +52,19 @@ def require(holds: Values, rule: str, values: Values, unit: str = "") -> None:
         raise HalfwaveError(f"{rule}, got {_first_breach(holds, values):g}{unit}")
 
 
-def expect(holds: Values, rule: str, values: Values, unit: str = "", advice: str = "") -> None:
-    """As `require`, but only warn."""
+def expect(holds: Values, rule: str, values: Values, unit: str = "", advice: str = "", *, code: str) -> None:
+    """As `require`, but only warn, with the diagnostic's `code`."""
     if not np.all(holds):
-        warn(f"{rule}, got {_first_breach(holds, values):.4g}{unit}" + (f"; {advice}" if advice else ""))
+        text = f"{rule}, got {_first_breach(holds, values):.4g}{unit}" + (f"; {advice}" if advice else "")
+        warn(Diagnostic(code, text))
 
 
-def warn(message: str) -> None:
-    """Warn at the caller's line, however deep in the package the doubt arose."""
+def warn(diagnostic: Diagnostic | str) -> None:
+    """Warn at the user's line, however deep in the package the warning arose. Bare text gets the general code."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("halfwave", "functools"):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, HalfwaveWarning, stacklevel=level)
+    _errors.warn(Diagnostic("warning", diagnostic) if isinstance(diagnostic, str) else diagnostic, stacklevel=level)
 
 
 def per_member(shape: tuple[int, ...], evaluate: Callable[..., Values], *arguments: Values) -> Values:

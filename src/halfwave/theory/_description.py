@@ -1,4 +1,4 @@
-"""The arguments of a textbook antenna: their checks, their broadcasting, and the geometry that they give."""
+"""The arguments of a textbook antenna: their checks, their broadcasting, and the placed current that they give."""
 
 import copy
 import math
@@ -14,11 +14,14 @@ from halfwave.model import _checks as check
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._material import PERFECT_CONDUCTOR, Material, material_named
 from halfwave.model._wire import Vector
+from halfwave.numerics._arrays import Reals
 from halfwave.radiation import _broadcast as broadcast
+from halfwave.radiation._arrays import RealValues
 from halfwave.radiation._broadcast import Values
 from halfwave.theory._medium import VACUUM, Medium
-from halfwave.theory._placed import frame_about
+from halfwave.theory._placed import Placed, frame_about
 from halfwave.theory._regions import FieldRegions, field_regions
+from halfwave.theory._sources import AssumedCurrent
 
 # In wavelengths. Below, powers of the size underflow; above, the quadratures take too long.
 _SMALLEST, _LARGEST = 1e-15, 1e4
@@ -116,6 +119,21 @@ class Description(ABC):
     @abstractmethod
     def _own_position(self, at: Values) -> tuple[Values, Values, Values]: ...
 
+    @abstractmethod
+    def _source(self) -> AssumedCurrent:
+        """The current of one antenna, about its own axis, for an `amplitude` of 1 A."""
+
+    def _placed(self, source: AssumedCurrent | None = None) -> Placed:
+        """That current, or another, at this antenna's height and along its axis."""
+        return Placed(
+            source or self._source(),
+            eta=self.medium.impedance,
+            axis=np.array(self.axis),
+            height=self.height or 0.0,
+            mirrored=self.height is not None,
+            half_space=self.over_plane,
+        )
+
     # Arrays of antennas
 
     def __getstate__(self) -> dict[str, Any]:
@@ -129,6 +147,7 @@ class Description(ABC):
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """That of the arguments, broadcast together; () for one antenna."""
         return np.shape(self.frequency)
 
     def __getitem__(self, index: Any) -> Self:
@@ -137,6 +156,7 @@ class Description(ABC):
         return part
 
     def _each(self, figure: Callable[[Self], Any]) -> Values:
+        """`figure` of each single antenna, in an array of this one's shape."""
         if not self.shape:
             return figure(self)
         return np.reshape([figure(self[index]) for index in np.ndindex(self.shape)], self.shape)
@@ -148,7 +168,8 @@ class Description(ABC):
     # Geometry
 
     @property
-    def wavelength(self) -> Values:
+    def wavelength(self) -> RealValues:
+        """In the medium, in metres."""
         return self.medium.speed / self.frequency
 
     @property
@@ -157,6 +178,7 @@ class Description(ABC):
 
     @property
     def over_plane(self) -> bool:
+        """Whether a perfect conductor fills z < 0."""
         return self.height is not None
 
     @property
@@ -173,7 +195,7 @@ class Description(ABC):
         )
         return np.broadcast_to(share, broadcast.common_shape(at=share, antenna=self.frequency))
 
-    def point_at(self, at: ArrayLike) -> Values:
+    def point_at(self, at: ArrayLike) -> Reals:
         """The points, shape (..., 3), at fractions `at` of the wire's length."""
         own = np.stack(np.broadcast_arrays(*self._own_position(self._fractions(at))), -1)
         points = own @ frame_about(np.array(self.axis))

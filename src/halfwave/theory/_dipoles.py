@@ -1,4 +1,11 @@
-"""Straight antennas: the Hertzian, short and any-length dipoles, and the monopole."""
+"""Straight antennas: the Hertzian, short and any-length dipoles, and the monopole.
+
+For a length l and a wire radius b (Balanis, Antenna Theory, chapter 4):
+
+    Hertzian    I = I0                       R = (2πη/3) (l/λ)²
+    short       I = I0 (1 − 2|z|/l)          R = (πη/6) (l/λ)²      X = −(η/π) (ln(l/2b) − 1)/tan(kl/2)
+    any length  I = I0 sin k(l/2 − |z|)      R and X as in `_induced_emf`
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,13 +16,15 @@ from numpy.typing import ArrayLike
 from halfwave.model._errors import HalfwaveError, UnsupportedError
 from halfwave.model._wire import Wire
 from halfwave.radiation import _broadcast as broadcast
+from halfwave.radiation._arrays import ComplexValues, RealValues
 from halfwave.radiation._broadcast import Values
 from halfwave.theory import _induced_emf as emf
 from halfwave.theory._antenna import RANGE_SLACK, TheoryAntenna
 from halfwave.theory._numerics import hankel
-from halfwave.theory._sources import Point, Sinusoid
+from halfwave.theory._sources import PointSource, SinusoidalSource
 
 _WHOLE = 1e-12  # a length within this share of a whole number of waves or half-waves is taken as one
+_NEAR_NULL = 0.1  # wavelengths from a whole number of them, within which the feed's impedance gives a warning
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +52,7 @@ class _Straight(TheoryAntenna):
         """What the plane adds to the reactance of a sinusoidal current, at its maximum."""
 
         def reactance(one: "_Straight") -> float:
-            placed = one._placed(Sinusoid(one._k, one._reach))
+            placed = one._placed(SinusoidalSource(one._k, one._reach))
             return placed.reaction(placed.image).imag
 
         return 0.0 if self.height is None else self._each(reactance)
@@ -55,8 +64,8 @@ class _Elementary(_Straight):
 
     _mean_current = 1.0
 
-    def _source(self) -> Point:
-        return Point(self._k, self._reach, self._mean_current * self.length)
+    def _source(self) -> PointSource:
+        return PointSource(self._k, self._reach, self._mean_current * self.length)
 
     @cached_property
     def _resistance(self) -> Values:
@@ -66,9 +75,9 @@ class _Elementary(_Straight):
         if abs(self.axis[2]) < 1:
             return super()._resistance
         x = np.maximum(np.atleast_1d(2 * self._k * self.height), 1e-20)
-        return free * (1 + 3 * hankel(x)[0].real / x).reshape(self.shape)[()]  # 3B, with B = 1/3 + j1(x)/x
+        return free * (1 + 3 * hankel(x)[0].real / x).reshape(self.shape)[()]  # the image adds 3 j1(2kh)/2kh
 
-    def complex_power(self, distance: ArrayLike) -> Values:
+    def complex_power(self, distance: ArrayLike) -> ComplexValues:
         """∮ ½ E × H* through a sphere of radius `distance`, in watts: P (1 − j/(kr)³)."""
         return self._power_through_sphere(distance, -1)
 
@@ -83,12 +92,18 @@ class HertzianDipole(_Elementary):
         if self.axis[2] == 0:
             super()._check_height()
         rule = "a Hertzian dipole is taken as a point; a real one cuts the plane below a height of half its length"
-        broadcast.expect((self.height >= self._depth) | (self.height == 0), rule, self.height, " m")
+        broadcast.expect(
+            (self.height >= self._depth) | (self.height == 0), rule, self.height, " m", code="dipole-cuts-plane"
+        )
 
     def _check_range(self) -> None:
         size = self.length / self.wavelength
         broadcast.expect(
-            size <= RANGE_SLACK / 50, "the Hertzian dipole's formulas hold for a length up to λ/50", size, " λ"
+            size <= RANGE_SLACK / 50,
+            "the Hertzian dipole's formulas hold for a length up to λ/50",
+            size,
+            " λ",
+            code="too-large-for-formula",
         )
 
     @property
@@ -118,7 +133,11 @@ class ShortDipole(_Elementary):
     def _check_range(self) -> None:
         size = self.length / self.wavelength
         broadcast.expect(
-            size <= RANGE_SLACK / 10, "the short dipole's formulas hold for a length up to λ/10", size, " λ"
+            size <= RANGE_SLACK / 10,
+            "the short dipole's formulas hold for a length up to λ/10",
+            size,
+            " λ",
+            code="too-large-for-formula",
         )
 
     @property
@@ -150,14 +169,13 @@ class Dipole(_Straight):
         size, advice = self.length / self.wavelength, "use the solver (to_antenna, or --compare)"
         infinite = self._feed_share == 0
         rule = f"the sinusoidal current is zero at the feed, and the feed resistance infinite, at {whole}"
-        broadcast.expect(~infinite, rule, size, " λ", advice)
-        rule = f"the sinusoidal current gives no usable feed impedance within {0.1 * self._share:g} λ of {whole}"
-        broadcast.expect(
-            infinite | (abs(waves - np.maximum(np.rint(waves), 1)) > 0.1 / RANGE_SLACK), rule, size, " λ", advice
-        )
+        broadcast.expect(~infinite, rule, size, " λ", advice, code="feed-at-current-null")
+        rule = f"the sinusoidal current gives no usable feed impedance within {_NEAR_NULL * self._share:g} λ of "
+        usable = abs(waves - np.maximum(np.rint(waves), 1)) > _NEAR_NULL / RANGE_SLACK
+        broadcast.expect(infinite | usable, rule + whole, size, " λ", advice, code="feed-near-current-null")
 
-    def _source(self) -> Sinusoid:
-        return Sinusoid(self._k, self._reach)
+    def _source(self) -> SinusoidalSource:
+        return SinusoidalSource(self._k, self._reach)
 
     @property
     def _feed_share(self) -> Values:
@@ -178,7 +196,7 @@ class Dipole(_Straight):
         return self._share * self.medium.impedance * emf.resistance(2 * self._k * self._reach)
 
     @property
-    def radiation_resistance_at_maximum(self) -> Values:
+    def radiation_resistance_at_maximum(self) -> RealValues:
         """Ohms, referred to `amplitude`. It is finite at every length."""
         return self._resistance
 

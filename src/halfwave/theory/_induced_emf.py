@@ -1,4 +1,11 @@
-"""Self and mutual impedance of sinusoidal currents. Plain functions give ohms over η, at the current maximum."""
+"""Self and mutual impedance of sinusoidal currents, by the induced-EMF method.
+
+Z21 = −∫ E1 · I2 dl / (I1 I2), over the second wire in the field of the first (Balanis, Antenna Theory, chapter 8).
+On one wire of length l and radius b, with x = kl and referred to the current's maximum, that is
+
+    2πR/η = Cin x + ½ sin x (Si 2x − 2 Si x) + ½ cos x (2 Cin x − Cin 2x)
+    4πX/η = 2 Si x + cos x (2 Si x − Si 2x) − sin x (2 Ci x − Ci 2x − Ci(2kb²/l)).
+"""
 
 import math
 
@@ -8,14 +15,15 @@ from numpy.typing import ArrayLike
 from halfwave.model import _checks as check
 from halfwave.numerics._gauss import gauss
 from halfwave.radiation import _broadcast as broadcast
+from halfwave.radiation._arrays import ComplexValues, RealValues
 from halfwave.radiation._broadcast import Values
 from halfwave.theory._medium import VACUUM, Medium
 from halfwave.theory._numerics import sinc
-from halfwave.theory._sources import Sinusoid
+from halfwave.theory._sources import SinusoidalSource
 
 
 def resistance(kl: Values) -> Values:
-    """By sine and cosine integrals; below kl = 2, where they cancel, by the pattern's own integral."""
+    """R/η. Below kl = 2, where the sine and cosine integrals cancel, the pattern itself is integrated."""
     from scipy.special import sici
 
     kl = np.asarray(kl)
@@ -30,6 +38,7 @@ def resistance(kl: Values) -> Values:
 
 
 def reactance(kl: Values, kb: Values) -> Values:
+    """X/η, for a length of `kl` and a wire radius of `kb` radians."""
     from scipy.special import sici
 
     (si, ci), (si2, ci2), thin = sici(kl), sici(2 * kl), sici(2 * kb**2 / kl)[1]
@@ -43,10 +52,15 @@ def mean_square_current(kl: Values) -> Values:
     return np.where(kl < 0.1, series, (1 - sinc(kl)) / 2)[()]
 
 
-def resonant_length(frequency: ArrayLike, radius: ArrayLike, *, medium: Medium = VACUUM) -> Values:
+def resonant_length(frequency: ArrayLike, radius: ArrayLike, *, medium: Medium = VACUUM) -> RealValues:
     """The length in metres, a little under λ/2, at which a lossless `Dipole` has no reactance.
 
     A monopole resonates at half of it. Real wire resonates somewhat shorter, so cut wire by the solver.
+
+    Args:
+        frequency: In hertz.
+        radius: The wire's, in metres.
+        medium: What surrounds the dipole.
     """
     wavelength = check.instance("medium", medium, Medium).wavelength(frequency)
     radius = broadcast.positive("radius", radius)
@@ -55,7 +69,13 @@ def resonant_length(frequency: ArrayLike, radius: ArrayLike, *, medium: Medium =
     broadcast.require(
         (size >= 1e-15) & (size <= 0.03), "resonance needs a radius from 1e-15 to 0.03 wavelengths", size
     )
-    broadcast.expect(size <= 0.01, "the reactance formula holds for a wire radius up to λ/100", size, " λ")
+    broadcast.expect(
+        size <= 0.01,
+        "the reactance formula holds for a wire radius up to λ/100",
+        size,
+        " λ",
+        code="wire-too-thick-for-formula",
+    )
     for step in np.pi / 2 ** np.arange(2.0, 54):  # bisection in kl, which broadcasts
         low = np.where(reactance(low + step, 2 * np.pi * size) < 0, low + step, low)
     return low * wavelength / (2 * np.pi)
@@ -69,10 +89,16 @@ def mutual_impedance(
     stagger: ArrayLike = 0.0,
     other_length: ArrayLike | None = None,
     medium: Medium = VACUUM,
-) -> Values:
+) -> ComplexValues:
     """Z21 in ohms between the feeds of two parallel dipoles with sinusoidal currents.
 
-    Their axes are `spacing` metres apart, and their centres `stagger` metres apart along the axes.
+    Args:
+        length: Of the first dipole, in metres.
+        frequency: In hertz.
+        spacing: Metres between their axes.
+        stagger: Metres between their centres, along the axes.
+        other_length: Of the second dipole, if it differs.
+        medium: What surrounds them.
     """
     wavelength = check.instance("medium", medium, Medium).wavelength(frequency)
     first = broadcast.positive("length", length)
@@ -91,7 +117,7 @@ def mutual_impedance(
         rule = "the impedance at the feed is infinite at a whole number of wavelengths; use the solver"
         broadcast.require(offset > 1e-12 * size, rule, size, " λ")
         rule = "the sinusoidal current gives no usable feed impedance within 0.1 λ of a whole number of wavelengths"
-        broadcast.expect(offset > 0.0999, rule, size, " λ")
+        broadcast.expect(offset > 0.0999, rule, size, " λ", code="feed-near-current-null")
     k = 2 * np.pi / wavelength
     each = np.vectorize(_mutual, otypes=[complex])
     return medium.impedance * each(k * first / 2, k * second / 2, k * spacing, k * stagger)[()]
@@ -102,6 +128,6 @@ def _mutual(first: float, second: float, spacing: float, stagger: float) -> comp
     first, second = max(first, second), min(first, second)  # along the shorter one, the integral does not cancel
     foci = [tip - stagger for tip in (-first, 0, first)]
     peaks = tuple((z, math.hypot(spacing, max(abs(z) - second, 0))) for z in foci)
-    places, moments = Sinusoid(1.0, second).elements(peaks)
-    axial = Sinusoid(1.0, first).terms(np.full(len(places), spacing**2), places[:, 2] + stagger)[1]
+    places, moments = SinusoidalSource(1.0, second).elements(peaks)
+    axial = SinusoidalSource(1.0, first).terms(np.full(len(places), spacing**2), places[:, 2] + stagger)[1]
     return -complex(axial @ moments[:, 2]) / (math.sin(first) * math.sin(second))

@@ -1,4 +1,10 @@
-"""Circular loops with a uniform current."""
+"""Circular loops with a uniform current.
+
+For N turns of radius a, of wire of radius b (Balanis, Antenna Theory, chapter 5):
+
+    small       R = (πη/6) (ka)⁴ N²,    and one turn has L = μa (ln(8a/b) − 2)
+    any size    r e^(jkr) Eφ = N I0 ηka J1(ka sin θ)/2,    whose power is integrated
+"""
 
 import math
 from dataclasses import KW_ONLY, dataclass
@@ -11,10 +17,11 @@ from halfwave.model._constants import MU_0
 from halfwave.model._errors import UnsupportedError
 from halfwave.model._wire import Wire
 from halfwave.radiation import _broadcast as broadcast
+from halfwave.radiation._arrays import ComplexValues, RealValues
 from halfwave.radiation._broadcast import Values
 from halfwave.theory._antenna import RANGE_SLACK, TheoryAntenna
 from halfwave.theory._placed import frame_about
-from halfwave.theory._sources import Point, Ring
+from halfwave.theory._sources import PointSource, RingSource
 
 _PITCH_RADII = 8.0  # between the turns of a real coil; close enough to couple, far enough to be thin wires
 _MOST_REAL_TURNS = 100
@@ -56,7 +63,7 @@ class _Circular(TheoryAntenna):
         return self.loop_radius * np.cos(2 * np.pi * at), self.loop_radius * np.sin(2 * np.pi * at), 0.0
 
     @property
-    def turn_inductance(self) -> Values:
+    def turn_inductance(self) -> RealValues:
         """Henries of one turn by itself, outside the wire: μa (ln(8a/b) − 2)."""
         slenderness = np.log(8 * self.loop_radius / self._known_radius("the inductance")) - 2
         self._expect_thin()
@@ -71,7 +78,7 @@ class _Circular(TheoryAntenna):
 
     def _image_reactance(self) -> Values:
         def reactance(one: "_Circular") -> float:
-            placed = one._placed(Ring(one._k, one.loop_radius, 1))
+            placed = one._placed(RingSource(one._k, one.loop_radius, 1))
             return placed.reaction(placed.image).imag
 
         return 0.0 if self.height is None else self._each(reactance)
@@ -105,10 +112,10 @@ class SmallLoop(_Circular):
     def _check_range(self) -> None:
         size = self._k * self.loop_radius
         rule = "the small loop's formulas hold for a circumference up to λ/10"
-        broadcast.expect(size <= RANGE_SLACK / 10, rule, size, " λ")
+        broadcast.expect(size <= RANGE_SLACK / 10, rule, size, " λ", code="too-large-for-formula")
 
-    def _source(self) -> Point:
-        return Point(self._k, self.loop_radius, 1j * self._k * np.pi * self.loop_radius**2 * self.turns)
+    def _source(self) -> PointSource:
+        return PointSource(self._k, self.loop_radius, 1j * self._k * np.pi * self.loop_radius**2 * self.turns)
 
     @cached_property
     def _resistance(self) -> Values:
@@ -120,7 +127,7 @@ class SmallLoop(_Circular):
         self._require_one_turn()
         return 2 * np.pi * self.frequency * self.turn_inductance + self._image_reactance()
 
-    def complex_power(self, distance: ArrayLike) -> Values:
+    def complex_power(self, distance: ArrayLike) -> ComplexValues:
         """∮ ½ E × H* through a sphere of radius `distance`, in watts: P (1 + j/(kr)³)."""
         return self._power_through_sphere(distance, +1)
 
@@ -137,8 +144,8 @@ class Loop(_Circular):
     def _check_range(self) -> None:
         pass
 
-    def _source(self) -> Ring:
-        return Ring(self._k, self.loop_radius, self.turns)
+    def _source(self) -> RingSource:
+        return RingSource(self._k, self.loop_radius, self.turns)
 
     def _external_reactance(self) -> Values:
         self._require_one_turn()

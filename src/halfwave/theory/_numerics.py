@@ -7,6 +7,7 @@ import numpy as np
 
 from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.numerics._gauss import gauss
+from halfwave.radiation._arrays import RealValues
 from halfwave.radiation.pattern._sphere import Rule
 
 _PANEL_POINTS = 16
@@ -38,7 +39,7 @@ def sinc(x: Reals) -> Reals:
     return np.sinc(x / np.pi)
 
 
-def joined(real: Reals, imaginary: Reals) -> Complexes:
+def joined(real: RealValues, imaginary: RealValues) -> Complexes:
     """real + j imaginary, with no arithmetic that would turn an infinity into NaN."""
     result = np.empty(np.broadcast(real, imaginary).shape, complex)
     result.real, result.imag = real, imaginary

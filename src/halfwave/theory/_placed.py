@@ -1,4 +1,9 @@
-"""A source in its place: turned to its axis, raised above a perfect plane and joined by its image."""
+"""A source in its place: turned to its axis, raised above a perfect plane and joined by its image.
+
+An electric source along a, with the space factor S of `_sources`, has the far field r e^(jkr) E = −jηk S a⊥/4π,
+and a magnetic one the same turned a right angle about r̂. At a height h the source leads by e^(jkh cos θ), and its
+image lags by as much. The radiation resistance for 1 A is ∫ |r E|² dΩ/η.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,7 +12,7 @@ import numpy as np
 
 from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.theory._numerics import graded_rule
-from halfwave.theory._sources import Point, Ring, Sinusoid, Source, Terms
+from halfwave.theory._sources import AssumedCurrent, PointSource, RingSource, SinusoidalSource, Terms
 
 _CHUNK = 8192  # points at a time, so that the temporaries stay in the cache
 
@@ -27,7 +32,7 @@ class Placed:
     A monopole is a whole dipole at no height, of which only the `half_space` above the plane counts.
     """
 
-    source: Source
+    source: AssumedCurrent
     eta: float
     axis: Reals
     height: float = 0.0
@@ -41,7 +46,7 @@ class Placed:
         return replace(self, axis=axis, height=-self.height, mirrored=False)
 
     @property
-    def _members(self) -> list["Placed"]:
+    def _with_image(self) -> list["Placed"]:
         return [self, self.image] if self.mirrored else [self]
 
     def cylindrical(self, points: Reals) -> tuple[Reals, Reals, Reals]:
@@ -64,7 +69,7 @@ class Placed:
             some = points[part]
             on_wire = self.source.clearance(*self.cylindrical(some)[1:]) <= least2
             below = (some[:, 2] < 0) & self.half_space
-            if (skipped := on_wire | below).any():
+            if (skipped := on_wire | below).any():  # evaluated at a harmless place, and overwritten below
                 some = np.where(skipped[:, None], (1.0, 2.0, 3.0) * np.array(self.source.reach + self.height), some)
             self._own_fields(some, region, e[part], h[part])
             if self.mirrored:
@@ -79,6 +84,7 @@ class Placed:
         return e, h, touching
 
     def _own_fields(self, points: Reals, region: str | None, e: Complexes, h: Complexes) -> None:
+        """Fill `e` and `h` (n, 3) with the field at `points` (n, 3) of this source without its image."""
         rho, rho2, z = self.cylindrical(points)
         alpha, beta, gamma = self.source.terms(rho2, z) if region is None else self._approximate(rho2, z, region)
         if self.source.magnetic:
@@ -93,10 +99,11 @@ class Placed:
             np.multiply(gamma, a[j] * rho[m] - a[m] * rho[j], out=toroidal[:, i])
 
     def _approximate(self, rho2: Reals, z: Reals, region: str) -> Terms:
+        """The field's terms by the formulas of the "near", "intermediate" or "far" region."""
         source, k = self.source, self.source.k
-        if region == "near" or (region == "intermediate" and isinstance(source, Point)):
+        if region == "near" or (region == "intermediate" and isinstance(source, PointSource)):
             static = np.array(0.0 if not source.magnetic else 1.0)  # the direction in which no path differs
-            return Point(k, 0.0, complex(source.space_factor(static))).approximate_terms(rho2, z, region)
+            return PointSource(k, 0.0, complex(source.space_factor(static))).approximate_terms(rho2, z, region)
         r = np.sqrt(rho2 + z * z)
         factor = source.space_factor(z / r) if region == "far" else self._fresnel_factor(rho2, z)
         wave = 1j * k * factor * np.exp(-1j * k * r) / (4 * np.pi * r * r)
@@ -104,7 +111,7 @@ class Placed:
 
     def _fresnel_factor(self, rho2: Reals, z: Reals) -> Complexes:
         """The space factor with each path taken to the square of the source's size."""
-        assert isinstance(self.source, Sinusoid | Ring)
+        assert isinstance(self.source, SinusoidalSource | RingSource)
         r = np.sqrt(rho2 + z * z)
         sine = np.maximum(np.sqrt(rho2) / r, 1e-8)
         total = np.zeros(len(r), complex)
@@ -118,7 +125,7 @@ class Placed:
         """r e^(jkr) times Eθ and Eφ, in volts; angles in radians. It does not know what lies below the plane."""
         cos_theta, sin_theta, cos_phi, sin_phi = np.cos(theta), np.sin(theta), np.cos(phi), np.sin(phi)
         vectors = []
-        for member in self._members:
+        for member in self._with_image:
             x, y, z = member.axis
             outward = x * cos_phi + y * sin_phi
             factor = self.source.space_factor(outward * sin_theta + z * cos_theta)
@@ -135,11 +142,11 @@ class Placed:
         """Twice the radiated power, from the far field."""
         k, reach = self.source.k, self.source.reach
         placed = self if self.mirrored else replace(self, axis=np.array([0.0, 0.0, 1.0]))
-        lean = math.hypot(*placed.axis[:2])
+        axis_sine = math.hypot(*placed.axis[:2])
         # The pattern is even in cosθ, or absent below the plane; the trapezium rule is exact round φ.
         theta, weights = graded_rule(0, np.pi / 2, 2 * k * (reach + self.height) + 4)
-        harmonics = 2 * k * reach * (1 if self.source.magnetic else lean)
-        count = 1 if lean == 0 else math.ceil(harmonics + 8 * harmonics ** (1 / 3) + 10)
+        harmonics = 2 * k * reach * (1 if self.source.magnetic else axis_sine)
+        count = 1 if axis_sine == 0 else math.ceil(harmonics + 8 * harmonics ** (1 / 3) + 10)
         total = 0.0
         for phi in np.array_split(
             np.arange(count) * 2 * np.pi / count, min(count, 1 + count * len(theta) // _CHUNK)
@@ -150,7 +157,7 @@ class Placed:
 
     def reaction(self, other: "Placed") -> complex:
         """The mutual impedance by induced EMF, −∫ E · I dl, of this current in the field of `other` alone."""
-        assert isinstance(self.source, Sinusoid | Ring)
+        assert isinstance(self.source, SinusoidalSource | RingSource)
         frame, reach = frame_about(self.axis), self.source.reach
         centre = np.array([0.0, 0.0, other.height - self.height])
         if self.source.magnetic:  # nearest to its image at its lowest point

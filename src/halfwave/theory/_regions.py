@@ -3,23 +3,29 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from halfwave.model import _checks as check
 from halfwave.radiation import _broadcast as broadcast
-from halfwave.radiation._broadcast import Values
+from halfwave.radiation._arrays import RealValues
 from halfwave.theory._medium import VACUUM, Medium
 
 
 @dataclass(frozen=True, eq=False)
 class FieldRegions:
-    """Distances in metres: of kr = 1, to which the `reactive` region reaches, and at which the `far` one begins."""
+    """The bounds of the regions round an antenna, in metres.
 
-    radian_sphere: Values
-    reactive: Values
-    far: Values
+    Attributes:
+        radian_sphere: The distance at which kr = 1.
+        reactive: Where the reactive region ends and the Fresnel region begins.
+        far: Where the far region begins.
+    """
 
-    def at(self, distance: ArrayLike) -> Values:
+    radian_sphere: RealValues
+    reactive: RealValues
+    far: RealValues
+
+    def at(self, distance: ArrayLike) -> str | NDArray[np.str_]:
         """The name of the region at each distance: "reactive", "fresnel" or "far"."""
         metres = broadcast.not_negative("distance", distance)
         broadcast.common_shape(distance=metres, regions=self.far)

@@ -19,10 +19,11 @@ Terms = tuple[Complexes, Complexes, Complexes]  # α, β, γ
 
 _TINY_DIPOLE = 0.01  # kl/2, below which the three waves of a dipole cancel to worse than 1e-12
 _BLOCK = 100_000  # values held at once in a quadrature
+_CLOSE = 8  # half-lengths, within which a tiny dipole's reactive field is not that of a few elements
 
 
 @dataclass(frozen=True)
-class Source(ABC):
+class AssumedCurrent(ABC):
     """`reach` is half the length or the ring's radius, in metres."""
 
     k: float
@@ -48,7 +49,7 @@ class Source(ABC):
 
 
 @dataclass(frozen=True)
-class Point(Source):
+class PointSource(AssumedCurrent):
     """An elementary dipole that stands for a wire or, with an imaginary `moment` jk × area, for a loop."""
 
     moment: complex
@@ -83,7 +84,7 @@ class Point(Source):
 
 
 @dataclass(frozen=True)
-class Sinusoid(Source):
+class SinusoidalSource(AssumedCurrent):
     """I = sin k(l/2 − |z|)."""
 
     @property
@@ -106,7 +107,7 @@ class Sinusoid(Source):
         if self.k * self.reach > _TINY_DIPOLE:
             return alpha, beta, gamma
         # A sum of elements is exact far from the wire, and for the smooth radiating part everywhere.
-        close = rho2 + z * z < (8 * self.reach) ** 2
+        close = rho2 + z * z < (_CLOSE * self.reach) ** 2
         a, b, c = self._summed(rho2, z)
         a.imag[close], b.imag[close], c.real[close] = alpha.imag[close], beta.imag[close], gamma.real[close]
         return a, b, c
@@ -137,17 +138,18 @@ class Sinusoid(Source):
         return (around - radial) * across * np.sign(z), -outgoing * axial, around * across
 
     def _summed(self, rho2: Reals, z: Reals) -> Terms:
+        """The field of a tiny dipole as that of five Gauss elements on each arm."""
         total = np.zeros((3, len(z)), complex)
         for node, weight in zip(*gauss(5), strict=True):
             place = self.reach * (1 + node) / 2
-            element = Point(self.k, 0.0, weight * self.reach / 2 * math.sin(self.k * (self.reach - place)))
+            element = PointSource(self.k, 0.0, weight * self.reach / 2 * math.sin(self.k * (self.reach - place)))
             total += element.terms(rho2, z - place)
             total += element.terms(rho2, z + place)
         return total[0], total[1], total[2]
 
 
 @dataclass(frozen=True)
-class Ring(Source):
+class RingSource(AssumedCurrent):
     """A uniform current, `turns` times round a circle."""
 
     turns: float
@@ -166,10 +168,9 @@ class Ring(Source):
         """Positions and moments, each (n, 3), of a quadrature in angle that is graded towards `peaks`."""
         angle, weights = graded_rule(-np.pi, np.pi, 3 * self.k * self.reach + 4, peaks)
         cosine, sine = np.cos(angle), np.sin(angle)
-        along = np.stack([-sine, cosine, 0 * angle], -1)
-        return self.reach * np.stack([cosine, sine, 0 * angle], -1), along * (self.turns * self.reach * weights)[
-            :, None
-        ]
+        outward, along = np.stack([cosine, sine, 0 * angle], -1), np.stack([-sine, cosine, 0 * angle], -1)
+        lengths = self.turns * self.reach * weights
+        return self.reach * outward, along * lengths[:, None]
 
     def terms(self, rho2: Reals, z: Reals) -> Terms:
         """There is no closed form. The integrals round the ring are taken by parts, so that they do not cancel."""

@@ -33,7 +33,7 @@ SEA = hw.Ground(hw.Soil(81, 833))
 SOIL = hw.Ground(hw.Soil(13, 0.1))
 SCREEN = hw.RadialScreen(60, 1.5, 1e-4)
 UNIFORM = [None, hw.PERFECT_GROUND, SOIL, SEA]
-PATCHY = [
+ZONED = [
     hw.Ground(SOIL.soil, screen=SCREEN),
     hw.Ground(SOIL.soil, screen=SCREEN, second_medium=hw.SecondMedium(SEA.soil, 2, drop=0.3)),
     hw.Ground(second_medium=hw.SecondMedium(SOIL.soil, 1.2, drop=0.1, circular=True)),
@@ -59,7 +59,7 @@ def test_the_near_field_tends_to_the_far_field(grounded):
     assert from_near == approx(far, abs=1e-5 * abs(far).max())
 
 
-@pytest.mark.parametrize("ground", UNIFORM + PATCHY)
+@pytest.mark.parametrize("ground", UNIFORM + ZONED)
 def test_reception_is_reciprocal_to_radiation(ground):
     currents = random_elements(2, 1.0, lift=0.1)
     for theta, phi, e_theta, e_phi in zip(THETA, PHI, *field(currents, ground), strict=True):
@@ -151,7 +151,7 @@ def test_power_over_sea_water_resolves_the_dip_at_the_horizon():
     assert swept_figures(source, SEA)[0] == approx(power, rel=1e-4)
 
 
-@pytest.mark.parametrize("ground", PATCHY)
+@pytest.mark.parametrize("ground", ZONED)
 def test_power_and_peak_over_a_screen_or_cliff(ground):
     currents = dipole(0.5, 0.6 * Z, np.array([0.6, 0, 0.8]))
     theta = np.arange(0.125, 90, 0.25)

@@ -1,7 +1,6 @@
 """E and H at a set of points. NumPy only."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,13 +8,18 @@ from numpy.typing import ArrayLike
 from halfwave.model._errors import HalfwaveError
 from halfwave.numerics._arrays import Complexes
 from halfwave.radiation import _arrays as arrays
-from halfwave.radiation._arrays import squared
+from halfwave.radiation._arrays import ComplexValues, RealValues, squared
 from halfwave.radiation._spherical import spherical_components, spherical_point
 
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """Peak phasors `e` in V/m and `h` in A/m, each of shape (..., 3)."""
+    """The electric and magnetic field at a set of points, as peak phasors. `+` superposes two.
+
+    Attributes:
+        e: In V/m, shape (..., 3).
+        h: In A/m, shape (..., 3).
+    """
 
     e: Complexes
     h: Complexes
@@ -24,12 +28,12 @@ class Fields:
         return Fields(self.e + other.e, self.h + other.h)
 
     @property
-    def e_magnitude(self) -> Any:
+    def e_magnitude(self) -> RealValues:
         """√(E·E*) in V/m. Divide by √2 for the r.m.s. value."""
         return np.sqrt(squared(self.e).sum(axis=-1))
 
     @property
-    def h_magnitude(self) -> Any:
+    def h_magnitude(self) -> RealValues:
         """√(H·H*) in A/m."""
         return np.sqrt(squared(self.h).sum(axis=-1))
 
@@ -39,12 +43,12 @@ class Fields:
         return np.asarray(np.cross(self.e, np.conj(self.h)) / 2)
 
     @property
-    def wave_impedance(self) -> Any:
+    def wave_impedance(self) -> RealValues:
         """|E|/|H| in ohms: infinite where only H vanishes, and NaN where both do."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return self.e_magnitude / self.h_magnitude
 
-    def impedance_along(self, direction: ArrayLike) -> Any:
+    def impedance_along(self, direction: ArrayLike) -> ComplexValues:
         """The complex ratio of the parts of E and H across `direction` (..., 3), such as Eθ/Hφ along r̂."""
         along = self._beside("direction", direction)
         length = np.linalg.norm(along, axis=-1, keepdims=True)

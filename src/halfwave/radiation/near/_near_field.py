@@ -133,7 +133,12 @@ def add_lines(sums: Sums, lines: LineCurrents, k: float, points: Reals, *, presc
 
     samples = _at_gauss_points(centre, arm, series, counts)
     if prescribed:
-        samples = _CurrentSamples(*map(np.concatenate, zip(samples, _end_charges(lines), strict=True)))
+        ends = _end_charges(lines)
+        samples = _CurrentSamples(
+            np.concatenate([samples.positions, ends.positions]),
+            np.concatenate([samples.moments, ends.moments]),
+            np.concatenate([samples.divergence, ends.divergence]),
+        )
     sources = _for_kernel(samples, dipoles=False)
     elements = NearElements(
         centre=np.ascontiguousarray(centre),

@@ -1,4 +1,9 @@
-"""A far-field pattern and its figures of merit, for closed forms and solved antennas alike. NumPy only."""
+"""A far-field pattern and its figures of merit, for closed forms and solved antennas alike. NumPy only.
+
+From the intensity U = |r E|²/2η (Balanis, Antenna Theory, chapter 2):
+
+    directivity = 4πU / P_radiated,    gain = 4πU / P_input,    realised gain = 4πU / P_available.
+"""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +17,7 @@ from halfwave.model import _checks as check
 from halfwave.model._constants import ETA_0, SPEED_OF_LIGHT
 from halfwave.model._errors import HalfwaveError
 from halfwave.numerics._arrays import Reals
-from halfwave.radiation._arrays import decibels, radians, squared
+from halfwave.radiation._arrays import ComplexValues, RealValues, decibels, radians, squared
 from halfwave.radiation._spherical import basis, towards
 from halfwave.radiation.pattern._beam import main_beam
 from halfwave.radiation.pattern._cut import Cut
@@ -26,11 +31,19 @@ DIPOLE_DBI = 10 * math.log10(1.6409223769845853)
 
 _COMPONENTS = {"theta": "e_theta", "phi": "e_phi", "right": "right", "left": "left"}
 _PLANES = ("elevation", "azimuth", "e-plane", "h-plane")
+_NULL_FLOOR = 1e-18  # of the peak: a cut that stays under this holds only rounding error
 
 
 @dataclass(frozen=True)
 class Peak:
-    """The strongest direction, in degrees, with its directivity (a ratio) and its gain."""
+    """The strongest direction of a pattern.
+
+    Attributes:
+        theta: Degrees from +z.
+        phi: Degrees from +x towards +y.
+        directivity: There, as a ratio.
+        gain_dbi: The gain there.
+    """
 
     theta: float
     phi: float
@@ -39,23 +52,34 @@ class Peak:
 
     @property
     def directivity_dbi(self) -> float:
+        """The directivity in decibels."""
         return 10 * math.log10(self.directivity)
 
     @property
     def gain_dbd(self) -> float:
+        """The gain over a half-wave dipole in free space."""
         return self.gain_dbi - DIPOLE_DBI
 
 
 class Pattern:
-    """The far field at one frequency. Methods take `theta` and `phi` in degrees, and broadcast them.
+    """The far field at one frequency.
 
-    To make one from a formula, give `field(theta, phi)`, which takes 1-D arrays in radians and returns
-    r e^(jkr) (Eθ, Eφ) in volts. `size` is k times the radius of a sphere that holds the sources and their images:
-    it sets how finely the pattern is sampled. `breadth`, k times their radius about the z axis, saves time where
-    it is smaller. With `half_space` there is no field below the horizon.
+    Methods take `theta` and `phi` in degrees, and broadcast them. Where they take a `component`, it may be "theta",
+    "phi", "right" or "left", for that polarisation's part alone. Solutions and theory antennas make their own
+    patterns; the arguments below make one from a formula.
 
-    Powers are in watts. Without `input_power` the antenna is lossless, without `available_power` it is matched, and
-    without `radiated_power` that is integrated. `eta` and `wavelength` describe a medium other than vacuum.
+    Args:
+        field: A function of 1-D arrays of theta and phi in radians, which returns r e^(jkr) (Eθ, Eφ) in volts.
+        frequency: In hertz.
+        size: k times the radius of a sphere that holds the sources and their images. It sets how finely the
+            pattern is sampled.
+        breadth: k times their radius about the z axis, which saves time where it is less than `size`.
+        input_power: Watts accepted. Without it the antenna is lossless.
+        radiated_power: Watts radiated. Without it the field is integrated.
+        available_power: Watts that the generator offers. Without it the antenna is matched.
+        half_space: Whether there is no field below the horizon.
+        eta: The impedance in ohms of a medium other than vacuum.
+        wavelength: In metres, in that medium.
     """
 
     def __init__(
@@ -108,10 +132,12 @@ class Pattern:
 
     @property
     def frequency(self) -> float:
+        """In hertz."""
         return self._frequency
 
     @property
     def wavelength(self) -> float:
+        """In the medium, in metres."""
         return self._wavelength
 
     @property
@@ -146,12 +172,13 @@ class Pattern:
         """Radiated over input power."""
         return 1.0 if self._input is None else self.radiated_power / self._input
 
-    def field(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Any, Any]:
+    def field(self, theta: ArrayLike, phi: ArrayLike) -> tuple[ComplexValues, ComplexValues]:
         """r e^(jkr) (Eθ, Eφ) in volts, with the phase referred to the origin."""
         e_theta, e_phi = self._radiator.field(*radians(theta, phi))
         return e_theta[()], e_phi[()]
 
     def polarisation(self, theta: ArrayLike, phi: ArrayLike) -> Polarisation:
+        """The polarisation ellipse in each direction."""
         return Polarisation(*self.field(theta, phi))
 
     def _strength(self, theta: ArrayLike, phi: ArrayLike, component: str | None = None) -> Any:
@@ -170,41 +197,43 @@ class Pattern:
     def _gain(self, strength: Any) -> Any:
         return self._over_isotropic(strength, self.input_power)
 
-    def intensity(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> Any:
-        """Watts per steradian. Here and below, `component` may be "theta", "phi", "right" or "left"."""
+    def intensity(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> RealValues:
+        """Watts per steradian."""
         return self._strength(theta, phi, component) / (2 * self._eta)
 
-    def directivity(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> Any:
+    def directivity(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> RealValues:
         """4π intensity over the radiated power."""
         return self._over_isotropic(self._strength(theta, phi, component), self.radiated_power)
 
-    def directivity_dbi(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> Any:
+    def directivity_dbi(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> RealValues:
+        """`directivity` in decibels."""
         return decibels(self.directivity(theta, phi, component=component))
 
-    def gain(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> Any:
+    def gain(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> RealValues:
         """4π intensity over the input power."""
         return self._gain(self._strength(theta, phi, component))
 
-    def gain_dbi(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> Any:
-        """Like every figure in decibels, −inf where there is no field, as below the ground."""
+    def gain_dbi(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> RealValues:
+        """`gain` in decibels. Like every such figure, it is −inf where there is no field, as below the ground."""
         return decibels(self.gain(theta, phi, component=component))
 
-    def gain_dbd(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> Any:
+    def gain_dbd(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> RealValues:
         """Gain over a half-wave dipole in free space."""
         return self.gain_dbi(theta, phi, component=component) - DIPOLE_DBI
 
-    def realised_gain(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> Any:
+    def realised_gain(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> RealValues:
         """4π intensity over the available power: gain less the mismatch."""
         return self._over_isotropic(self._strength(theta, phi, component), self.available_power)
 
-    def realised_gain_dbi(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> Any:
+    def realised_gain_dbi(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> RealValues:
+        """`realised_gain` in decibels."""
         return decibels(self.realised_gain(theta, phi, component=component))
 
-    def normalised_db(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> Any:
+    def normalised_db(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> RealValues:
         """Decibels relative to the peak; the field pattern and the power pattern are the same in these."""
         return decibels(self._strength(theta, phi, component) / self._beam[2])
 
-    def effective_area(self, theta: ArrayLike, phi: ArrayLike) -> Any:
+    def effective_area(self, theta: ArrayLike, phi: ArrayLike) -> RealValues:
         """λ² gain / 4π in m², for a matched load and polarisation."""
         return self._wavelength**2 / (4 * np.pi) * self.gain(theta, phi)
 
@@ -236,9 +265,15 @@ class Pattern:
     def cut(self, plane: str, *, theta: float | None = None, phi: float | None = None) -> Cut:
         """A cut through the peak, or at a given angle.
 
-        "elevation": the upright circle at `phi`. Its angles are elevations: 90 is the zenith, 180 is behind.
-        "azimuth": the cone at `theta`. Its angles are phi.
-        "e-plane", "h-plane": the great circle through the peak along its E or H. Its angles count from the peak.
+        Args:
+            plane: "elevation" is an upright circle, whose angles are elevations: 90 is the zenith, 180 is behind.
+                "azimuth" is a cone, whose angles are phi. "e-plane" and "h-plane" are the great circles through
+                the peak along its E and its H, and their angles count from the peak.
+            theta: Where an azimuth cut lies, in degrees.
+            phi: Where an elevation cut lies, in degrees.
+
+        Raises:
+            HalfwaveError: If the plane is unknown, or the angle given does not place that kind of cut.
         """
         if plane not in _PLANES:
             raise HalfwaveError(f"plane must be one of {', '.join(_PLANES)}, got {plane!r}")
@@ -249,18 +284,24 @@ class Pattern:
         if plane == "azimuth":
             lowest = 90 if self.half_space else 180
             cone = math.radians(peak_theta if theta is None else check.between("theta", theta, 0, lowest))
-            trace, ahead = (
+            trace, peak_angle = (
                 Trace(self._radiator.without_remote, lambda angle: towards(cone, angle), 0, 360),
                 peak_phi,
             )
         elif plane == "elevation":
-            level = towards(np.pi / 2, math.radians(peak_phi if phi is None else check.finite("phi", phi)))
-            trace, ahead = self._great_circle(level * [1, 1, 0], np.array([0.0, 0.0, 1.0])), 90 - peak_theta
+            horizontal = towards(np.pi / 2, math.radians(peak_phi if phi is None else check.finite("phi", phi)))
+            trace, peak_angle = (
+                self._great_circle(horizontal * [1, 1, 0], np.array([0.0, 0.0, 1.0])),
+                90 - peak_theta,
+            )
         else:
             outward, theta_hat, phi_hat = basis(*radians(peak_theta, peak_phi))
             tilt = math.radians(self.polarisation(peak_theta, peak_phi).tilt + (90 if plane == "h-plane" else 0))
-            trace, ahead = self._great_circle(outward, math.cos(tilt) * theta_hat + math.sin(tilt) * phi_hat), 0.0
-        return Cut(plane, trace, self._gain, ahead, floor=1e-18 * strength)
+            trace, peak_angle = (
+                self._great_circle(outward, math.cos(tilt) * theta_hat + math.sin(tilt) * phi_hat),
+                0.0,
+            )
+        return Cut(plane, trace, self._gain, peak_angle, floor=_NULL_FLOOR * strength)
 
     def _great_circle(self, start: Reals, onward: Reals) -> Trace:
         """From `start` at 0° to `onward` at 90°; over a ground, only the half that is in the sky."""

@@ -18,7 +18,7 @@ from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.numerics._compile import inlined, kernel, summing_kernel
 from halfwave.numerics._phase import phase_terms
 from halfwave.radiation._reflection import GroundZones, fresnel, landing_point, locate, screened_impedance
-from halfwave.radiation.sources._split import SplitVectors
+from halfwave.radiation.sources._split import X_IMAG, X_REAL, Y_IMAG, Y_REAL, Z_IMAG, Z_REAL
 
 _fresnel = inlined(fresnel)
 _landing_point = inlined(landing_point)
@@ -34,7 +34,7 @@ class FarSources(NamedTuple):
     x: Reals  # (M,) metres from the sources' centre
     y: Reals
     z: Reals
-    moments: SplitVectors  # each (F, M), in A·m, or in V·m if magnetic
+    moments: Reals  # (F, 6, M) from `split_vectors`, in A·m, or in V·m if magnetic
     k: Reals  # (F,) rad/m
     scale: float  # η for electric currents, and 1 for magnetic ones
     magnetic: bool
@@ -85,8 +85,7 @@ def radiate(
     `height` is that of the sources' centre, in metres. `soil` (F,) holds the ground's relative impedances, and is
     empty if no reflection is wanted.
     """
-    x, y, z, k = sources.x, sources.y, sources.z, sources.k
-    x_real, x_imag, y_real, y_imag, z_real, z_imag = sources.moments
+    x, y, z, moments, k, scale, magnetic = sources
     rows, directions, field = request
     for item in range(first, last):
         row, column = item // field.shape[1], item % field.shape[1]
@@ -101,20 +100,20 @@ def radiate(
             nx_real = nx_imag = ny_real = ny_imag = nz_real = nz_imag = 0.0
             for m in range(len(x)):
                 cos, sin, _ = phase_terms(kx * x[m] + ky * y[m] + kz * z[m])
-                nx_real += x_real[f, m] * cos - x_imag[f, m] * sin
-                nx_imag += x_real[f, m] * sin + x_imag[f, m] * cos
-                ny_real += y_real[f, m] * cos - y_imag[f, m] * sin
-                ny_imag += y_real[f, m] * sin + y_imag[f, m] * cos
-                nz_real += z_real[f, m] * cos - z_imag[f, m] * sin
-                nz_imag += z_real[f, m] * sin + z_imag[f, m] * cos
+                nx_real += moments[f, X_REAL, m] * cos - moments[f, X_IMAG, m] * sin
+                nx_imag += moments[f, X_REAL, m] * sin + moments[f, X_IMAG, m] * cos
+                ny_real += moments[f, Y_REAL, m] * cos - moments[f, Y_IMAG, m] * sin
+                ny_imag += moments[f, Y_REAL, m] * sin + moments[f, Y_IMAG, m] * cos
+                nz_real += moments[f, Z_REAL, m] * cos - moments[f, Z_IMAG, m] * sin
+                nz_imag += moments[f, Z_REAL, m] * sin + moments[f, Z_IMAG, m] * cos
             nx, ny, nz = complex(nx_real, nx_imag), complex(ny_real, ny_imag), complex(nz_real, nz_imag)
 
-            e_theta, e_phi = _transverse(nx, ny, nz, cos_theta, terms, sources.magnetic)
+            e_theta, e_phi = _transverse(nx, ny, nz, cos_theta, terms, magnetic)
             if reflected:
                 vertical, horizontal = _fresnel(soil[f], uz)
                 e_theta, e_phi = e_theta * vertical, e_phi * horizontal
             cos, sin, _ = phase_terms(kz * height)
-            factor = complex(sin, -cos) * (k[f] * sources.scale / (4 * math.pi))  # −j e^(j kz height) kη/4π
+            factor = complex(sin, -cos) * (k[f] * scale / (4 * math.pi))  # −j e^(j kz height) kη/4π
             field[row, column, _THETA] += factor * e_theta
             field[row, column, _PHI] += factor * e_phi
 
@@ -124,8 +123,7 @@ def reflect_from_zones(
     sources: FarSources, height: float, ground: ZonedGround, request: FarRequest, first: int, last: int
 ) -> None:
     """Add the reflected ray alone, where each source's ray takes the coefficients of the zone that it lands in."""
-    x, y, z, k = sources.x, sources.y, sources.z, sources.k
-    x_real, x_imag, y_real, y_imag, z_real, z_imag = sources.moments
+    x, y, z, moments, k, scale, magnetic = sources
     zones, first_soil, second_soil, centre_x, centre_y = ground
     rows, directions, field = request
     for item in range(first, last):
@@ -150,12 +148,15 @@ def reflect_from_zones(
                 vertical, horizontal = _fresnel(impedance, uz)
             else:
                 vertical, horizontal = from_second if on_second else from_first
-            mx, my = complex(x_real[f, m], x_imag[f, m]), complex(y_real[f, m], y_imag[f, m])
-            mz = complex(z_real[f, m], z_imag[f, m])
-            e_theta, e_phi = _transverse(mx, my, mz, -uz, terms, sources.magnetic)
+            mx, my = (
+                complex(moments[f, X_REAL, m], moments[f, X_IMAG, m]),
+                complex(moments[f, Y_REAL, m], moments[f, Y_IMAG, m]),
+            )
+            mz = complex(moments[f, Z_REAL, m], moments[f, Z_IMAG, m])
+            e_theta, e_phi = _transverse(mx, my, mz, -uz, terms, magnetic)
             cos, sin, _ = phase_terms(k[f] * (ux * x[m] + uy * y[m] - uz * above_ground))
             total_theta += vertical * e_theta * complex(cos, sin)
             total_phi += horizontal * e_phi * complex(cos, sin)
-        factor = -1j * k[f] * sources.scale / (4 * math.pi)
+        factor = -1j * k[f] * scale / (4 * math.pi)
         field[row, column, _THETA] += factor * total_theta
         field[row, column, _PHI] += factor * total_phi

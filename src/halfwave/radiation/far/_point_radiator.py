@@ -268,6 +268,6 @@ class PointRadiator(Radiator):
 
     def _field_limits(self) -> Reals:
         """The most that each source can add to |r E|, with its image: volts, shape (F, M)."""
-        sizes = sum(kind.scale * np.sqrt(sum(part * part for part in kind.moments)) for kind in self._sources)
+        sizes = sum(kind.scale * np.linalg.norm(kind.moments, axis=1) for kind in self._sources)
         limits = sizes * self._k[:, None] * (2 if self.half_space else 1) / (4 * np.pi)
         return limits[:, : len(self._positions)]

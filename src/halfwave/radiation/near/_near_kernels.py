@@ -16,7 +16,7 @@ from typing import NamedTuple
 from halfwave.numerics._arrays import Complexes, Flags, Indices, Reals
 from halfwave.numerics._compile import bare_kernel, inlined, summing_kernel
 from halfwave.numerics._phase import phase_terms
-from halfwave.radiation.sources._split import SplitVectors
+from halfwave.radiation.sources._split import X_IMAG, X_REAL, Y_IMAG, Y_REAL, Z_IMAG, Z_REAL
 
 POTENTIAL, GRAD_DIV, CURL = 0, 1, 2  # the middle axis of the sums: P, ∇(∇·P) and ∇×P
 
@@ -33,13 +33,13 @@ _ROUNDING = 1e-15  # of a coordinate
 
 
 class NearSources(NamedTuple):
-    """M point sources. Every array has the shape (M,)."""
+    """M point sources."""
 
-    x: Reals  # metres
+    x: Reals  # (M,) metres
     y: Reals
     z: Reals
-    moments: SplitVectors  # ∫ J in A·m
-    divergence_real: Reals  # ∫ ∇·J in amperes
+    moments: Reals  # (6, M) from `split_vectors`: ∫ J in A·m
+    divergence_real: Reals  # (M,) ∫ ∇·J in amperes
     divergence_imag: Reals
     dipoles: bool  # whether each carries its own charges; its divergence is then not read
 
@@ -102,7 +102,6 @@ def _times(value: complex, factor: float) -> complex:
 def sum_over_points(sources: NearSources, k: float, block: ObserverBlock) -> None:
     """Add every source to every observer, but for the pairs marked in `block.integrated`."""
     source_x, source_y, source_z, moments, divergence_real, divergence_imag, dipoles = sources
-    x_real, x_imag, y_real, y_imag, z_real, z_imag = moments
     points, sums, touching, integrated = block
     masked = integrated.shape[1] > 0
     for n in range(len(points)):
@@ -121,8 +120,11 @@ def sum_over_points(sources: NearSources, k: float, block: ObserverBlock) -> Non
             green, slope = _green(k, square)
             green, slope = _times(green, weight), _times(slope, weight)
 
-            mx, my = complex(x_real[m], x_imag[m]), complex(y_real[m], y_imag[m])
-            mz = complex(z_real[m], z_imag[m])
+            mx, my = (
+                complex(moments[X_REAL, m], moments[X_IMAG, m]),
+                complex(moments[Y_REAL, m], moments[Y_IMAG, m]),
+            )
+            mz = complex(moments[Z_REAL, m], moments[Z_IMAG, m])
             px, py, pz = green * mx, green * my, green * mz
             sx, sy, sz = slope * mx, slope * my, slope * mz
             if dipoles:

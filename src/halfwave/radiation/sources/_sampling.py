@@ -87,7 +87,7 @@ def _fitted(name: str, current: Any, breaks: Reals) -> tuple[Reals, Reals, Compl
             share = misfit.max() / peak
             if share > _WORTH_A_WARNING:
                 text = f"the {name} current is too rough to follow, and is off by up to {share:.1g} of its peak"
-                warn(Diagnostic("current-not-resolved", text), stacklevel=4)
+                warn(Diagnostic("current-not-resolved", text), stacklevel=5)  # at the call of Currents.on_wire
             good[:] = True
         fitted.append((low[good], high[good], series[good]))
         middle = (low + high)[~good] / 2

@@ -1,4 +1,4 @@
-"""How wires join, where gaps go, and what is doubted or refused."""
+"""How wires join, where gaps go, and what is warned of or refused."""
 
 import numpy as np
 import pytest

@@ -3,17 +3,21 @@
 import heapq
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from halfwave.model._diagnostics import Diagnostic
 from halfwave.solver.geometry._wiring import CLOSE_LENGTHS, CLOSE_RADII, Wiring
 
-_MOST_EXAMINED = 5000
-
-
-def _doubt(wires: tuple[int, ...], text: str) -> Diagnostic:
-    return Diagnostic("geometry", text, wires=wires)
+_MOST_EXAMINED = 5000  # pairs of pieces, since each costs a search along the wires (speed)
+# Two places are close only if the way between them along the wires is so many times their distance.
+_DETOUR_ON_ONE_WIRE = 3  # a first sieve, which passes over a wire that merely curves (honesty)
+_DETOUR = 4  # through any joints (honesty)
+_NEAR_MISS = 0.1  # of the sum of the radii: a tip nearer than this touches (honesty)
+_IN_LINE = 0.999  # the cosine between two runs that count as one tube (honesty)
+_GROUND_MISS = 5 * CLOSE_LENGTHS  # of a piece's length: a tip this low was probably meant to be grounded (honesty)
+_DESCENDING = 0.3  # the sine of the slope from which a piece points at the ground (honesty)
 
 
 @dataclass(frozen=True)
@@ -22,63 +26,101 @@ class Inspection:
     crossings: list[tuple[int, int]]  # runs that pass through each other without being joined
 
 
+class _ClosePair(NamedTuple):
+    """Two pieces at their closest approach. Lengths are in metres."""
+
+    wires: tuple[int, int]
+    along: tuple[float, float]  # each wire
+    distance: float  # between the axes
+    radii: float  # their sum
+    overlapping: bool
+
+
 def inspect(wiring: Wiring) -> Inspection:
     found = _inspect_pairs(wiring) if len(wiring.overlapping) else Inspection([], [])
     if wiring.antenna.ground is not None:
-        found.warnings.extend(_ground_doubts(wiring))
+        found.warnings.extend(_inspect_heights(wiring))
     return found
 
 
 def _inspect_pairs(wiring: Wiring) -> Inspection:
+    """At most one warning for each two wires, and all crossings."""
+    suspects = _suspect_pairs(wiring)
+    if not suspects:
+        return Inspection([], [])
+    graph = _RunGraph(wiring)
+    warnings: dict[tuple[int, int], Diagnostic] = {}
+    crossings = []
+    for pair in suspects:
+        here, there = graph.place(pair.wires[0], pair.along[0]), graph.place(pair.wires[1], pair.along[1])
+        if not pair.overlapping and graph.joined_within(here, there, _DETOUR * max(pair.distance, pair.radii)):
+            continue
+        tips = graph.is_tip(*here) + graph.is_tip(*there)
+        if pair.wires not in warnings and (warning := _pair_warning(wiring, pair, at_tip=tips > 0)):
+            warnings[pair.wires] = warning
+        touching = pair.distance < pair.radii and not pair.overlapping
+        # Two tips in line are a true gap in one tube, which the ring kernel describes exactly.
+        if touching and not (tips == 2 and graph.in_line(here[0], there[0])):
+            crossings.append((here[0], there[0]))
+    return Inspection(sorted(warnings.values(), key=lambda warning: warning.wires), crossings)
+
+
+def _suspect_pairs(wiring: Wiring) -> list[_ClosePair]:
+    """The pieces that overlap, and then those that come close without being neighbours."""
     near = wiring.approaches
     i, j = near.first, near.second
-    way = near.distance.argmin(axis=1)
-    distance = near.distance.min(axis=1)
+    closest = np.arange(len(i)), near.distance.argmin(axis=1)
+    distance = near.distance[closest]
+    wire_i, wire_j = wiring.piece_wire[i], wiring.piece_wire[j]
+    along_i = wiring.piece_along[i, 0] + near.on_first[closest] * wiring.piece_length[i]
+    along_j = wiring.piece_along[j, 0] + near.on_second[closest] * wiring.piece_length[j]
+
     neighbours = (wiring.piece_nodes[i][:, :, None] == wiring.piece_nodes[j][:, None, :]).any(axis=(1, 2))
-    close = ~neighbours & (distance < wiring.piece_reach[i] + wiring.piece_reach[j])
-    u, v = (on[np.arange(len(way)), way] for on in (near.on_first, near.on_second))
-    along = [wiring.piece_along[p, 0] + t * wiring.piece_length[p] for p, t in ((i, u), (j, v))]
-    close &= (wiring.piece_wire[i] != wiring.piece_wire[j]) | (abs(along[0] - along[1]) > 3 * distance)
-    suspects = np.concatenate([np.flatnonzero(wiring.overlapping), np.flatnonzero(close & ~wiring.overlapping)])
-    if not len(suspects):
-        return Inspection([], [])
-
-    graph = _Graph(wiring)
-    found: dict[tuple[int, ...], Diagnostic] = {}
-    crossings = []
-    for pair in suspects[:_MOST_EXAMINED].tolist():
-        wires = (int(wiring.piece_wire[i[pair]]), int(wiring.piece_wire[j[pair]]))
-        first, second = (wiring.antenna._label(wire) for wire in wires)
-        names = f"two parts of {first}" if wires[0] == wires[1] else f"{first} and {second}"
-        gap, radii = distance[pair], wiring.piece_radius[i[pair]] + wiring.piece_radius[j[pair]]
-        here, there = graph.place(wires[0], along[0][pair]), graph.place(wires[1], along[1][pair])
-        tips = graph.is_tip(*here) + graph.is_tip(*there)
-        if wiring.overlapping[pair]:
-            message = f"{names} overlap; where they have one radius they count as one wire, with any feed or load"
-        elif graph.joined_within(here, there, 4 * max(gap, radii)):
-            continue
-        elif gap >= radii / 10 and tips:
-            message = f"{names} almost meet, {gap:.3g} m apart, but are not joined"
-        elif gap < radii:
-            message = (
-                f"{names} cross or touch, with axes {round(gap, 12):.3g} m apart, but are not joined there; "
-                "they are taken as insulated"
-            )
-        elif gap < CLOSE_RADII * radii:
-            message = (
-                f"{names} are only {2 * gap / radii:.2g} radii apart; "
-                f"the thin-wire model loses accuracy below {2 * CLOSE_RADII:g}"
-            )
-        else:
-            continue
-        found.setdefault(wires, _doubt(tuple(dict.fromkeys(wires)), message))
-        # Two tips in line are a true gap in one tube, which the ring describes exactly.
-        if gap < radii and not wiring.overlapping[pair] and not (tips == 2 and graph.in_line(here[0], there[0])):
-            crossings.append((here[0], there[0]))
-    return Inspection(sorted(found.values(), key=lambda doubt: doubt.wires), crossings)
+    within_reach = distance < wiring.piece_reach[i] + wiring.piece_reach[j]
+    apart_on_wire = (wire_i != wire_j) | (abs(along_i - along_j) > _DETOUR_ON_ONE_WIRE * distance)
+    close = within_reach & apart_on_wire & ~neighbours & ~wiring.overlapping
+    suspects = np.concatenate([np.flatnonzero(wiring.overlapping), np.flatnonzero(close)])
+    return [
+        _ClosePair(
+            (int(wire_i[pair]), int(wire_j[pair])),
+            (along_i[pair], along_j[pair]),
+            distance[pair],
+            wiring.piece_radius[i[pair]] + wiring.piece_radius[j[pair]],
+            wiring.overlapping[pair],
+        )
+        for pair in suspects[:_MOST_EXAMINED].tolist()
+    ]
 
 
-class _Graph:
+def _pair_warning(wiring: Wiring, pair: _ClosePair, *, at_tip: bool) -> Diagnostic | None:
+    distance, radii = pair.distance, pair.radii
+    if pair.overlapping:
+        code = "wires-overlap"
+        finding = "overlap; where they have one radius they count as one wire, with any feed or load"
+    elif at_tip and distance >= _NEAR_MISS * radii:
+        code = "wires-almost-meet"
+        finding = f"almost meet, {distance:.3g} m apart, but are not joined"
+    elif distance < radii:
+        code = "wires-cross"
+        finding = (
+            f"cross or touch, with axes {round(distance, 12):.3g} m apart, but are not joined there; "
+            "they are taken as insulated"
+        )
+    elif distance < CLOSE_RADII * radii:
+        code = "wires-close"
+        finding = (
+            f"are only {2 * distance / radii:.2g} radii apart; "
+            f"the thin-wire model loses accuracy below {2 * CLOSE_RADII:g}"
+        )
+    else:
+        return None
+    first, second = (wiring.antenna._label(wire) for wire in pair.wires)
+    if pair.wires[0] == pair.wires[1]:
+        return Diagnostic(code, f"two parts of {first} {finding}", wires=pair.wires[:1])
+    return Diagnostic(code, f"{first} and {second} {finding}", wires=pair.wires)
+
+
+class _RunGraph:
     """Distances along the wires, to tell a close approach from a wire that merely goes on."""
 
     def __init__(self, wiring: Wiring) -> None:
@@ -90,6 +132,7 @@ class _Graph:
             self._links[b].append((length, a))
 
     def place(self, wire: int, s: float) -> tuple[int, float]:
+        """The run, and the fraction of it, that lies `s` metres along a wire."""
         tracks = self._wiring.tracks(wire)
         track = next((track for track in tracks if s <= track.s1), tracks[-1])
         return track.run, track.fraction(s)
@@ -100,12 +143,14 @@ class _Graph:
 
     def in_line(self, run: int, other: int) -> bool:
         first, second = np.diff(self._wiring.nodes[self._wiring.run_nodes[[run, other]]], axis=1)[:, 0]
-        return bool(abs(first @ second) > 0.999 * self._lengths[run] * self._lengths[other])
+        return bool(abs(first @ second) > _IN_LINE * self._lengths[run] * self._lengths[other])
 
     def _exits(self, run: int, t: float) -> list[tuple[float, int]]:
+        """The metres to each end of a run, with its node."""
         return [(t * self._lengths[run], self._nodes[run][0]), ((1 - t) * self._lengths[run], self._nodes[run][1])]
 
     def joined_within(self, here: tuple[int, float], there: tuple[int, float], limit: float) -> bool:
+        """Whether at most `limit` metres of wire lead from one place to the other, by Dijkstra's search."""
         if here[0] == there[0]:
             return True
         goals = {node: rest for rest, node in self._exits(*there)}
@@ -121,10 +166,11 @@ class _Graph:
         return False
 
 
-def _ground_doubts(wiring: Wiring) -> list[Diagnostic]:
+def _inspect_heights(wiring: Wiring) -> list[Diagnostic]:
+    """Wires that just miss the ground, or lie almost on it."""
     heights = wiring.nodes[wiring.piece_nodes, 2]
     lowest, rise = heights.min(axis=1), abs(heights[:, 1] - heights[:, 0])
-    margin = np.maximum(CLOSE_RADII * wiring.piece_radius, 5 * CLOSE_LENGTHS * wiring.piece_length)
+    margin = np.maximum(CLOSE_RADII * wiring.piece_radius, _GROUND_MISS * wiring.piece_length)
     found = {}
     for piece in np.flatnonzero(lowest < margin).tolist():
         wire, height = int(wiring.piece_wire[piece]), lowest[piece]
@@ -132,12 +178,13 @@ def _ground_doubts(wiring: Wiring) -> list[Diagnostic]:
         label = wiring.antenna._label(wire)
         if wire in wiring.grounded_wires or wiring.grounded[node]:
             continue
-        if wiring.degree[node] == 1 and rise[piece] > 0.3 * wiring.piece_length[piece]:
-            found[wire] = _doubt((wire,), f"{label} ends {height:.3g} m above the ground and is not joined to it")
+        if wiring.degree[node] == 1 and rise[piece] > _DESCENDING * wiring.piece_length[piece]:
+            text = f"{label} ends {height:.3g} m above the ground and is not joined to it"
+            found[wire] = Diagnostic("wire-misses-ground", text, wires=(wire,))
         elif height + rise[piece] < CLOSE_RADII * wiring.piece_radius[piece]:
-            found[wire] = _doubt(
-                (wire,),
+            text = (
                 f"{label} runs only {height / wiring.piece_radius[piece]:.2g} radii above the ground; "
-                f"the thin-wire model loses accuracy below {CLOSE_RADII:g}",
+                f"the thin-wire model loses accuracy below {CLOSE_RADII:g}"
             )
+            found[wire] = Diagnostic("wire-close-to-ground", text, wires=(wire,))
     return list(found.values())

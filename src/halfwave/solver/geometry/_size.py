@@ -8,38 +8,46 @@ from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import format_frequency
 
-_FAT = 0.02  # wavelengths of radius
+_FAT = 0.02  # wavelengths of radius: beyond it the current varies round the wire (honesty)
+_LEAST_RADII = 20  # of all the wire's length: on less, the missing end caps matter (honesty)
+_ABSURD_RADIUS = 0.5  # wavelengths: no longer a wire at all (honesty)
+_SHORTEST = 1e-12  # wavelengths of wire: the radiation resistance is lost in round-off (honesty)
+# An antenna this short at a frequency this low suggests megahertz given as hertz.
+_SUSPECT_LENGTH = 1e-5  # wavelengths (honesty)
+_SUSPECT_FREQUENCY = 3e3  # Hz (honesty)
 UNIT_HINT = "check the units of the frequency and of the lengths"
 
 
 def size_warnings(antenna: Antenna, lowest: float, highest: float) -> list[Diagnostic]:
-    """Remarks on the antenna's size in wavelengths; an absurd one is refused."""
+    """Warnings on the antenna's size in wavelengths from `lowest` to `highest` Hz; an absurd one is refused."""
     fattest = max(range(len(antenna.wires)), key=lambda index: antenna.wires[index].radius)
     label, radius = antenna._label(fattest), antenna.wires[fattest].radius * highest / SPEED_OF_LIGHT
-    if radius > 0.5:
+    if radius > _ABSURD_RADIUS:
         raise HalfwaveError(
             f"{label}: a wire's radius must be far below a wavelength, got {radius:.3g} wavelengths at "
-            f"{format_frequency(highest)}; {UNIT_HINT}"
+            f"{format_frequency(highest)}; {UNIT_HINT}",
+            code="radius-too-large",
+            wires=(fattest,),
         )
     metres = math.fsum(wire.length for wire in antenna.wires)
     length = metres * lowest / SPEED_OF_LIGHT
-    if length < 1e-12:
+    if length < _SHORTEST:
         raise HalfwaveError(
-            f"an antenna must be at least 1e-12 wavelengths long, got {length:.3g} "
-            f"at {format_frequency(lowest)}; {UNIT_HINT}"
+            f"an antenna must be at least {_SHORTEST:g} wavelengths long, got {length:.3g} "
+            f"at {format_frequency(lowest)}; {UNIT_HINT}",
+            code="antenna-too-small",
         )
-    doubts = []
+    warnings = []
     if radius > _FAT:
-        doubts.append(
+        text = (
             f"{label} has a radius of {radius:.3g} wavelengths at {format_frequency(highest)}; "
             f"the thin-wire model loses accuracy above {_FAT}"
         )
-    elif metres < 20 * antenna.wires[fattest].radius:
-        doubts.append(
-            f"{label} is very fat for an antenna of {metres:.3g} m; it is modelled as a tube with open ends"
-        )
-    if length < 1e-5 and lowest < 3e3:
-        doubts.append(
-            f"the antenna is only {length:.3g} wavelengths long at {format_frequency(lowest)}; {UNIT_HINT}"
-        )
-    return [Diagnostic("size", text) for text in doubts]
+        warnings.append(Diagnostic("wire-fat-for-wavelength", text, wires=(fattest,)))
+    elif metres < _LEAST_RADII * antenna.wires[fattest].radius:
+        text = f"{label} is very fat for an antenna of {metres:.3g} m; it is modelled as a tube with open ends"
+        warnings.append(Diagnostic("wire-fat-for-length", text, wires=(fattest,)))
+    if length < _SUSPECT_LENGTH and lowest < _SUSPECT_FREQUENCY:
+        text = f"the antenna is only {length:.3g} wavelengths long at {format_frequency(lowest)}; {UNIT_HINT}"
+        warnings.append(Diagnostic("antenna-very-small", text))
+    return warnings

@@ -1,0 +1,125 @@
+"""Cutting runs where a tip, corner, gap, crossing wire or source comes close.
+
+Something at a distance d from a run disturbs its charge over a length of about d. Polynomials on a much longer
+element cannot follow that, and may not even detect it. The mesh is graded only towards nodes, so one is put there.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from halfwave.model._checks import Point
+from halfwave.model._errors import HalfwaveError
+from halfwave.numerics._arrays import Indices, Reals
+from halfwave.solver.geometry._contacts import (
+    AXIS_TO_AXIS,
+    FIRST_END,
+    FIRST_START,
+    SECOND_END,
+    SECOND_START,
+    Approaches,
+    close_pairs,
+)
+from halfwave.solver.geometry._cuts import RunCuts
+from halfwave.solver.geometry._runs import Interval
+from halfwave.solver.geometry._wiring import Wiring
+
+_APPROACH = 0.04  # of a run's length: anything nearer to its middle disturbs its charge there (honesty)
+_SOURCE_APPROACH = 0.25  # the same for a current element, whose field is all that excites the run (honesty)
+_SHARED_CUT = 4  # distances of the approach: a node within so many serves in place of a new cut (speed)
+_GRADED_TO = 10  # distances of the approach: the size of the first elements at its cut (honesty)
+_MOST_GAPS = 32  # whose edges are looked for beside other runs (speed)
+_MOST_CUTS = 12  # on one run, counting its ends; the closest approaches come first (speed)
+
+_TO_SECOND = [FIRST_START, FIRST_END, AXIS_TO_AXIS]
+_TO_FIRST = [SECOND_START, SECOND_END, AXIS_TO_AXIS]
+
+
+class _RunAxes(NamedTuple):
+    """The runs, in metres."""
+
+    start: Reals  # (runs, 3)
+    end: Reals
+    length: Reals  # (runs,)
+    radius: Reals
+
+    @classmethod
+    def of(cls, wiring: Wiring) -> "_RunAxes":
+        start, end = wiring.nodes[wiring.run_nodes].transpose(1, 0, 2)
+        radius = np.array([section.radius for section in wiring.sections])[wiring.run_section]
+        return cls(start, end, wiring.run_length, radius)
+
+    def nearest(self, point: Reals) -> tuple[Reals, Reals]:
+        """The fraction of each run that is nearest to a point, and its distance."""
+        vector = self.end - self.start
+        t = np.clip(np.einsum("ij,ij->i", point - self.start, vector) / self.length**2, 0, 1)
+        return t, np.linalg.norm(self.start + t[:, None] * vector - point, axis=1)
+
+
+class _Disturbances(NamedTuple):
+    """Something lies `distance` metres from the fraction `t` of `run`."""
+
+    run: Indices
+    t: Reals
+    distance: Reals
+
+
+def cut_near_source(wiring: Wiring, cuts: RunCuts, source: Point) -> None:
+    """Cut the runs that pass close to a current element."""
+    runs = _RunAxes.of(wiring)
+    t, distance = runs.nearest(np.array(source))
+    inside = distance <= runs.radius
+    if inside.any():
+        tracks = map(wiring.tracks, range(len(wiring.antenna.wires)))
+        raise HalfwaveError(
+            f"a current element must lie outside the wires, got one at {source}",
+            code="source-inside-wire",
+            wires=tuple(wire for wire, own in enumerate(tracks) if any(inside[track.run] for track in own)),
+        )
+    for run in np.flatnonzero(distance < _SOURCE_APPROACH * runs.length).tolist():
+        cuts.cut_for_grading(run, t[run], slack=distance[run], scale=distance[run])
+
+
+def cut_at_approaches(wiring: Wiring, cuts: RunCuts, gaps: list[list[Interval]]) -> None:
+    """Cut the runs where another run, or the edge of a gap on one, comes close."""
+    if len(wiring.run_length) < 2:
+        return
+    runs = _RunAxes.of(wiring)
+    slender = _APPROACH * runs.length > 2 * runs.radius
+    if not slender.any():
+        return
+    near = close_pairs(runs.start, runs.end, slender * _APPROACH * runs.length)
+    if not len(near.first):
+        return
+    found = [*_by_other_runs(near), *_by_gap_edges(runs, gaps[:_MOST_GAPS])]
+    run, t, distance = (np.concatenate(column) for column in zip(*found, strict=True))
+
+    relative = np.maximum(distance, runs.radius[run]) / runs.length[run]
+    clear_of_ends = np.minimum(t, 1 - t) > _SHARED_CUT * relative
+    close = np.flatnonzero((relative < _APPROACH) & clear_of_ends)
+    for index in close[np.argsort(relative[close])].tolist():
+        if len(cuts.fractions.get(run[index], ())) < _MOST_CUTS:
+            metres = relative[index] * runs.length[run[index]]
+            cuts.cut_for_grading(int(run[index]), t[index], slack=_SHARED_CUT * metres, scale=_GRADED_TO * metres)
+
+
+def _by_other_runs(near: Approaches) -> list[_Disturbances]:
+    """Each run of a pair is approached by the other's two ends, and by its axis."""
+    sides = (near.second, near.on_second, _TO_SECOND), (near.first, near.on_first, _TO_FIRST)
+    return [
+        _Disturbances(np.repeat(run, len(which)), t[:, which].ravel(), near.distance[:, which].ravel())
+        for run, t, which in sides
+    ]
+
+
+def _by_gap_edges(runs: _RunAxes, gaps: list[list[Interval]]) -> list[_Disturbances]:
+    """The charge that gathers at a gap's edges acts on the neighbouring runs too."""
+    found = []
+    for intervals in gaps:
+        for own, *edges in intervals:
+            for edge in edges:
+                t, distance = runs.nearest(runs.start[own] + edge * (runs.end[own] - runs.start[own]))
+                close = distance < _APPROACH * runs.length
+                close[own] = False
+                found.append(_Disturbances(np.flatnonzero(close), t[close], distance[close]))
+    return found

@@ -9,9 +9,10 @@ from numpy.polynomial import legendre
 import halfwave as hw
 from halfwave.model._constants import ETA_0
 from halfwave.solver.ground import _reaction
+from halfwave.solver.ground._cells import SampledRegion
 from halfwave.solver.ground._reaction import SoilReaction, permittivity_at
 from halfwave.solver.ground._sommerfeld import POTENTIALS, HalfSpace
-from halfwave.solver.ground._table import Extent, Table
+from halfwave.solver.ground._table import SommerfeldTable
 
 K = 0.6
 
@@ -31,10 +32,10 @@ def by_brute_force(soil, elements, current_weight):
     points = ((start + arm)[:, None] + x[:, None] * arm[:, None]).reshape(-1, 3)
     squares = ((points[:, None, :2] - points[:, :2]) ** 2).sum(axis=2)
     rho, h = np.sqrt(squares + 2 * radius[0] ** 2).ravel(), (points[:, None, 2] + points[:, 2]).ravel()
-    extent = Extent()
-    extent.include(rho, h)
-    table = Table(HalfSpace(permittivity_at(soil, K), current_weight, POTENTIALS), K, extent, 1e-7)
-    level, upright, mixed, charge = table(rho, h).T.reshape(4, len(points), -1)
+    region = SampledRegion()
+    region.include(rho, h)
+    table = SommerfeldTable(HalfSpace(permittivity_at(soil, K), current_weight, POTENTIALS), K, region, 1e-7)
+    horizontal, vertical, mixed, charge = table(rho, h).T.reshape(4, len(points), -1)
 
     def functions(orders):
         values = np.zeros((4, (orders + 1).sum(), len(start), len(x)))
@@ -45,7 +46,7 @@ def by_brute_force(soil, elements, current_weight):
         return values.reshape(4, -1, len(points))
 
     t, s = functions(test_order), functions(order).transpose(0, 2, 1)
-    total = t[0] @ level @ s[0] + t[1] @ level @ s[1] + t[2] @ upright @ s[2] + t[3] @ charge @ s[3]
+    total = t[0] @ horizontal @ s[0] + t[1] @ horizontal @ s[1] + t[2] @ vertical @ s[2] + t[3] @ charge @ s[3]
     return 1j * K * ETA_0 / (4 * np.pi) * (total + t[3] @ mixed @ s[2] + t[2] @ mixed @ s[3])
 
 
@@ -75,8 +76,8 @@ def test_row_ranges_from_threads_make_up_the_symmetric_whole(method, monkeypatch
     square = whole[np.concatenate([np.arange(order + 4) <= order for order in elements[3]])]
     assert square == pytest.approx(square.T, abs=1e-12 * np.abs(whole).max())
     monkeypatch.setattr(_reaction, "_PAIRS_AT_ONCE", 30)
-    in_strips = SoilReaction(ground, *elements, K, 1e-4)
+    in_batches = SoilReaction(ground, *elements, K, 1e-4)
     with ThreadPoolExecutor(3) as pool:
-        parts = list(pool.map(in_strips.block, [K] * 4, [0, 1, 7, 10], [1, 7, 10, 13]))
-    for found in np.concatenate(parts), in_strips.block(K, 0, 13):
+        parts = list(pool.map(in_batches.block, [K] * 4, [0, 1, 7, 10], [1, 7, 10, 13]))
+    for found in np.concatenate(parts), in_batches.block(K, 0, 13):
         assert found == pytest.approx(whole, abs=1e-6 * np.abs(whole).max())

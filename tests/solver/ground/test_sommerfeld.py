@@ -6,8 +6,9 @@ from scipy import integrate, special
 
 import halfwave as hw
 from halfwave.model._constants import SPEED_OF_LIGHT
+from halfwave.solver.ground._cells import SampledRegion
 from halfwave.solver.ground._sommerfeld import ELECTRIC, MAGNETIC, POTENTIALS, HalfSpace, at_points, charge_weight
-from halfwave.solver.ground._table import Extent, Table
+from halfwave.solver.ground._table import SommerfeldTable
 
 SOILS = {
     "dry sand": hw.Soil(3, 1e-4),
@@ -72,10 +73,10 @@ def gauss(function, low, high, points):
 def tabulated(medium, k, rho, h, accuracy):
     """Values from a table that is made for many more samples around these, so that it has to interpolate."""
     around = np.random.default_rng(0).uniform(0.7, 1.4, (2, 2000, 1))
-    extent = Extent()
-    extent.include(np.append(rho, around[0] * rho), np.append(h, around[1] * h))
+    region = SampledRegion()
+    region.include(np.append(rho, around[0] * rho), np.append(h, around[1] * h))
     distance = np.hypot(rho, h)[:, None]
-    return Table(medium, k, extent, accuracy)(rho, h) * distance * np.exp(1j * k * distance)
+    return SommerfeldTable(medium, k, region, accuracy)(rho, h) * distance * np.exp(1j * k * distance)
 
 
 def worst(found, expected):
@@ -116,19 +117,19 @@ def test_the_two_paths_meet_on_the_surface(eps):
 def test_a_table_follows_the_lateral_wave_of_a_clear_lake():
     medium = HalfSpace(80 + 0j, 0.5 + 0j, POTENTIALS)
     rho, h = np.random.default_rng(1).uniform([[1], [0]], [[30], [0.1]], (2, 20000))
-    extent = Extent()
-    extent.include(rho, h)
+    region = SampledRegion()
+    region.include(rho, h)
     rho, h = rho[:200], h[:200]
     distance = np.hypot(rho, h)[:, None]
-    found = Table(medium, 1.0, extent, 1e-5)(rho, h) * distance * np.exp(1j * distance)
+    found = SommerfeldTable(medium, 1.0, region, 1e-5)(rho, h) * distance * np.exp(1j * distance)
     assert worst(found, at_points(medium, rho, h, 1e-9)) < 1e-5
 
 
 def test_a_distant_wire_adds_one_patch():
     medium = HalfSpace(13 - 9j, 0.5 + 0j, POTENTIALS)
     rho, h = np.random.default_rng(2).uniform([[0], [2]], [[3], [3]], (2, 2000))
-    extent = Extent()
-    extent.include(rho, h)
-    alone = len(Table(medium, 1.0, extent, 1e-5)._patches)
-    extent.include(rho + 6283, h)
-    assert len(Table(medium, 1.0, extent, 1e-5)._patches) == alone + 1
+    region = SampledRegion()
+    region.include(rho, h)
+    alone = len(SommerfeldTable(medium, 1.0, region, 1e-5)._patches)
+    region.include(rho + 6283, h)
+    assert len(SommerfeldTable(medium, 1.0, region, 1e-5)._patches) == alone + 1

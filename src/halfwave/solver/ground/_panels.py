@@ -1,6 +1,11 @@
-"""Panels: the straight stretches of wire along which the ground's kernels are expanded in Legendre polynomials.
+"""Panels: straight groups of elements, along which the ground's kernels are expanded in Legendre polynomials.
 
-The kernels vary over the distance to the image, so well above the ground one panel spans many small elements.
+The kernels vary over the distance to the image, so well above the ground one panel holds many small elements.
+With X in [−1, 1] along a panel, a kernel is Σ (j + ½) P_j(X) ∫ K P_j dX. So an element's polynomial P_m acts on
+the panel's mode j with the weights
+
+    current   (j + ½) ∫ P_m P_j ds            charge   (j + ½) ∫ dP_m/ds P_j ds.
+
 A wire's contact with the ground is a panel of no length, which holds the charge that the current leaves there.
 """
 
@@ -9,129 +14,196 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 
 from halfwave.model._antenna import JOIN_RADII
-from halfwave.numerics._arrays import Complexes, Indices, Reals
+from halfwave.numerics._arrays import Complexes, Flags, Indices, Reals, offsets
 from halfwave.numerics._compile import kernel
+from halfwave.numerics._gauss import gauss
 
-MOST_MODES = 24
-_LONGEST = 1.5  # of a panel of several elements, in heights above the ground
-_MOST_RADIANS = 7.0
+MOST_MODES = 24  # on a panel of several elements; the next two limits keep its kernels within them (honesty)
+_LONGEST = 1.5  # of such a panel, in heights above the ground (honesty)
+_MOST_RADIANS = 7.0  # along it (honesty)
+_NEGLIGIBLE_WEIGHT = 1e-12  # zero by orthogonality, but for round-off (speed)
+# Elements are in line if they bend by no more than round-off explains.
+_ROUND_OFF = 1e-14  # of a coordinate
+_LEAST_BEND, _MOST_BEND = 1e-10, 1e-6  # radians
+
+
+class StraightElements(NamedTuple):
+    """The wires whose currents the soil reflects, in metres."""
+
+    start: Reals  # (elements, 3)
+    end: Reals
+    radius: Reals  # (elements,)
+    order: Indices  # the highest degree of the current's polynomials
+    test_order: Indices  # and of the test polynomials, which is no lower
+
+
+class PanelAxes(NamedTuple):
+    """All that the quadrature needs of panels, in metres."""
+
+    centre: Reals  # (panels, 3)
+    arm: Reals  # (panels, 3), from the centre to the end
+    radius: Reals  # (panels,)
+    degree: Indices  # of the currents on it
+    test_degree: Indices
+
+    @classmethod
+    def of_points(cls, points: Reals, radius: Reals) -> "PanelAxes":
+        """Panels of no length."""
+        degree = np.zeros(len(points), np.int64)
+        return cls(np.ascontiguousarray(points), np.zeros((len(points), 3)), radius, degree, degree)
+
+    def followed_by(self, others: "PanelAxes") -> "PanelAxes":
+        return PanelAxes._make(np.concatenate(both) for both in zip(self, others, strict=True))
+
+    def tangents(self) -> Reals:
+        """(panels, 3): unit vectors, or zero for a panel of no length."""
+        return self.arm / np.maximum(np.linalg.norm(self.arm, axis=1), 1e-100)[:, None]
 
 
 class Panels(NamedTuple):
-    shape: Reals  # (P, 7): centre, the vector from there to the end, radius
-    degree: Indices  # (P, 2): of the currents on it, and of the test functions
-    first: Indices  # its elements are first..last-1
+    axes: PanelAxes
+    first: Indices  # a panel's elements are first..last-1
     last: Indices
-    lines: int  # the contacts follow this many ordinary panels
+    first_contact: int  # the contacts follow the ordinary panels
     contact_ends: Reals  # -1 or 1: the end of its element that each contact is
 
 
-class Moments(NamedTuple):
-    """A sparse matrix from panel modes (current and charge interleaved) to the elements' polynomials."""
+class ModeProjection(NamedTuple):
+    """A sparse matrix from the panels' modes (current and charge alternating) to the elements' polynomials."""
 
     rows: Indices
     modes: Indices
-    weights: Reals
+    weights: Reals  # metres for a current, and a pure number for a charge
 
-    def of_modes(self, chosen: NDArray[np.bool_]) -> "Moments":
+    def of_modes(self, chosen: Flags) -> "ModeProjection":
         """The columns of the `chosen` modes."""
         kept = chosen[self.modes]
-        return Moments(self.rows[kept], (np.cumsum(chosen) - 1)[self.modes[kept]], self.weights[kept])
+        return ModeProjection(self.rows[kept], (np.cumsum(chosen) - 1)[self.modes[kept]], self.weights[kept])
 
     def add_product(self, matrix: Complexes, out: Complexes, first_row: int = 0) -> None:
         """Add the rows from `first_row` on of this matrix times `matrix` to `out`."""
-        _add_product(*self, first_row, matrix.view(float), out.view(float))
+        _add_product(self, first_row, matrix.view(float), out.view(float))
 
 
-def panels_of(
-    start: Reals, end: Reals, radius: Reals, order: Indices, test_order: Indices, wavenumber: Reals
-) -> Panels:
-    """Group the elements; `wavenumber` is the fastest that the kernels oscillate along each."""
-    first = np.array(_run_starts(start, end, radius, wavenumber))
+class _ModeWeights(NamedTuple):
+    """The entries of a projection, before the polynomials are numbered."""
+
+    element: Indices
+    degree: Indices
+    mode: Indices
+    weight: Reals
+
+
+def panels_of(elements: StraightElements, wavenumber: Reals) -> Panels:
+    """Group the elements; `wavenumber` (rad/m) is the fastest that the kernels oscillate along each."""
+    start, end, radius, order, test_order = elements
+    first = np.array(_first_elements(elements, wavenumber))
     last = np.append(first[1:], len(start))
-    degree = np.where((last - first > 1)[:, None], MOST_MODES - 1, np.stack([order, test_order], 1)[first])
-    shape = np.column_stack([(start[first] + end[last - 1]) / 2, (end[last - 1] - start[first]) / 2, radius[first]])
+    several = last - first > 1
+    panel_start, panel_end = start[first], end[last - 1]
+    axes = PanelAxes(
+        centre=(panel_start + panel_end) / 2,
+        arm=(panel_end - panel_start) / 2,
+        radius=radius[first],
+        degree=np.where(several, MOST_MODES - 1, order[first]),
+        test_degree=np.where(several, MOST_MODES - 1, test_order[first]),
+    )
     ends = np.stack([start, end])
     side, touching = np.nonzero(ends[:, :, 2] <= JOIN_RADII * radius)
-    contacts = np.column_stack([ends[side, touching], np.zeros((len(side), 3)), radius[touching]])
-    return Panels(
-        np.concatenate([shape, contacts]),
-        np.concatenate([degree, np.zeros((len(side), 2), np.int64)]),
-        np.concatenate([first, touching]),
-        np.concatenate([last, touching + 1]),
-        len(first),
-        2.0 * side - 1,
-    )
+    if not len(touching):
+        return Panels(axes, first, last, len(first), np.zeros(0))
+    axes = axes.followed_by(PanelAxes.of_points(ends[side, touching], radius[touching]))
+    return Panels(axes, np.append(first, touching), np.append(last, touching + 1), len(first), 2.0 * side - 1)
 
 
-def _run_starts(start: Reals, end: Reals, radius: Reals, wavenumber: Reals) -> list[int]:
+def _first_elements(elements: StraightElements, wavenumber: Reals) -> list[int]:
+    """Where each panel starts: at a bend or a step, or when the one before has grown too long."""
+    start, end = elements.start, elements.end
     length = np.linalg.norm(end - start, axis=1)
+    room = np.minimum(_LONGEST * np.minimum(start[:, 2], end[:, 2]), _MOST_RADIANS / wavenumber)
+    continues = [False, *_in_line(elements, length).tolist()]
+    firsts: list[int] = []
+    so_far = limit = 0.0
+    for element, (own_length, own_limit) in enumerate(zip(length.tolist(), room.tolist(), strict=True)):
+        so_far, limit = so_far + own_length, min(limit, own_limit)
+        if not continues[element] or so_far > limit:
+            firsts.append(element)
+            so_far, limit = own_length, own_limit
+    return firsts
+
+
+def _in_line(elements: StraightElements, length: Reals) -> Flags:
+    """(elements − 1,): whether the next element goes straight on from each, with the same radius."""
+    start, end, radius = elements.start, elements.end, elements.radius
     tangent = (end - start) / length[:, None]
     # Rounding turns a tiny element, so the limit on its bend is a distance.
-    rounding = 1e-14 * np.abs(end[1:]).max(axis=1)
-    bend = np.linalg.norm(tangent[1:] - tangent[:-1], axis=1)
-    continues = (
-        (np.abs(start[1:] - end[:-1]).max(axis=1) <= rounding)
-        & (bend < np.minimum(1e-10 + rounding / np.minimum(length[1:], length[:-1]), 1e-6))
-        & (radius[1:] == radius[:-1])
-    )
-    room = np.minimum(_LONGEST * np.minimum(start[:, 2], end[:, 2]), _MOST_RADIANS / wavenumber)
-    starts: list[int] = []
-    so_far = limit = 0.0
-    for element, (joined, own_length, own_limit) in enumerate(
-        zip([False, *continues.tolist()], length.tolist(), room.tolist(), strict=True)
-    ):
-        so_far, limit = so_far + own_length, min(limit, own_limit)
-        if not joined or so_far > limit:
-            starts.append(element)
-            so_far, limit = own_length, own_limit
-    return starts
+    rounding = _ROUND_OFF * np.abs(end[1:]).max(axis=1)
+    allowed_bend = np.minimum(_LEAST_BEND + rounding / np.minimum(length[1:], length[:-1]), _MOST_BEND)
+    joined = np.abs(start[1:] - end[:-1]).max(axis=1) <= rounding
+    straight = np.linalg.norm(tangent[1:] - tangent[:-1], axis=1) < allowed_bend
+    return joined & straight & (radius[1:] == radius[:-1])
 
 
-def moments_of(
-    panels: Panels, modes: Indices, start: Reals, end: Reals, order: Indices, test_order: Indices
-) -> tuple[Moments, Moments]:
-    """For the test functions and the currents: ∫ P_m ds and ∫ dP_m/ds ds against each panel's dual polynomials."""
-    lines = panels.lines
-    owner = np.repeat(np.arange(lines), (panels.last - panels.first)[:lines])
-    centre, arm = panels.shape[owner, :3], panels.shape[owner, 3:6]
-    half_length, panel_half = np.linalg.norm(end - start, axis=1) / 2, np.linalg.norm(arm, axis=1)
-    middle = (((start + end) / 2 - centre) * arm).sum(axis=1) / panel_half**2
-    top, most = int(test_order.max()), int(modes.max())
-    x, tests = _weighted_polynomials(top, (top + most) // 2 + 1)
-    j, m = np.arange(most), np.arange(top + 1)
-    duals = legendre.legvander(middle[:, None] + (half_length / panel_half)[:, None] * x, most - 1) * (j + 0.5)
-    weights = (tests @ duals).reshape(len(start), top + 1, 2, most)
-    wanted = (m <= test_order[:, None])[:, :, None, None] & (j < modes[owner, None])[:, None, None]
-    element, degree, charge, mode = np.nonzero(wanted & (np.abs(weights) > 1e-12))
-    weight = weights[element, degree, charge, mode] * np.where(charge, 1, half_length[element])
-    offsets = 2 * (np.cumsum(modes) - modes)
-    mode = offsets[owner[element]] + 2 * mode + charge
+def projections(
+    panels: Panels, modes: Indices, elements: StraightElements
+) -> tuple[ModeProjection, ModeProjection]:
+    """For the test polynomials and for the currents', when each panel has so many `modes`."""
+    first_mode = 2 * offsets(modes)
+    entries = _line_weights(panels, modes, first_mode, elements)
     if len(panels.contact_ends):
-        # The current's step to zero at a contact is one more term of its derivative.
-        contact, contact_degree = np.nonzero(m <= test_order[panels.first[lines:], None])
-        element, degree = np.append(element, panels.first[lines + contact]), np.append(degree, contact_degree)
-        mode = np.append(mode, offsets[lines + contact] + 1)
-        weight = np.append(weight, -0.5 * panels.contact_ends[contact] ** (contact_degree + 1))
-    rows = (np.cumsum(test_order + 1) - test_order - 1)[element] + degree
-    columns = (np.cumsum(order + 1) - order - 1)[element] + degree
-    source = degree <= order[element]
-    return Moments(rows, mode, weight), Moments(columns[source], mode[source], weight[source])
+        at_contacts = _contact_weights(panels, first_mode, elements.test_order)
+        entries = _ModeWeights._make(np.concatenate(both) for both in zip(entries, at_contacts, strict=True))
+    element, degree, mode, weight = entries
+    test_rows = offsets(elements.test_order + 1)[element] + degree
+    source_rows = offsets(elements.order + 1)[element] + degree
+    source = degree <= elements.order[element]
+    return ModeProjection(test_rows, mode, weight), ModeProjection(
+        source_rows[source], mode[source], weight[source]
+    )
+
+
+def _line_weights(panels: Panels, modes: Indices, first_mode: Indices, elements: StraightElements) -> _ModeWeights:
+    """The integrals at the top of this module, by a Gauss rule that is exact for them."""
+    start, end, test_order = elements.start, elements.end, elements.test_order
+    panel = np.repeat(np.arange(panels.first_contact), (panels.last - panels.first)[: panels.first_contact])
+    centre, arm = panels.axes.centre[panel], panels.axes.arm[panel]
+    half_length, panel_half_length = np.linalg.norm(end - start, axis=1) / 2, np.linalg.norm(arm, axis=1)
+    middle = (((start + end) / 2 - centre) * arm).sum(axis=1) / panel_half_length**2  # X of each element
+
+    top_degree, most_modes = int(test_order.max()), int(modes.max())
+    x, polynomials = _weighted_polynomials(top_degree, (top_degree + most_modes) // 2 + 1)
+    j, m = np.arange(most_modes), np.arange(top_degree + 1)
+    along_panel = middle[:, None] + (half_length / panel_half_length)[:, None] * x
+    duals = legendre.legvander(along_panel, most_modes - 1) * (j + 0.5)
+    weights = (polynomials @ duals).reshape(len(start), top_degree + 1, 2, most_modes)
+
+    wanted = (m <= test_order[:, None])[:, :, None, None] & (j < modes[panel, None])[:, None, None]
+    element, degree, is_charge, mode = np.nonzero(wanted & (np.abs(weights) > _NEGLIGIBLE_WEIGHT))
+    weight = weights[element, degree, is_charge, mode] * np.where(is_charge, 1, half_length[element])
+    return _ModeWeights(element, degree, first_mode[panel[element]] + 2 * mode + is_charge, weight)
+
+
+def _contact_weights(panels: Panels, first_mode: Indices, test_order: Indices) -> _ModeWeights:
+    """The current's step to zero at a contact is one more term of its derivative: ∓P_m(±1), times j + ½ = ½."""
+    elements = panels.first[panels.first_contact :]
+    contact, degree = np.nonzero(np.arange(test_order.max() + 1) <= test_order[elements, None])
+    charge_mode = first_mode[panels.first_contact + contact] + 1
+    return _ModeWeights(elements[contact], degree, charge_mode, -0.5 * panels.contact_ends[contact] ** (degree + 1))
 
 
 @cache
 def _weighted_polynomials(top: int, points: int) -> tuple[Reals, Reals]:
     """Gauss nodes, and rows of P_0, P_0', P_1, P_1', ... there times the weights."""
-    x, weights = legendre.leggauss(points)
+    x, weights = gauss(points)
     both = [legendre.legval(x, legendre.legder(np.eye(top + 1), times)) for times in (0, 1)]
     return x, (np.stack(both, axis=1) * weights).reshape(-1, points)
 
 
 @kernel
-def _add_product(rows: Indices, modes: Indices, weights: Reals, first_row: int, matrix: Reals, out: Reals) -> None:
+def _add_product(projection: ModeProjection, first_row: int, matrix: Reals, out: Reals) -> None:
+    rows, modes, weights = projection
     for entry in range(len(rows)):
         row, mode, weight = rows[entry] - first_row, modes[entry], weights[entry]
         if 0 <= row < len(out):

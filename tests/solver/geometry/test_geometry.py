@@ -46,7 +46,7 @@ def test_touching_joins_an_interior_and_points_does_not():
         (hw.Wire((1, 0, 0), (1, 0, 1), 0.03), "radius of 0.03 wavelengths"),
     ],
 )
-def test_doubts_are_issued_and_kept(other, message):
+def test_warnings_are_issued_and_kept(other, message):
     with pytest.warns(hw.HalfwaveWarning) as caught:
         solution = hw.solve(hw.Antenna([DIPOLE, other], [hw.Feed(DIPOLE)]), FREQUENCY)
     assert message in solution.warnings[0]
@@ -54,7 +54,7 @@ def test_doubts_are_issued_and_kept(other, message):
     assert caught[0].filename == __file__
 
 
-def test_a_vertical_that_misses_the_ground_is_doubted():
+def test_a_vertical_that_misses_the_ground_is_warned_of():
     wire = hw.Wire((0, 0, 0.001), (0, 0, 0.25), 1e-3)
     with pytest.warns(hw.HalfwaveWarning, match="ends 0.001 m above the ground"):
         hw.solve(hw.Antenna([wire], [hw.Feed(wire, at=0.3)], ground=hw.PERFECT_GROUND), FREQUENCY)
@@ -103,7 +103,7 @@ def test_refusals(attempt, message):
         attempt()
 
 
-def test_megahertz_given_as_hertz_is_doubted():
+def test_megahertz_given_as_hertz_is_warned_of():
     with pytest.warns(hw.HalfwaveWarning, match="check the units"):
         hw.solve(hw.Antenna([DIPOLE], [hw.Feed(DIPOLE)]), 300)
 

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.skipif(not shutil.which("nec2c"), reason="nec2c is not 
 FREQUENCY = 28.5e6
 NUMBER = r"-?\d+\.?\d*(?:E[-+]\d+)?"
 
-LEVEL = "GW 1 61 0 -2.55 3.15 0 2.55 3.15 1e-4"
+HORIZONTAL = "GW 1 61 0 -2.55 3.15 0 2.55 3.15 1e-4"
 LOW = "GW 1 61 0 -2.55 0.5 0 2.55 0.5 1e-4"
 UPRIGHT = "GW 1 61 0 0 2.2 0 0 7.3 1e-4"
 SLOPING = "GW 1 61 -1.5 -1 2.2 1.5 1.2 5.7 1e-4"
@@ -104,7 +104,7 @@ def assert_vectors(ours, theirs):
 GROUNDS = {
     "perfect": (SLOPING, PERFECT, CENTRE),
     "perfect, monopole": (MONOPOLE, PERFECT, BASE),
-    "Sommerfeld, level": (LEVEL, SOMMERFELD, CENTRE),
+    "Sommerfeld, horizontal": (HORIZONTAL, SOMMERFELD, CENTRE),
     "Sommerfeld, low": (LOW, SOMMERFELD, CENTRE),
     "Sommerfeld, upright": (UPRIGHT, SOMMERFELD, CENTRE),
     "Sommerfeld, two sloping wires": (PAIR, SOMMERFELD, CENTRE),
@@ -112,7 +112,7 @@ GROUNDS = {
     "Sommerfeld, raised radials": (GROUND_PLANE, SOMMERFELD, "EX 0 1 5 0 1 0"),
     "Sommerfeld, desert": (LOW, "GN 2 0 0 0 3 0.0001", CENTRE),
     "Sommerfeld, sea": (SLOPING, "GN 2 0 0 0 81 5", CENTRE),
-    "reflection, level": (LEVEL, REFLECTION, CENTRE),
+    "reflection, horizontal": (HORIZONTAL, REFLECTION, CENTRE),
     "reflection, below its range": (LOW.replace("0.5", "1.05"), REFLECTION, CENTRE),
     "reflection, upright": (UPRIGHT, REFLECTION, CENTRE),
     "reflection, two sloping wires": (PAIR, REFLECTION, CENTRE),

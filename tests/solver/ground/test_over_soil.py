@@ -20,7 +20,7 @@ def dipole(start, end, ground, *others):
     return hw.Antenna([wire, *others], [hw.Feed(wire, at=0.5, width=5 / 41)], ground=ground)
 
 
-def level(height, ground, *others):
+def horizontal(height, ground, *others):
     return dipole((0, -2.5, height), (0, 2.5, height), ground, *others)
 
 
@@ -50,11 +50,11 @@ def impedance(antenna, tolerance=1e-3, frequency=FREQUENCY):
 
 # The mean of nec2c and momwire, 41 segments each, which agree within 0.25 Ω.
 CHANGES = [
-    (level(0.21, AVERAGE), 21.6 + 37.8j),
-    (level(0.5, AVERAGE), -4.5 + 8.3j),
-    (level(1.05, AVERAGE), -15.6 + 9.8j),
-    (level(3.15, AVERAGE), 12.6 + 6.3j),
-    (level(10.5, AVERAGE), -1.2 - 4.8j),
+    (horizontal(0.21, AVERAGE), 21.6 + 37.8j),
+    (horizontal(0.5, AVERAGE), -4.5 + 8.3j),
+    (horizontal(1.05, AVERAGE), -15.6 + 9.8j),
+    (horizontal(3.15, AVERAGE), 12.6 + 6.3j),
+    (horizontal(10.5, AVERAGE), -1.2 - 4.8j),
     (dipole((0, 0, 0.3), (0, 0, 5.3), AVERAGE), 15.6 - 1.3j),
 ]
 
@@ -111,7 +111,9 @@ def test_a_distant_helper_wire_changes_nothing(place):
     start = WAVELENGTH * np.array(place)
     helper = hw.Wire(start, start + 0.1, 1e-3)
     # Both are converged, because the two meshes need not be the same.
-    assert impedance(level(1, AVERAGE, helper), 1e-6) == pytest.approx(impedance(level(1, AVERAGE), 1e-6), rel=1e-6)
+    assert impedance(horizontal(1, AVERAGE, helper), 1e-6) == pytest.approx(
+        impedance(horizontal(1, AVERAGE), 1e-6), rel=1e-6
+    )
 
 
 def test_moving_turning_reversing_and_scaling_change_nothing():
@@ -227,10 +229,13 @@ def test_the_ground_wave_over_water_is_that_of_necpp(soil, microvolts):
     [
         (monopole(AVERAGE), "earth electrode is not modelled"),
         (monopole(hw.Ground("average", method="mininec")), "earth electrode is not modelled"),
-        (level(1, hw.Ground("average", method="reflection")), r"0.095 wavelength.*reflection.*Sommerfeld"),
-        (level(1, hw.Ground("average", method="mininec")), r"MININEC.*Sommerfeld"),
-        (level(3, hw.Ground("average", screen=hw.RadialScreen(32, 6, 1e-3))), "screen changes the pattern but not"),
-        (level(1e-3, AVERAGE), "2 radii above the soil"),
+        (horizontal(1, hw.Ground("average", method="reflection")), r"0.095 wavelength.*reflection.*Sommerfeld"),
+        (horizontal(1, hw.Ground("average", method="mininec")), r"MININEC.*Sommerfeld"),
+        (
+            horizontal(3, hw.Ground("average", screen=hw.RadialScreen(32, 6, 1e-3))),
+            "screen changes the pattern but not",
+        ),
+        (horizontal(1e-3, AVERAGE), "2 radii above the soil"),
     ],
 )
 def test_a_stretched_ground_model_is_named(antenna, words):
@@ -241,4 +246,4 @@ def test_a_stretched_ground_model_is_named(antenna, words):
 
 @pytest.mark.parametrize("method", ["sommerfeld", "reflection", "mininec"])
 def test_a_high_wire_gets_no_warning(method):
-    assert hw.solve(level(3, hw.Ground("average", method=method)), FREQUENCY).warnings == ()
+    assert hw.solve(horizontal(3, hw.Ground("average", method=method)), FREQUENCY).warnings == ()

@@ -201,7 +201,7 @@ def path_through_saddle(path: np.ndarray, eps: complex, rho: float, h: float) ->
 
 @inlined
 def _branch_point(saddle: _Saddle, eps: complex, k1: complex) -> complex:
-    """The u at which λ = k1. The half angle's sine comes from the whole angle's two ratios, which fixes its sign."""
+    """The u at which λ = k1. Going by both the sine and the cosine of w − θ fixes its sign."""
     gamma0 = root(eps - 1)
     cosine = k1 * saddle.sine - 1j * gamma0 * saddle.cosine
     sine = k1 * saddle.cosine + 1j * gamma0 * saddle.sine

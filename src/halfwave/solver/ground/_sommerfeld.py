@@ -74,7 +74,7 @@ def at_points(medium: HalfSpace, rho: Reals, h: Reals, accuracy: float) -> Compl
 
 @kernel
 def _integrate(rho: Reals, h: Reals, medium: HalfSpace, rules: PathRules) -> Complexes:
-    """The integrals, shape (grids, heights, distances, 4), for `rho` (grids, distances) and `h` (grids, heights)."""
+    """Shape (grids, heights, distances, 4), for `rho` (grids, distances) and `h` (grids, heights)."""
     grids, distances, heights = len(rho), rho.shape[1], h.shape[1]
     values = np.zeros((grids, heights, distances, 4), np.complex128)
     path = np.empty(MOST_PATH_NODES, PATH_NODE)
@@ -96,7 +96,7 @@ def _integrate(rho: Reals, h: Reals, medium: HalfSpace, rules: PathRules) -> Com
 def _sum_along(
     path: np.ndarray, medium: HalfSpace, rho: Reals, h: Reals, radial: Complexes, out: Complexes
 ) -> None:
-    """Add the integrals to `out` (h, rho, 4). The integrand is a function of rho, put in `radial`, times one of h."""
+    """Add the integrals to `out` (h, rho, 4). Each integrand is a `radial` factor times one of h."""
     for index in range(len(path)):
         node = path[index]
         spectrum = _spectrum(node.lam, node.gamma0, node.gamma1, medium)

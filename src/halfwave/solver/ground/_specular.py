@@ -13,7 +13,7 @@ import numpy as np
 
 from halfwave.model._ground import RadialScreen
 from halfwave.numerics._arrays import Complexes, Reals
-from halfwave.radiation._reflection import fresnel, screened_impedance
+from halfwave.radiation._reflection import fresnel, ray_reflection
 
 # Within so many radians of the image, its field keeps the weight of normal incidence; so does the near part of its
 # field below such a height sum. Scaled by angle they diverge where a wire meets the ground.
@@ -47,13 +47,7 @@ def specular_kernel(
     (here, there), (test, source) = points, tangents
     dx, dy = here[0] - there[0], here[1] - there[1]
     distance = np.hypot(rho, h)
-    impedance: complex | Complexes = permittivity**-0.5
-    if screen is not None:
-        share = here[2] / np.maximum(h, 1e-100)  # of the way to the source, where the ray lands
-        from_hub = np.hypot(here[0] - share * dx, here[1] - share * dy)
-        screened = screened_impedance(impedance, k, from_hub, screen.count, screen.wire_radius)
-        impedance = np.where(from_hub <= screen.length, screened, impedance)
-    vertical, horizontal = fresnel(impedance, h / distance)
+    vertical, horizontal = ray_reflection(here, (-dx, -dy, h), h / distance, k, permittivity**-0.5, screen)
 
     inverse = 1 / (k * distance)
     far, near = _fade(k * distance), _fade(k * h) * inverse * (inverse + 1j)  # the 1 and the n above

@@ -25,8 +25,8 @@ def end_sharpness(span_nodes: Indices, tangent: Reals, radius: Reals, degree: In
     away = (tangent[:, None] * ((1,), (-1,))).reshape(-1, 3)  # from each end into its span
 
     # The two unit vectors that leave a bend sum to a length of 2 sin(θ/2).
-    sum_squared = sum(np.bincount(nodes, component, count) ** 2 for component in away.T)
-    corner = np.where(degree > 2, _BRANCH, _bend(1 - sum_squared / 4) * (degree == 2))
+    x, y, z = (np.bincount(nodes, component, count) for component in away.T)
+    corner = np.where(degree > 2, _BRANCH, _bend(1 - (x**2 + y**2 + z**2) / 4) * (degree == 2))
 
     log_radius = np.log(np.repeat(radius, 2))
     mean_log_radius = np.bincount(nodes, log_radius, count) / np.maximum(degree, 1)

@@ -141,8 +141,9 @@ def _lines_as_panels(currents: LineCurrents, resolution: Resolution) -> tuple[_P
 
     lines = panels.first_contact
     axes = PanelAxes._make(column[:lines] for column in panels.axes)
+    series = np.multiply(current[:lines, :, None], axes.tangents()[:, None], dtype=complex)
     contacts = map(_ContactCharge, panels.axes.centre[lines:], 2 * charge[lines:, 0])
-    return _PanelCurrents(axes, current[:lines, :, None] * axes.tangents()[:, None]), list(contacts)
+    return _PanelCurrents(axes, series), list(contacts)
 
 
 def _remainder(

@@ -73,7 +73,11 @@ plugins:
           paths: [src]
           options:
             docstring_style: google
+            docstring_options:
+              returns_multiple_items: false  # or each line of a Returns section would be a value
+              returns_named_value: false
             docstring_section_style: list
+            show_labels: false
             show_root_heading: true
             show_root_full_path: true
             show_source: false

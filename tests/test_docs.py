@@ -62,6 +62,14 @@ def test_files_named_in_the_text_exist(name):
     assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
+def test_the_diagnostic_codes_in_the_manual_are_in_the_source():
+    table = PAGES["docs/diagnostics.md"].partition("## Common codes")[2]
+    codes = [code for cell in re.findall(r"^\| (`.*?) \|", table, re.MULTILINE) for code in cell.split(", ")]
+    source = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "src").rglob("*.py"))
+    assert codes
+    assert [code for code in codes if code.replace("`", '"') not in source] == []
+
+
 @pytest.mark.parametrize(
     ("shown", "printed", "expected"),
     [

@@ -116,10 +116,14 @@ class Antenna:
             if min(heights) < -slack:
                 raise UnsupportedError(
                     f"{self._label(index)}: buried wires are not supported; over a ground z must be at least 0, "
-                    f"got {min(heights):g}"
+                    f"got {min(heights):g}",
+                    code="buried-wire",
+                    wires=(index,),
                 )
             if any(max(pair) <= slack for pair in pairwise(heights)):
                 raise UnsupportedError(
                     f"{self._label(index)}: buried wires are not supported, and this one lies in the ground's "
-                    f"surface; raise it by more than its radius, got z = {min(heights):g}"
+                    f"surface; raise it by more than its radius, got z = {min(heights):g}",
+                    code="buried-wire",
+                    wires=(index,),
                 )

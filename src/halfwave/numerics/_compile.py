@@ -37,6 +37,12 @@ def bare_kernel(function: Function) -> Function:
     return _compile(function, fastmath=_EXACT, _nrt=False)
 
 
+def kernel_step(function: Function) -> Function:
+    """Compile a step that only kernels call and that allocates nothing. It is cached as part of its callers."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(fastmath=_EXACT, error_model="numpy", **options)(function))
+
+
 def inlined(function: Function) -> Function:
     """Compile a small function that only kernels call; LLVM copies it into their loops."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}

@@ -1,1 +1,15 @@
-"""From an antenna to its currents: mesh, matrix, circuits, sweeps. Internal: import from `halfwave`."""
+"""The full-wave solver. Internal: import `solve` and `receive` from `halfwave`.
+
+Start reading at `_solve.py`. Each folder imports only from those above it in this list:
+
+    geometry/   wires -> spans between nodes
+    mesh/       spans -> elements and basis functions
+    ground/     the Sommerfeld integrals, and the soil's share of the matrix
+    matrix/     the operator Z, a sum of terms
+    linear/     Z I = V, at one frequency or over a sweep
+    adaptive/   the error estimate, and the loop that refines until it meets the tolerance
+    results/    currents, ports and power
+
+`_tuning.py` holds the numbers that were fitted rather than derived. The manual's page on the method derives the
+rest, and its page for contributors has the glossary.
+"""

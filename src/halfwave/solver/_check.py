@@ -14,7 +14,7 @@ from halfwave.numerics._arrays import Indices, Reals
 from halfwave.solver.geometry._ground_range import ground_warnings
 from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.geometry._size import size_warnings
-from halfwave.solver.linear._memory import check_memory
+from halfwave.solver.linear._solvers import require_room
 
 _SHAPE_WARNINGS_TOLD = 12
 _MANY_PIECES = 50_000
@@ -28,6 +28,10 @@ class CheckedAntenna:
     hertz: Reals  # sorted and distinct
     rows: Indices  # where in `hertz` each given frequency is, in the shape given
     warnings: tuple[Diagnostic, ...]
+
+
+def checked_tolerance(tolerance: float) -> float:
+    return check.between("tolerance", tolerance, 1e-8, 0.5)
 
 
 def check_antenna(
@@ -46,7 +50,7 @@ def check_antenna(
     # Every piece that is not in line with the next is an unknown, and joining a great many takes time.
     pieces = sum(len(wire.points) - 1 for wire in antenna.wires)
     if pieces > _MANY_PIECES:
-        check_memory(antenna, pieces, wavenumbers(hertz)[-1])
+        require_room(antenna, wavenumbers(hertz)[-1], pieces)
 
     layout = Layout(antenna, source)
     of_shape = layout.inspection.warnings

@@ -1,9 +1,15 @@
 """Feeds and circuits joined to the wires' gaps, by modified nodal analysis.
 
-The unknowns are the voltage at each place, the current into each side of each part, and each feed's current.
+The unknowns are the voltage at each place (the gaps first), the current into each side of each circuit part, and
+each feed's current. The equations, in the same order, are (Ho, Ruehli and Brennan, IEEE Trans. CAS 22, 1975):
+
+    at each place   Y v + currents into the parts − the feed's current = 0,   Y being the wires' admittance
+    for each part   A v + B i = 0, its own law
+    for each feed   on_voltage v + on_current i = its amplitude
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from halfwave.model._circuit import Place
 from halfwave.model._errors import HalfwaveError
@@ -13,6 +19,8 @@ from halfwave.solver.geometry._layout import Layout
 
 
 class Network:
+    """`feed_nodes` are the unknowns that are the feeds' voltages, and `feed_rows` their currents."""
+
     def __init__(self, layout: Layout) -> None:
         antenna = layout.antenna
         self.gaps = layout.port_count
@@ -27,6 +35,7 @@ class Network:
 
         self.feed_nodes = np.array([node(feed.place) for feed in antenna.feeds], int)
         self._parts = [(part, [node(place) for place in part._places]) for part in antenna.circuits]
+        self.has_circuits = bool(self._parts)
         self._nodes = self.gaps + len(terminals)
         first_feed = self._nodes + sum(len(nodes) for _, nodes in self._parts)
         self.feed_rows = first_feed + np.arange(len(antenna.feeds))
@@ -37,10 +46,15 @@ class Network:
         taken: dict[int, str] = {}
         for number, name in zip(self.feed_nodes.tolist(), self.names, strict=True):
             if number in taken:
-                raise HalfwaveError(f"a gap takes one feed, got feeds {taken[number]} and {name} in one place")
+                raise HalfwaveError(
+                    f"a gap takes one feed, got feeds {taken[number]} and {name} in one place",
+                    code="feeds-share-gap",
+                )
             taken[number] = name
 
-    def inverse(self, hertz: Reals, admittance: Complexes, on_voltage: object, on_current: object) -> Complexes:
+    def inverse(
+        self, hertz: Reals, admittance: Complexes, on_voltage: ArrayLike, on_current: ArrayLike
+    ) -> Complexes:
         """The inverse of the circuit's matrix when each feed obeys on_voltage v + on_current i = its amplitude.
 
         Column `feed_rows[n]` answers one unit at feed n, and column g a current pushed into gap g's place.
@@ -69,5 +83,6 @@ class Network:
             pass
         raise HalfwaveError(
             "the circuit has no single solution: look for a voltage feed across a short, a current feed into "
-            "an open circuit, or terminals that lead nowhere"
+            "an open circuit, or terminals that lead nowhere",
+            code="singular-circuit",
         )

@@ -1,4 +1,7 @@
-"""LAPACK's LDLᵀ of a complex symmetric matrix, given by its lower triangle."""
+"""Z = L D Lᵀ for a complex symmetric matrix given by its lower triangle, by LAPACK.
+
+It pivots as Bunch and Kaufman do (Math. Comp. 31, 1977), and takes half the work of an LU factorisation.
+"""
 
 import ctypes
 import time
@@ -15,8 +18,9 @@ from halfwave.numerics._arrays import Complexes
 from halfwave.numerics._blas import blas_threads
 
 _THREADED = 500  # unknowns from which BLAS's threads pay
-_PANEL, _SMALL_PANEL = 128, 32
-_PANELS_ALONE = 24
+_BLOCK, _SMALL_BLOCK = 128, 32  # columns factorised at a time
+_BLOCKS_ALONE = 24  # on one thread, once the cores turn out to be busy
+_GRACE_SECONDS = 0.004
 
 
 @cache
@@ -37,44 +41,53 @@ def call_lapack(name: str, *arguments: int | NDArray) -> int:
 @cache
 def _seconds_a_product(dtype: np.dtype) -> float:
     """What one core takes for each multiplication within a product of matrices."""
-    block = np.ones((_PANEL, _PANEL), dtype)
+    block = np.ones((_BLOCK, _BLOCK), dtype)
     with blas_threads(many=False):
-        return min(timeit.repeat(lambda: block @ block, number=1, repeat=3)) / _PANEL**3
+        return min(timeit.repeat(lambda: block @ block, number=1, repeat=3)) / _BLOCK**3
 
 
 class Factors:
-    """Overwrites `matrix`, in its own precision. Calls `pulse` while a long factorisation runs."""
+    """Overwrites `matrix`, in its own precision. Calls `report_progress` while a long factorisation runs."""
 
-    def __init__(self, matrix: NDArray, pulse: Callable[[], None]) -> None:
+    def __init__(self, matrix: NDArray, report_progress: Callable[[], None]) -> None:
         size = len(matrix)
         self._matrix, self._pivots = matrix, np.empty(size, np.intc)
         self._prefix = "z" if matrix.dtype == np.complex128 else "c"
-        work = np.empty((_PANEL if size >= _THREADED else _SMALL_PANEL) * size, matrix.dtype)
         if size < _THREADED:
-            self.singular = (
-                call_lapack(self._prefix + "sytrf", size, matrix, size, self._pivots, work, len(work)) != 0
-            )
-            return
-        # The loop of ?sytrf, written out so that Ctrl-C is heard between its panels.
-        left, done, faults, alone = size, np.zeros(1, np.intc), 0, 0
-        while left > _PANEL:
-            # Twice what one core would need.
-            deadline = time.perf_counter() + _PANEL * left**2 * _seconds_a_product(matrix.dtype) + 0.004
-            with blas_threads(many=alone <= 0):
-                faults += call_lapack(
-                    self._prefix + "lasyf", left, _PANEL, done, matrix, size, self._pivots, work, size
+            work = np.empty(_SMALL_BLOCK * size, matrix.dtype)
+            zero_pivots = call_lapack(self._prefix + "sytrf", size, matrix, size, self._pivots, work, len(work))
+        else:
+            zero_pivots = self._factorise_by_blocks(report_progress)
+        self.singular = zero_pivots != 0
+
+    def _factorise_by_blocks(self, report_progress: Callable[[], None]) -> int:
+        """The loop of ?sytrf, written out so that Ctrl-C is heard between its blocks. Not zero if singular."""
+        matrix, size = self._matrix, len(self._matrix)
+        work, columns_done = np.empty(_BLOCK * size, matrix.dtype), np.zeros(1, np.intc)
+        left, zero_pivots, blocks_alone = size, 0, 0
+        while left > _BLOCK:
+            twice_one_core = _BLOCK * left**2 * _seconds_a_product(matrix.dtype)
+            deadline = time.perf_counter() + twice_one_core + _GRACE_SECONDS
+            with blas_threads(many=blocks_alone <= 0):
+                zero_pivots += call_lapack(
+                    self._prefix + "lasyf", left, _BLOCK, columns_done, matrix, size, self._pivots, work, size
                 )
             # BLAS's threads spin for each other, so when they must share a core, one is far faster than two.
-            crowded = alone <= 0 and time.perf_counter() > deadline
-            left, alone = left - int(done[0]), _PANELS_ALONE if crowded else alone - 1
-            pulse()
-        self.singular = faults + call_lapack(self._prefix + "sytf2", left, matrix, size, self._pivots) != 0
+            crowded = blocks_alone <= 0 and time.perf_counter() > deadline
+            blocks_alone = _BLOCKS_ALONE if crowded else blocks_alone - 1
+            left -= int(columns_done[0])
+            report_progress()
+        return zero_pivots + call_lapack(self._prefix + "sytf2", left, matrix, size, self._pivots)
 
-    def solve(self, sides: Complexes) -> Complexes:
+    def solve(self, voltages: Complexes) -> Complexes:
+        """Z⁻¹ times `voltages` (unknowns, n)."""
         if self.singular:
-            raise HalfwaveError("the antenna's equations have no single solution: look for wires in one place")
+            raise HalfwaveError(
+                "the antenna's equations have no single solution: look for wires in one place",
+                code="singular-matrix",
+            )
         # Scaling keeps single precision in its range.
-        largest = np.maximum(abs(sides).max(axis=0), 1e-300) if self._prefix == "c" else 1.0
-        size, columns = len(sides), np.array((sides / largest).T, self._matrix.dtype, order="C")
+        largest = np.maximum(abs(voltages).max(axis=0), 1e-300) if self._prefix == "c" else 1.0
+        size, columns = len(voltages), np.array((voltages / largest).T, self._matrix.dtype, order="C")
         call_lapack(self._prefix + "sytrs", size, len(columns), self._matrix, size, self._pivots, columns, size)
         return columns.T * largest

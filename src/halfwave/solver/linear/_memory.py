@@ -1,4 +1,4 @@
-"""Refuses, before anything large is allocated, what cannot be solved on this machine or by this model."""
+"""Refuses, before anything large is allocated, a matrix that will not fit in memory."""
 
 import math
 import os
@@ -11,8 +11,9 @@ from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import format_frequency
 from halfwave.solver.geometry._size import UNIT_HINT
 
-_OVERHEAD = 400e6
-_ALWAYS_FITS = 3000  # unknowns
+_OVERHEAD = 400e6  # bytes: Python, the kernels and all that grows more slowly than the matrix
+_ALWAYS_FITS = 3000  # unknowns, below which the system is not asked
+_UNKNOWNS_A_WAVELENGTH = 30  # if there are fewer, the sheer length of the wire is why there are so many
 
 
 def free_memory() -> float:
@@ -33,23 +34,20 @@ def free_memory() -> float:
     return min(known, default=16e9)
 
 
-def _bytes_needed(unknowns: float, double: bool) -> float:
-    return (16 if double else 8) * unknowns**2 + _OVERHEAD
+def fits(unknowns: float, matrix_bytes: float) -> bool:
+    return unknowns <= _ALWAYS_FITS or matrix_bytes + _OVERHEAD <= free_memory()
 
 
-def fits(unknowns: float, *, double: bool = False) -> bool:
-    return unknowns <= _ALWAYS_FITS or _bytes_needed(unknowns, double) <= free_memory()
-
-
-def check_memory(antenna: Antenna, unknowns: float, k: float, *, double: bool = False) -> None:
-    """Refuse a matrix that will not fit, in single precision or in `double`, at the wavenumber `k`."""
-    if not fits(unknowns, double=double):
-        wavelengths = sum(wire.length for wire in antenna.wires) * k / (2 * math.pi)
-        hint = (
-            f"; its wire is {wavelengths:,.0f} wavelengths long: {UNIT_HINT}" if 30 * wavelengths > unknowns else ""
-        )
-        raise HalfwaveError(
-            f"the matrix must fit in the {free_memory() / 1e9:.1f} GB of free memory, got {unknowns:,.0f} unknowns "
-            f"at {format_frequency(k * SPEED_OF_LIGHT / (2 * math.pi))}, which need "
-            f"{_bytes_needed(unknowns, double) / 1e9:,.1f} GB{hint}"
-        )
+def check_memory(antenna: Antenna, k: float, unknowns: float, matrix_bytes: float) -> None:
+    """Refuse a matrix that will not fit, for the antenna at the wavenumber `k`."""
+    if fits(unknowns, matrix_bytes):
+        return
+    wavelengths = sum(wire.length for wire in antenna.wires) * k / (2 * math.pi)
+    too_long = _UNKNOWNS_A_WAVELENGTH * wavelengths > unknowns
+    hint = f"; its wire is {wavelengths:,.0f} wavelengths long: {UNIT_HINT}" if too_long else ""
+    raise HalfwaveError(
+        f"the matrix must fit in the {free_memory() / 1e9:.1f} GB of free memory, got {unknowns:,.0f} unknowns "
+        f"at {format_frequency(k * SPEED_OF_LIGHT / (2 * math.pi))}, which need "
+        f"{(matrix_bytes + _OVERHEAD) / 1e9:,.1f} GB{hint}",
+        code="too-large",
+    )

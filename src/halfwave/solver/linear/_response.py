@@ -1,64 +1,76 @@
-"""The currents that each port's gap drives on one mesh, solved frequency by frequency."""
+"""The currents of every excitation on one mesh, solved frequency by frequency.
+
+The excitations are one volt across each port's gap with the others shorted, and then any incident fields.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from halfwave.model._units import wavenumbers
 from halfwave.numerics._arrays import Complexes, Indices, Reals
-from halfwave.solver.linear._drives import drive
-from halfwave.solver.matrix._losses import LocalTerms
+from halfwave.solver.linear._solvers import LinearSystem
+from halfwave.solver.matrix._frequencies import FrequencyTable, frequency_table
 from halfwave.solver.matrix._operator import Operator
+from halfwave.solver.mesh._mesh import Mesh
 
-# ∫ P_m E ds of incident fields at one frequency: (rows of the operator, fields).
-Incident = Callable[[Operator, float], Complexes]
+# From a mesh and a frequency in hertz to ∫ P_m E·t ds of some incident fields: (the mesh's rows, fields).
+IncidentFields = Callable[[Mesh, float], Complexes]
+
+# The residual V − Z I on the enrichment, (f, enrichment functions, n). It takes f of the frequencies and, for n
+# mixtures of the excitations at each, their amplitudes (f, unknowns or vectors, n) and weights (f, excitations, n).
+Residuals = Callable[[Indices, Complexes, Complexes], Complexes]
 
 
 @dataclass
 class Response:
-    """What one unit of each drive does. The drives are the ports' gaps, then any incident fields."""
+    """What one unit of each excitation does."""
 
     operator: Operator
-    hertz: Reals
-    terms: LocalTerms
-    admittance: Complexes  # (frequencies, drives, drives)
-    amplitudes: Complexes  # (frequencies, unknowns or vectors of the basis, drives)
-    basis: Reals | None  # (unknowns, vectors)
-    # From some frequencies and the amplitudes (f, ·, n) and drives (f, drives, n) of n currents at each, to
-    # the field that they leave unbalanced on the details, (f, details, n).
-    unbalanced: Callable[[Indices, Complexes, Complexes], Complexes]
-    incident: Complexes | None = None  # (frequencies, unknowns, fields)
-    leftover: Reals | None = None  # (frequencies, drives): an iteration left δY_ab up to leftover[a] leftover[b]
+    table: FrequencyTable
+    admittance: Complexes  # (frequencies, excitations, excitations)
+    amplitudes: Complexes  # (frequencies, unknowns or vectors of the reduced basis, excitations)
+    residuals: Residuals
+    reduced_basis: Reals | None = None  # (unknowns, vectors), of a fast sweep
+    incident_voltages: Complexes | None = None  # (frequencies, unknowns, fields)
+    error_norms: Reals | None = None  # (frequencies, excitations); see `SolvedSystem`
 
 
-def respond(operator: Operator, hertz: Reals, incident: Incident | None = None) -> Response:
-    mesh, gaps = operator.mesh, operator.local.gaps
-    ports, ks = mesh.layout.port_count, wavenumbers(hertz)
-    terms = LocalTerms(mesh.layout, hertz)
-    moments = np.array([incident(operator, frequency) for frequency in hertz.tolist()]) if incident else None
-    drives = ports + (0 if moments is None else moments.shape[2])
-    sides = np.zeros((len(hertz), mesh.unknowns, drives), complex)
-    sides[:, :, :ports] = gaps[:, :ports]
-    on_gaps = operator.gap_details
-    applied = np.zeros((len(hertz), len(on_gaps), drives), complex)
-    applied[:, :, :ports] = on_gaps[:, :ports]
-    if moments is not None:
-        sides[:, :, ports:] = mesh.current.test(moments, operator.column_rows)
-        applied[:, :, ports:] = operator.details(moments)
-    solved = operator.for_each(lambda i: drive(operator, float(ks[i]), terms.row(i), sides[i]), range(len(hertz)))
+def solve_each_frequency(operator: Operator, hertz: Reals, incident: IncidentFields | None = None) -> Response:
+    mesh, table, system = operator.mesh, frequency_table(operator.mesh.layout, hertz), LinearSystem(operator)
+    voltages, enrichment_voltages = _excitations(mesh, hertz, incident)
+    solved = operator.scheduler.for_each(lambda i: system.solve(table.row(i), voltages[i]), range(len(hertz)))
 
-    def unbalanced(which: Indices, currents: Complexes, weights: Complexes) -> Complexes:
+    def residuals(which: Indices, amplitudes: Complexes, weights: Complexes) -> Complexes:
         def field(place: int) -> Complexes:
-            index = which[place]
-            if solved[index].details is not None:
-                return solved[index].details @ weights[place]
-            return operator.apply(float(ks[index]), terms.row(index), currents[place])[1]
+            known = solved[which[place]].on_enrichment
+            if known is not None:
+                return known @ weights[place]
+            return operator.product(table.row(which[place]), amplitudes[place])[1]
 
-        return applied[which] @ weights - operator.for_each(field, range(len(which)))
+        return enrichment_voltages[which] @ weights - operator.scheduler.for_each(field, range(len(which)))
 
-    admittance = np.array([one.admittance for one in solved])
-    amplitudes = np.array([one.amplitudes for one in solved])
-    leftover = np.array([one.leftover + np.zeros(drives) for one in solved])
-    lit = sides[..., ports:] if incident else None
-    return Response(operator, hertz, terms, admittance, amplitudes, None, unbalanced, lit, leftover)
+    return Response(
+        operator,
+        table,
+        admittance=np.array([one.admittance for one in solved]),
+        amplitudes=np.array([one.amplitudes for one in solved]),
+        residuals=residuals,
+        incident_voltages=voltages[..., mesh.layout.port_count :] if incident else None,
+        error_norms=np.array([one.error_norms + np.zeros(voltages.shape[2]) for one in solved]),
+    )
+
+
+def _excitations(mesh: Mesh, hertz: Reals, incident: IncidentFields | None) -> tuple[Complexes, Complexes]:
+    """V on the basis and on the enrichment, each (frequencies, functions, excitations)."""
+    ports = mesh.layout.port_count
+    moments = np.array([incident(mesh, frequency) for frequency in hertz.tolist()]) if incident else None
+    count = ports + (0 if moments is None else moments.shape[2])
+    on_basis = np.zeros((len(hertz), mesh.unknowns, count), complex)
+    on_enrichment = np.zeros((len(hertz), len(mesh.enrichment_gap_means), count), complex)
+    on_basis[:, :, :ports] = mesh.gap_means[:, :ports]
+    on_enrichment[:, :, :ports] = mesh.enrichment_gap_means[:, :ports]
+    if moments is not None:
+        on_basis[:, :, ports:] = mesh.current.test(moments, mesh.column_rows)
+        on_enrichment[:, :, ports:] = mesh.enrichment.test(moments)
+    return on_basis, on_enrichment

@@ -1,194 +1,249 @@
 """The near pairs of a mesh: elements too close to each other, or to each other's image, for Gauss points.
 
-e^(−jkR)/R = 1/R − k²R/2 + k⁴R³/24 + a smooth rest. The Legendre moments of the three odd powers do not depend on
-frequency, so each pair stores their exact values less what its Gauss points give. Pairs of one shape, as in a
-grid, an array or a helix, are integrated once.
+    e^(−jkR)/R = 1/R − k²R/2 + k⁴R³/24 + a smooth rest
 
-`shapes` has a row per element: centre (3), tangent (3), half-length, radius.
+Only the odd powers of R are singular, and their Legendre moments do not depend on frequency. So each near pair
+stores their exact values less what its Gauss points give, and at each frequency that corrects the points' sum.
+
+A grid, an array or a helix has a great many pairs but few shapes of pair. So each pair is brought to a standard
+form, each distinct form is integrated once, and the result is turned back and scaled to the pair's size.
 """
 
 import math
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from halfwave.numerics._arrays import Indices, Reals, offsets
+from halfwave.numerics._arrays import Flags, Indices, Reals, offsets
 from halfwave.numerics._compile import bare_kernel, inlined
+from halfwave.numerics._segments import closest_approach
 from halfwave.numerics._threads import in_parallel, task_ranges
-from halfwave.solver.matrix._singular import integrate_pairs
-from halfwave.solver.mesh._mesh import DETAILS, Mesh
-from halfwave.solver.mesh._quadrature import MOMENTS, gauss_tables, ring_tables
+from halfwave.solver.matrix._elements import STATIC_POWERS, Elements, NearCorrections
+from halfwave.solver.matrix._singular import PAIR_COUNTS, PAIR_SHAPE, PairRules, integrate_pairs
+from halfwave.solver.mesh._basis import MOST_MOMENTS
+
+OUTER, INNER = range(2)  # the columns of a list of pairs; the inner element is the longer
 
 _GRAIN = 2.0**-24  # of a pair's smallest dimension: pairs that differ by less count as one shape
-_MIXERS = np.random.default_rng(0).integers(1, 2**63, 16, dtype=np.uint64) | np.uint64(1)
+_OFF_ROUND_NUMBERS = 0.123  # keeps the steps of the grain away from sizes that models often have
+_HASH_FACTORS = np.random.default_rng(0).integers(1, 2**63, 16, dtype=np.uint64) | np.uint64(1)
+_USUAL_NEIGHBOURS = 32
+_NANOSECONDS_A_PAIR = 6000.0
+
+_closest_approach = inlined(closest_approach)
 
 
-class NearPairs:
-    """Corrections between elements (flip 1), or between elements and images (flip −1).
-
-    `links` has a row per neighbour of each element: the neighbour, the start of their block in `blocks`, and the
-    block's strides for the element's degree and for the neighbour's. `own` is ∫∫ P_m P_m / R of each with itself.
-    """
-
-    def __init__(
-        self, mesh: Mesh, shapes: Reals, points: Indices, reach: Reals, flip: float, accuracy: float
-    ) -> None:
-        self.flip, counts = flip, mesh.order + 1 + DETAILS
-        # The ring's mean of 1/R exceeds the plain kernel by ¾ a²b²/R⁴ of itself.
-        find = partial(_find, shapes, reach, (0.75 / accuracy) ** 0.25 * np.sqrt(shapes[:, 7]), flip)
-        pairs = np.empty((32 * len(shapes), 2), np.int64)
-        if (found := find(pairs)) > len(pairs):
-            find(pairs := np.empty((found, 2), np.int64))
-        # The longer of the two is the inner one, which is integrated in closed form.
-        pairs = np.where(
-            shapes[pairs[:found, :1], 6] > shapes[pairs[:found, 1:], 6], pairs[:found, ::-1], pairs[:found]
-        )
-        outer, inner = pairs.T
-        forms, keys, signs = np.empty((found, 8)), np.empty((found, 9), np.int64), np.empty((found, 2))
-        _describe(shapes, pairs, flip, forms, keys, signs)
-        # Round the ring, two tubes that cross would share a surface and short; the plain kernel keeps them apart.
-        sizes = np.column_stack(
-            [counts[pairs], points[pairs], mesh.crosses(outer, inner) & (flip > 0), outer == inner]
-        )
-
-        shape_keys = _mixed(np.column_stack([keys[:, :8], sizes]))
-        _, models, model = np.unique(shape_keys, return_index=True, return_inverse=True)
-        model_sizes, model_forms = sizes[models], forms[models]
-        model_starts = offsets(model_sizes[:, 0] * model_sizes[:, 1])
-        moments, diagonals = np.empty((3, model_starts[-1])), np.zeros((len(models), MOMENTS))
-        digits = -math.log(accuracy)
-        # A span far shorter than the radius lives on the finest scales of the ring's singularity.
-        stubby = (mesh.layout.span_length < mesh.layout.span_radius).any()
-        tables = *gauss_tables(), *ring_tables(min(max(int(0.8 * digits), 7), 20) + 12 * int(stubby))
-
-        def integrate(span: tuple[int, int]) -> None:
-            share = slice(*span)
-            integrate_pairs(
-                model_forms[share],
-                model_sizes[share],
-                model_starts[share],
-                digits,
-                *tables,
-                moments,
-                diagonals[share],
-            )
-
-        in_parallel(integrate, task_ranges(len(models), 6000.0 * len(models)))
-
-        copy_keys = _mixed(np.column_stack([model, keys[:, 8], signs.astype(np.int64)]))
-        _, copies, copy = np.unique(copy_keys, return_index=True, return_inverse=True)
-        starts = offsets(sizes[copies, 0] * sizes[copies, 1])
-        self.blocks = np.empty((3, starts[-1]))
-        _copy(
-            moments,
-            model_starts[model[copies]],
-            sizes[copies],
-            signs[copies],
-            shapes[inner[copies], 6],
-            starts,
-            self.blocks,
-        )
-
-        alone = outer == inner
-        self.own = np.zeros((len(shapes), MOMENTS))
-        mirror = (signs[alone, :1] * signs[alone, 1:]) ** np.arange(MOMENTS)
-        self.own[inner[alone]] = diagonals[model[alone]] * mirror / shapes[inner[alone], 6:7]
-        ones, start, stride = np.ones(found, np.int64), starts[copy], counts[inner]
-        links = np.concatenate(
-            [np.column_stack([inner, start, stride, ones]), np.column_stack([outer, start, ones, stride])[~alone]]
-        )
-        owner = np.concatenate([outer, inner[~alone]])
-        self.links = links[np.argsort(owner, kind="stable")]
-        self.link_starts = offsets(np.bincount(owner, minlength=len(shapes)))
+class NearIntegrals(NamedTuple):
+    corrections: NearCorrections
+    self_terms: Reals  # (elements, MOST_MOMENTS): ∫∫ P_m P_m / R dx dx′ of each element with itself or its image
 
 
-def _mixed(keys: Indices) -> np.ndarray:
-    """A 64-bit hash of each row."""
-    spread = np.ascontiguousarray(keys).view(np.uint64) * _MIXERS[: keys.shape[1]]
-    return (spread ^ (spread >> np.uint64(29))) @ _MIXERS[-keys.shape[1] :]
+class _StandardForms(NamedTuple):
+    """Of each pair."""
+
+    shapes: NDArray  # of PAIR_SHAPE
+    shape_keys: Indices  # (pairs, 8): the same, rounded to the grain
+    scale_keys: Indices  # the inner element's length, rounded
+    signs: Reals  # (pairs, 2): −1 for an element that was reversed
+
+
+def find_near_pairs(elements: Elements, reach: Reals, image_sign: float, accuracy: float) -> Indices:
+    """(pairs, 2): the elements that come within either's `reach`, or close enough for the ring to matter."""
+    # The ring's mean of 1/R exceeds the plain kernel by ¾ a²b²/R⁴ of itself.
+    ring_reach = (0.75 / accuracy) ** 0.25 * np.sqrt(elements.radius)
+    pairs = np.empty((_USUAL_NEIGHBOURS * len(reach), 2), np.int64)
+    count = _find_pairs(elements, reach, ring_reach, image_sign, pairs)
+    if count > len(pairs):
+        pairs = np.empty((count, 2), np.int64)
+        _find_pairs(elements, reach, ring_reach, image_sign, pairs)
+    return pairs[:count]
+
+
+def integrate_near_pairs(
+    elements: Elements,
+    pairs: Indices,
+    image_sign: float,
+    *,
+    moment_counts: Indices,
+    point_counts: Indices,
+    without_ring: Flags,
+    rules: PairRules,
+) -> NearIntegrals:
+    """The counts are each element's, and `without_ring` is each pair's."""
+    outer, inner = pairs.T
+    forms = _standard_forms(elements, pairs, image_sign)
+    counts = np.column_stack([moment_counts[pairs], point_counts[pairs], without_ring])  # as PAIR_COUNTS
+
+    one_of_each_form, form_of_pair = _distinct(forms.shape_keys, counts, outer == inner)
+    moments, form_starts, diagonals = _integrate(forms.shapes[one_of_each_form], counts[one_of_each_form], rules)
+
+    # Pairs of one form, size and orientation share one block of corrections.
+    one_of_each_block, block_of_pair = _distinct(form_of_pair, forms.scale_keys, forms.signs.astype(np.int64))
+    block_sizes = moment_counts[pairs[one_of_each_block]]
+    block_starts = offsets(block_sizes[:, OUTER] * block_sizes[:, INNER])
+    blocks = np.empty((STATIC_POWERS, block_starts[-1]))
+    _restore_blocks(
+        moments,
+        form_starts[form_of_pair[one_of_each_block]],
+        block_sizes,
+        forms.signs[one_of_each_block],
+        elements.half_length[inner[one_of_each_block]],
+        block_starts,
+        blocks,
+    )
+
+    own = np.flatnonzero(outer == inner)
+    self_terms = np.zeros((len(moment_counts), MOST_MOMENTS))
+    reversal = forms.signs[own].prod(axis=1, keepdims=True) ** np.arange(MOST_MOMENTS)
+    self_terms[inner[own]] = diagonals[form_of_pair[own]] * reversal / elements.half_length[inner[own], None]
+    return NearIntegrals(_link(pairs, block_starts[block_of_pair], moment_counts, blocks), self_terms)
+
+
+def _standard_forms(elements: Elements, pairs: Indices, image_sign: float) -> _StandardForms:
+    count = len(pairs)
+    shapes = np.empty(count, PAIR_SHAPE)
+    forms = _StandardForms(shapes, np.empty((count, 8), np.int64), np.empty(count, np.int64), np.empty((count, 2)))
+    _describe_pairs(elements, pairs, image_sign, forms)
+    return forms
+
+
+def _distinct(*columns: NDArray) -> tuple[Indices, Indices]:
+    """The first of each distinct row, and which of those each row is. Rows are compared by a 64-bit hash."""
+    keys = np.column_stack(columns)
+    spread = keys.view(np.uint64) * _HASH_FACTORS[: keys.shape[1]]
+    hashes = (spread ^ (spread >> np.uint64(29))) @ _HASH_FACTORS[-keys.shape[1] :]
+    _, firsts, kinds = np.unique(hashes, return_index=True, return_inverse=True)
+    return firsts, kinds
+
+
+def _integrate(shapes: NDArray, counts: Indices, rules: PairRules) -> tuple[Reals, Indices, Reals]:
+    """The packed corrections of these forms, where each one's start, and their exact diagonals."""
+    records = counts.view(PAIR_COUNTS)[:, 0]
+    starts = offsets(records["outer_moments"] * records["inner_moments"])
+    moments, diagonals = np.empty((STATIC_POWERS, starts[-1])), np.zeros((len(shapes), MOST_MOMENTS))
+
+    def integrate(task: tuple[int, int]) -> None:
+        some = slice(*task)
+        integrate_pairs(shapes[some], records[some], starts[some], rules, moments, diagonals[some])
+
+    in_parallel(integrate, task_ranges(len(shapes), _NANOSECONDS_A_PAIR * len(shapes)))
+    return moments, starts, diagonals
+
+
+def _link(pairs: Indices, block: Indices, moment_counts: Indices, blocks: Reals) -> NearCorrections:
+    """A link each way for every pair, grouped by element. A block's rows are the outer element's degrees."""
+    outer, inner = pairs.T
+    width, ones = moment_counts[inner], np.ones(len(pairs), np.int64)
+    from_outer = np.array([outer, inner, block, width, ones])
+    from_inner = np.array([inner, outer, block, ones, width])[:, outer != inner]
+    links = np.concatenate([from_outer, from_inner], axis=1)
+    owner, neighbour, block, own_stride, neighbour_stride = links.take(np.argsort(links[0], kind="stable"), axis=1)
+    link_starts = offsets(np.bincount(owner, minlength=len(moment_counts)))
+    return NearCorrections(link_starts, neighbour, block, own_stride, neighbour_stride, blocks)
+
+
+Vector = tuple[float, float, float]
 
 
 @inlined
-def _clamp(x: float, limit: float) -> float:
-    return min(max(x, -limit), limit)
+def _mirrored(rows: Reals, element: int, image_sign: float) -> Vector:
+    return rows[element, 0], rows[element, 1], image_sign * rows[element, 2]
 
 
 @inlined
-def _relative(shapes: Reals, e: int, f: int, flip: float) -> tuple[float, float, float, float, float, float]:
-    """From the centre of f to the centre of e, and the tangent of e; e is mirrored in z = 0 if flip is −1."""
-    wx, wy, wz = shapes[e, 0] - shapes[f, 0], shapes[e, 1] - shapes[f, 1], flip * shapes[e, 2] - shapes[f, 2]
-    return wx, wy, wz, shapes[e, 3], shapes[e, 4], flip * shapes[e, 5]
+def _dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@inlined
+def _plus(a: Vector, factor: float, b: Vector) -> Vector:
+    return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
+
+
+@inlined
+def _times(factor: float, a: Vector) -> Vector:
+    return factor * a[0], factor * a[1], factor * a[2]
 
 
 @bare_kernel
-def _find(shapes: Reals, reach: Reals, ring_reach: Reals, flip: float, pairs: Indices) -> int:
-    """Count the pairs (e, f ≤ e) within reach of each other, and store as many as `pairs` holds."""
+def _find_pairs(elements: Elements, reach: Reals, ring_reach: Reals, image_sign: float, pairs: Indices) -> int:
+    """Count the pairs within reach of each other, and store as many as `pairs` holds."""
+    centre, tangent, half = elements.centre, elements.tangent, elements.half_length
     count = 0
-    for e in range(len(shapes)):
-        root = math.sqrt(shapes[e, 7])
+    for e in range(len(half)):
+        here, p = _mirrored(centre, e, image_sign), _times(half[e], _mirrored(tangent, e, image_sign))
+        root_radius = math.sqrt(elements.radius[e])
         for f in range(e + 1):
-            wx, wy, wz, tx, ty, tz = _relative(shapes, e, f, flip)
-            limit = max(reach[e], reach[f], root * ring_reach[f])
-            if wx * wx + wy * wy + wz * wz > (limit + shapes[e, 6] + shapes[f, 6]) ** 2:
+            w = _plus(here, -1.0, _mirrored(centre, f, 1.0))
+            limit = max(reach[e], reach[f], root_radius * ring_reach[f])
+            if _dot(w, w) > (limit + half[e] + half[f]) ** 2:
                 continue
-            ux, uy, uz = shapes[f, 3], shapes[f, 4], shapes[f, 5]
-            cosine = tx * ux + ty * uy + tz * uz
-            on_e, on_f = wx * tx + wy * ty + wz * tz, wx * ux + wy * uy + wz * uz
-            s = _clamp((cosine * on_f - on_e) / max(1 - cosine * cosine, 1e-14), shapes[e, 6])
-            t = _clamp(on_f + s * cosine, shapes[f, 6])
-            s = _clamp(t * cosine - on_e, shapes[e, 6])
-            dx, dy, dz = wx + s * tx - t * ux, wy + s * ty - t * uy, wz + s * tz - t * uz
-            if dx * dx + dy * dy + dz * dz < limit * limit:
+            q = _times(half[f], _mirrored(tangent, f, 1.0))
+            u, v, _ = _closest_approach(_dot(p, p), _dot(q, q), _dot(p, q), _dot(p, w), _dot(q, w), -1.0)
+            between = _plus(_plus(w, u, p), -v, q)
+            if _dot(between, between) < limit * limit:
                 if count < len(pairs):
-                    pairs[count, 0], pairs[count, 1] = e, f
+                    pairs[count, OUTER], pairs[count, INNER] = (f, e) if half[e] > half[f] else (e, f)
                 count += 1
     return count
 
 
 @bare_kernel
-def _describe(shapes: Reals, pairs: Indices, flip: float, forms: Reals, keys: Indices, signs: Reals) -> None:
-    """Each pair in the form that `integrate_pairs` takes, each element turned (`signs`) a standard way."""
+def _describe_pairs(elements: Elements, pairs: Indices, image_sign: float, forms: _StandardForms) -> None:
+    """Each pair as a `PAIR_SHAPE`, with each element reversed if need be so that mirror images come out alike."""
     for pair in range(len(pairs)):
-        outer, inner = pairs[pair, 0], pairs[pair, 1]
-        unit = shapes[inner, 6]
-        wx, wy, wz, tx, ty, tz = _relative(shapes, outer, inner, flip)
-        ux, uy, uz = shapes[inner, 3], shapes[inner, 4], shapes[inner, 5]
-        size, a, b = shapes[outer, 6] / unit, shapes[outer, 7] / unit, shapes[inner, 7] / unit
-        centre, cosine = (wx * ux + wy * uy + wz * uz) / unit, (tx * ux + ty * uy + tz * uz) * size
-        wx, wy, wz = wx / unit - centre * ux, wy / unit - centre * uy, wz / unit - centre * uz
-        tx, ty, tz = tx * size - cosine * ux, ty * size - cosine * uy, tz * size - cosine * uz
-        grain = _GRAIN * math.exp(math.floor(math.log(min(a, b, size)) + 0.123))
-        tilt, along = math.sqrt(tx * tx + ty * ty + tz * tz), 0.0
+        outer, inner = pairs[pair, OUTER], pairs[pair, INNER]
+        unit = elements.half_length[inner]
+        half, a, b = (
+            elements.half_length[outer] / unit,
+            elements.radius[outer] / unit,
+            elements.radius[inner] / unit,
+        )
+        grain = _GRAIN * math.exp(math.floor(math.log(min(a, b, half)) + _OFF_ROUND_NUMBERS))
+
+        # Split the outer element's offset and its half-vector into parts along the inner axis and off it.
+        axis = _mirrored(elements.tangent, inner, 1.0)
+        offset = _plus(_mirrored(elements.centre, outer, image_sign), -1.0, _mirrored(elements.centre, inner, 1.0))
+        offset, arm = _times(1 / unit, offset), _times(half, _mirrored(elements.tangent, outer, image_sign))
+        centre, cosine = _dot(offset, axis), _dot(arm, axis)
+        offset, arm = _plus(offset, -centre, axis), _plus(arm, -cosine, axis)
+        tilt, along = math.sqrt(_dot(arm, arm)), 0.0
         if tilt > grain:
-            along = (wx * tx + wy * ty + wz * tz) / tilt
-            wx, wy, wz = wx - along * tx / tilt, wy - along * ty / tilt, wz - along * tz / tilt
+            along = _dot(offset, arm) / tilt
+            offset = _plus(offset, -along / tilt, arm)
+        across = math.sqrt(_dot(offset, offset))
+
         inner_sign = -1.0 if centre < -grain else 1.0
         outer_sign = -1.0 if (cosine * inner_sign if abs(cosine) > grain else along) < -grain else 1.0
-        signs[pair, 0], signs[pair, 1] = outer_sign, inner_sign
-        form = forms[pair]
-        form[0], form[1], form[2] = size, a, b
-        form[3], form[4] = centre * inner_sign, cosine * inner_sign * outer_sign
-        form[5], form[6], form[7] = tilt, along * outer_sign, math.sqrt(wx * wx + wy * wy + wz * wz)
-        for index in range(8):
-            keys[pair, index] = round(
-                math.log(form[index]) / _GRAIN if index < 3 else min(form[index] / grain, 9e18)
-            )
-        keys[pair, 8] = round(math.log(unit) / _GRAIN**1.5)
+        forms.signs[pair, OUTER], forms.signs[pair, INNER] = outer_sign, inner_sign
+        centre, cosine, along = centre * inner_sign, cosine * inner_sign * outer_sign, along * outer_sign
+
+        shape = forms.shapes[pair]
+        shape["half_length"], shape["outer_radius"], shape["inner_radius"] = half, a, b
+        shape["centre"], shape["cosine"], shape["tilt"] = centre, cosine, tilt
+        shape["along"], shape["across"] = along, across
+        for place, size in enumerate((half, a, b)):
+            forms.shape_keys[pair, place] = round(math.log(size) / _GRAIN)
+        for place, distance in enumerate((centre, cosine, tilt, along, across)):
+            forms.shape_keys[pair, 3 + place] = round(min(distance / grain, 9e18))  # within an int64
+        forms.scale_keys[pair] = round(math.log(unit) / _GRAIN**1.5)
 
 
 @bare_kernel
-def _copy(
-    moments: Reals, sources: Indices, sizes: Indices, signs: Reals, units: Reals, starts: Indices, blocks: Reals
+def _restore_blocks(
+    moments: Reals, form_starts: Indices, sizes: Indices, signs: Reals, units: Reals, starts: Indices, blocks: Reals
 ) -> None:
-    """The moments of a standard form, turned back and scaled to metres."""
-    for copy in range(len(sources)):
-        scale = 1 / units[copy]
-        for power in range(3):
-            row_scale = scale
-            for m in range(sizes[copy, 0]):
-                factor = row_scale
-                for n in range(m * sizes[copy, 1], (m + 1) * sizes[copy, 1]):
-                    blocks[power, starts[copy] + n] = factor * moments[power, sources[copy] + n]
-                    factor *= signs[copy, 1]
-                row_scale *= signs[copy, 0]
-            scale *= units[copy] * units[copy]
+    """The moments of standard forms, in metres, with the signs that P_m(−x) = (−1)^m P_m(x) gives."""
+    for block in range(len(form_starts)):
+        rows, width = sizes[block, OUTER], sizes[block, INNER]
+        scale = 1 / units[block]
+        for power in range(STATIC_POWERS):
+            row_factor = scale
+            for m in range(rows):
+                factor = row_factor
+                for entry in range(m * width, (m + 1) * width):
+                    blocks[power, starts[block] + entry] = factor * moments[power, form_starts[block] + entry]
+                    factor *= signs[block, INNER]
+                row_factor *= signs[block, OUTER]
+            scale *= units[block] * units[block]

@@ -1,249 +1,197 @@
-"""The field that currents on one mesh make along it: as a matrix, or applied to a few given currents.
+"""The impedance operator of one mesh. Z_fg is the voltage that one ampere in function g drops along function f.
 
-Z = jkη ∫∫ (t·t′) f g G + η/(jk) ∫∫ f′ g′ G, G = e^(−jkR)/4πR, with the image of a ground subtracted.
+    Z = direct field + image + soil + conductor + lumped loads
+
+Testing with the basis functions themselves (Galerkin's method) makes Z complex symmetric. The operator holds all
+that does not depend on frequency, and gives Z as a matrix or applies it to currents without forming it.
 """
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from halfwave.model._constants import ETA_0
-from halfwave.numerics._arrays import Complexes, Indices, Reals, offsets, real_product
-from halfwave.numerics._threads import in_parallel, task_ranges, triangle_rows
-from halfwave.solver.matrix import _apply, _fill
-from halfwave.solver.matrix._losses import LocalShapes, LocalTerms, equivalent_radius
-from halfwave.solver.matrix._near import NearPairs
-from halfwave.solver.mesh._mesh import DETAILS, Mesh, Terms
-from halfwave.solver.mesh._meshing import core_orders
-from halfwave.solver.mesh._quadrature import gauss_tables, place_points
+from halfwave.numerics._arrays import Complexes, Flags, Indices, Reals, offsets
+from halfwave.solver.matrix._elements import DIRECT, IMAGE, SPARE_POINTS, Elements, GaussPoints
+from halfwave.solver.matrix._field import OHMS, FieldTerm
+from halfwave.solver.matrix._field_fill import FieldGeometry
+from halfwave.solver.matrix._frequencies import FrequencyTable, Scheduler
+from halfwave.solver.matrix._losses import ConductorTerm, LumpedLoadTerm
+from halfwave.solver.matrix._near import NearIntegrals, find_near_pairs, integrate_near_pairs
+from halfwave.solver.matrix._singular import pair_rules
+from halfwave.solver.matrix._term import Term, TestedField, TrialCurrents
+from halfwave.solver.mesh._basis import EXTRA_ORDERS, SLOPE
+from halfwave.solver.mesh._coarse_space import CoarseSpace, coarse_orders, coarse_space
+from halfwave.solver.mesh._mesh import Mesh
+from halfwave.solver.mesh._quadrature import count_points, moment_weights, place_points
 
-OHMS = ETA_0 / (4 * math.pi)
-
-_MOST_GAUSS_POINTS = 14
-_DOUBLE_FACTORIALS = np.cumprod(2.0 * np.arange(_MOST_GAUSS_POINTS) + 1)
-_SPARE_POINTS = 32  # the kernels run on to the end of a vector
-_FEW_TERMS, _MANY_POINTS = 8, 500  # where a fused loop beats BLAS, and is worth compiling
-_SIDE_BY_SIDE = 600  # unknowns
-
-
-class Operator:
-    """All of one mesh that does not depend on frequency, good up to `highest_k` and to a relative `accuracy`."""
-
-    def __init__(self, mesh: Mesh, highest_k: float, accuracy: float, pulse: Callable[[], None]) -> None:
-        self.mesh, self.accuracy, self.pulse = mesh, accuracy, pulse
-        self.needs_double = False
-        self.local = LocalShapes(mesh)
-        self.radius = np.array([equivalent_radius(section) for section in mesh.layout.wiring.sections])[
-            mesh.section
-        ]
-        half, centre = mesh.length / 2, (mesh.start + mesh.end) / 2
-        self.shapes = np.column_stack([centre, mesh.tangent, half, self.radius])
-        self.rows = offsets(mesh.order + 1 + DETAILS)
-        self.column_rows = self.rows[mesh.column_element] + mesh.column_degree
-        self.detail_degree = mesh.order[:, None] + np.arange(1, DETAILS + 1)
-
-        self._core_orders = core_orders(mesh, highest_k)
-        self.points, reach = _gauss_points(mesh, self._core_orders, highest_k, accuracy)
-        self.point_starts = offsets(self.points)
-        self.point_element, _, positions = place_points(mesh, self.points)
-        self.cloud = np.ones((4, len(positions) + _SPARE_POINTS))
-        self.cloud[:3, : len(positions)] = positions.T
-        self.cloud[3, : len(positions)] = self.radius[self.point_element] ** 2
-
-        ground = mesh.layout.antenna.ground
-        self._near = [
-            NearPairs(mesh, self.shapes, self.points, reach, flip, accuracy)
-            for flip in ((1.0, -1.0) if ground else (1.0,))
-        ]
-        # ∫∫ P_m P_m / R of each element with itself, less what a close image takes from that.
-        self.own = self._near[0].own
-        if ground:
-            self.own = np.maximum(self.own - self._near[1].own.clip(0), 0.1 * self.own)
-        self._soil = None
-        if ground and not ground._mirrors_currents:
-            from halfwave.solver.matrix._soil_rows import SoilRows
-
-            self._soil = SoilRows(ground, mesh, self.radius, highest_k, accuracy)
-        # Only a wire that ends on soil has a net charge which its image does not cancel.
-        self._charge_constant = float(self._soil is not None and mesh.layout.grounded.any())
-
-    @cached_property
-    def core(self) -> tuple[LocalShapes, Indices]:
-        """The mesh that is factorised in single precision, and which of this one's functions it has."""
-        if np.array_equal(self._core_orders, self.mesh.order):
-            return self.local, np.arange(self.mesh.unknowns)
-        mesh, kept = self.mesh.lowered(self._core_orders)
-        return LocalShapes(mesh), kept
-
-    def _factors(self, k: float, flip: float) -> tuple[complex, complex]:
-        weights = (1, 1) if flip > 0 or self._soil is None else self._soil.image_weights(k)
-        return complex(flip * weights[0] * 1j * k * OHMS), complex(flip * weights[1] * OHMS / (1j * k))
-
-    def _soil_rows(self, k: float) -> Iterable[tuple[int, int, Complexes]]:
-        return self._soil.at(k, self.pulse) if self._soil else ()
-
-    def matrix(self, k: float, terms: LocalTerms, core: LocalShapes | None = None) -> NDArray:
-        """The lower triangle of Z at the one frequency of `terms`; of the `core`, in single precision, if given."""
-        local = core or self.local
-        mesh, size = local.mesh, local.mesh.unknowns
-        matrix = np.zeros((size, size), np.complex64 if core else complex)
-        factors = [self._factors(k, near.flip) for near in self._near]
-        gauss, (part_starts, parts) = gauss_tables()[1], mesh.parts_by_element
-
-        def fill(span: tuple[int, int]) -> None:
-            first, last = triangle_rows(span, size)
-            for near, factor in zip(self._near, factors, strict=True) if last > first else ():
-                _fill.fill_rows(
-                    matrix, first, last, k, near.flip, *factor, self._charge_constant, self.shapes, self.cloud,
-                    self.point_starts, mesh.columns, gauss, near.link_starts, near.links, near.blocks,
-                    mesh.part_element, mesh.term_column, mesh.term_weight, part_starts, parts,
-                )  # fmt: skip
-
-        in_parallel(fill, task_ranges(size, 3.0 * len(self._near) * len(self.point_element) ** 2))
-        for first, last, block in self._soil_rows(k):
-            _fill.add_moments(
-                matrix, block, first, last, self.rows, self.mesh.columns, mesh.part_element, mesh.term_degree,
-                mesh.term_weight, part_starts, parts,
-            )  # fmt: skip
-        local.add_to(matrix, terms)
-        return matrix
-
-    def apply(self, k: float, terms: LocalTerms, amplitudes: Complexes) -> tuple[Complexes, Complexes]:
-        """Z times complex amplitudes (unknowns, n), loads and all: on the functions, and on the details."""
-        coarse, details = (
-            field[0, :, 0::2] + 1j * field[0, :, 1::2]
-            for field in self.react(np.array([k]), terms, np.ascontiguousarray(amplitudes).view(float), paired=True)
-        )
-        if self.mesh.layout.loads:
-            drops = terms.lumped.T * real_product(self.local.gaps.T, amplitudes)
-            coarse += real_product(self.local.gaps, drops)
-            details += real_product(self.gap_details, drops)
-        return coarse, details
-
-    def react(
-        self, ks: Reals, terms: LocalTerms, amplitudes: Reals, *, paired: bool = False
-    ) -> tuple[Complexes, Complexes]:
-        """Z times real amplitudes (unknowns, n) at each k, without the lumped loads and without forming Z.
-
-        Tested on the mesh's functions, (k, unknowns, n), and on the details, (k, elements × DETAILS, n). If the
-        columns are `paired` real and imaginary parts, only first + j × second of each pair of results is right.
-        """
-        mesh, vectors, gauss = self.mesh, amplitudes.shape[1], gauss_tables()[1]
-        current, slope = mesh.current.expand(amplitudes), mesh.slope.expand(amplitudes)
-        samples = np.zeros((len(self.point_element), 2, vectors))
-        _apply.sample_sources(self.shapes, self.point_starts, mesh.columns, gauss, current, slope, samples)
-        axes = np.flatnonzero(mesh.tangent.any(axis=0))
-        sources = np.concatenate(
-            [mesh.tangent[:, axes][self.point_element, :, None] * samples[:, :1], samples[:, 1:]], 1
-        )
-        constant = sources.sum(axis=0)
-        constant[-1] *= self._charge_constant
-        images = []
-        for near in self._near:
-            static = np.zeros((self.rows[-1], 3, 2 * vectors))
-            _apply.near_moments(
-                self.shapes, near.flip, mesh.columns, self.rows, near.link_starts, near.links, near.blocks,
-                np.hstack([current, slope]), static,
-            )  # fmt: skip
-            along = (mesh.tangent * self.shapes[:, 6:7] * (1, 1, near.flip))[:, axes]
-            images.append((near.flip, np.ascontiguousarray(along), static))
-        few = paired and sources[0].size <= 2 * _FEW_TERMS and len(sources) > _MANY_POINTS
-        potentials_of = _apply.paired_potentials if few else _apply.potentials
-        moments = np.zeros((len(ks), self.rows[-1], vectors), complex)
-
-        def react_at(index: int) -> None:
-            k, out = float(ks[index]), moments[index]
-            for flip, along, static in images:
-                potentials = potentials_of(self.cloud, k, flip, sources)
-                potentials[:, 1] -= k * constant
-                _apply.weigh_potentials(
-                    along, self.point_starts, self.rows, gauss, potentials, static, k, *self._factors(k, flip), out
-                )
-            for first, last, block in self._soil_rows(k):
-                out[self.rows[first] : self.rows[last]] += block @ current
-
-        self.for_each(react_at, range(len(ks)))
-        local = self.local
-        if terms.series.any():
-            series = terms.series[:, local.column_section] * local.current_norms
-            moments[:, self.column_rows] += series[..., None] * current
-        coarse = mesh.current.test(moments, self.column_rows)
-        if terms.dielectric.any():
-            dielectric = terms.dielectric[:, local.column_section] * local.slope_norms
-            coarse += mesh.slope.test(dielectric[..., None] * slope)
-        return coarse, self.details(moments)
-
-    def for_each(self, work: Callable[[int], object], frequencies: Sequence[int]) -> list:
-        """Work on several frequencies: side by side if each is small, or else in turn, each on all cores."""
-        if self.mesh.unknowns < _SIDE_BY_SIDE and len(frequencies) > 1:
-            found = in_parallel(work, frequencies)
-            self.pulse()
-            return found
-        found = []
-        for index in frequencies:
-            self.pulse()
-            found.append(work(index))
-        return found
-
-    def details(self, moments: Complexes) -> Complexes:
-        """From integrals against Legendre polynomials (..., rows, n) to those against the details."""
-        return self._detail_terms.test(moments)
-
-    @cached_property
-    def _detail_terms(self) -> Terms:
-        top = (self.rows[:-1, None] + self.detail_degree).reshape(-1, 1)
-        return Terms(
-            np.hstack([top, top - 2]),
-            np.array([1, -1]) / (2 * self.detail_degree.reshape(-1, 1) - 1),
-            self.rows[-1],
-        )
-
-    @cached_property
-    def gap_details(self) -> Reals:
-        """(details, gaps): the mean of each detail over each gap. Only that of degree two has one."""
-        means = np.zeros((self.detail_degree.size, self.mesh.layout.gap_count))
-        means[::DETAILS] = self.mesh.gap_means.T * np.where(self.mesh.order == 1, -1 / 3, 0)[:, None]
-        return means
-
-    def bubble_impedances(self, ks: Reals, terms: LocalTerms, element: Indices, j: Indices) -> Complexes:
-        """(k, bubbles): the static reaction with itself of the function of degree j on each element."""
-        length, norm = self.mesh.length[element], (2 * j - 1) ** 2
-        charge = OHMS * self.own[element, j - 1]
-        current = OHMS * (length / 2) ** 2 * (self.own[element, j] + self.own[element, j - 2]) / norm
-        impedance = np.zeros((len(ks), len(j)), complex)
-        impedance.imag = np.column_stack([ks, -1 / ks]) @ np.array([current, charge])
-        if terms.series.any():
-            mass = length * (1 / (2 * j + 1) + 1 / (2 * j - 3)) / norm
-            impedance += terms.series[:, self.mesh.section[element]] * mass
-        return impedance
-
-    def energies(self) -> tuple[Reals, Reals]:
-        """Ohms of each element's mean current with itself, over k, and of its mean charge, times k."""
-        own = OHMS * self._near[0].own[:, 0]
-        return own * self.shapes[:, 6] ** 2, own
-
-
-def _gauss_points(mesh: Mesh, core_order: Indices, k: float, accuracy: float) -> tuple[Indices, Reals]:
-    """How many points stand for each element, and the distance beyond which they may."""
-    # Enough to interpolate e^(jks) to √accuracy; errors in the matrix are of second order in that.
-    shortfall = (k * mesh.length[:, None] / 2) ** np.arange(1, _MOST_GAUSS_POINTS + 1) / _DOUBLE_FACTORIALS
-    by_phase = (shortfall > 0.5 * math.sqrt(accuracy)).sum(axis=1) + 1
-    # The top order of a function that is not factorised is small, and need only be felt nearby.
-    felt = mesh.order - ((core_order < mesh.order) & (accuracy > 3e-6))
-    # A whole short span has many neighbours of its own size, and a third point keeps most of them far.
-    points = np.maximum(np.maximum(by_phase, 2 + mesh.at_span_end.all(axis=1)), felt + 1)
-    # They err by ρ^−(2n − p + 1) for a source on the element's Bernstein ellipse ρ.
-    ellipse = np.maximum(accuracy ** (-1 / (2 * points - np.minimum(felt, core_order) + 1)), 2.5)
-    # A speck at the end of a long span holds little of its charge, and from afar is a charge and a dipole.
-    speck = 0.1 / math.sqrt(accuracy)
-    specks = (speck * mesh.length < 0.5 * (mesh.layout.span_length / mesh.plan.mains)[mesh.span]) & (by_phase <= 2)
-    ellipse = np.where(specks, np.maximum(speck, ellipse), ellipse)
-    return np.where(specks, 2, points), mesh.length / 4 * (ellipse - 1 / ellipse)
-
+_LEAST_SELF_TERM = 0.1  # the share of it that an image is taken to leave
 
 # glibc hands freed memory back to the system until it has seen one large block freed, so a sweep would fault in
 # the pages of every matrix anew. This block is never touched.
 np.empty(16 << 20, np.uint8)
+
+
+class QuadraturePlan(NamedTuple):
+    """The choices of quadrature that jump as wires move. With them frozen, Z follows the coordinates smoothly."""
+
+    point_counts: Indices  # (elements,)
+    near_pairs: dict[float, Indices]  # by image sign
+
+
+class Operator:
+    """Good up to the wavenumber `highest_k`, and to a relative `accuracy`.
+
+    `plan` may be that of an operator on the same elements with slightly different coordinates.
+    """
+
+    def __init__(
+        self,
+        mesh: Mesh,
+        highest_k: float,
+        accuracy: float,
+        report_progress: Callable[[], None] = lambda: None,
+        plan: QuadraturePlan | None = None,
+    ) -> None:
+        self.mesh, self.accuracy = mesh, accuracy
+        self.scheduler = Scheduler(mesh.unknowns, report_progress)
+        radius = np.array([section.equivalent_radius for section in mesh.layout.wiring.sections])[mesh.section]
+        self.elements = Elements((mesh.start + mesh.end) / 2, mesh.tangent, mesh.length / 2, radius)
+        self._coarse_orders = coarse_orders(mesh, highest_k)
+        self.plan = plan or self._plan_quadrature(highest_k)
+        self._near = {sign: self._integrate_near(pairs, sign) for sign, pairs in self.plan.near_pairs.items()}
+
+        # A sweep interpolates the smooth terms over frequency. Lumped loads may resonate, so it keeps them exact.
+        self.smooth_terms = [*self._field_terms(highest_k), ConductorTerm(mesh)]
+        self.terms = [*self.smooth_terms, LumpedLoadTerm(mesh)] if mesh.layout.loads else self.smooth_terms
+
+    def _plan_quadrature(self, highest_k: float) -> QuadraturePlan:
+        counts, reach = count_points(self.mesh, self._coarse_orders, highest_k, self.accuracy)
+        signs = (DIRECT, IMAGE) if self.mesh.layout.antenna.ground else (DIRECT,)
+        return QuadraturePlan(
+            counts, {sign: find_near_pairs(self.elements, reach, sign, self.accuracy) for sign in signs}
+        )
+
+    def _integrate_near(self, pairs: Indices, image_sign: float) -> NearIntegrals:
+        layout = self.mesh.layout
+        return integrate_near_pairs(
+            self.elements,
+            pairs,
+            image_sign,
+            moment_counts=self.mesh.order + 1 + EXTRA_ORDERS,
+            point_counts=self.plan.point_counts,
+            # Round the ring, two tubes that cross would share a surface and short each other.
+            without_ring=_cross_unjoined(self.mesh, pairs) & (image_sign == DIRECT),
+            rules=pair_rules(self.accuracy, fine_ring=bool((layout.span_length < layout.span_radius).any())),
+        )
+
+    def _field_terms(self, highest_k: float) -> list[Term]:
+        """The direct field; over a ground, the image; and over soil, the Sommerfeld remainder."""
+        mesh, ground, soil = self.mesh, self.mesh.layout.antenna.ground, None
+        if ground and not ground._mirrors_currents:
+            from halfwave.solver.matrix._soil import SoilTerm  # slow to import, and most antennas never need it
+
+            soil = SoilTerm(mesh, self.elements.radius, ground, highest_k, self.accuracy, self.scheduler)
+        points = _gauss_points(mesh, self.plan.point_counts, self.elements.radius)
+        terms: list[Term] = [
+            FieldTerm(
+                mesh,
+                FieldGeometry(self.elements, points, near.corrections),
+                self.scheduler,
+                image_sign=sign,
+                weights=soil.image_weights if soil and sign == IMAGE else None,
+                net_charge=soil is not None and bool(mesh.layout.grounded.any()),
+            )
+            for sign, near in self._near.items()
+        ]
+        return [*terms, soil] if soil else terms
+
+    @cached_property
+    def coarse_space(self) -> CoarseSpace:
+        return coarse_space(self.mesh, self._coarse_orders)
+
+    # ---- Z itself
+
+    def matrix(self, table: FrequencyTable, *, coarse: bool = False) -> NDArray:
+        """The lower triangle at the table's one frequency. That of the `coarse` space is in single precision."""
+        mesh = self.coarse_space.mesh if coarse else self.mesh
+        matrix = np.zeros((mesh.unknowns, mesh.unknowns), np.complex64 if coarse else complex)
+        for term in self.terms:
+            term.add_to_matrix(matrix, mesh, table)
+        return matrix
+
+    def block(self, table: FrequencyTable, rows: Indices, columns: Indices) -> Complexes:
+        """Any part of Z, (frequencies, rows, columns)."""
+        return np.sum([term.block(table, rows, columns) for term in self.terms], axis=0)
+
+    def product(self, table: FrequencyTable, amplitudes: Complexes) -> tuple[Complexes, Complexes]:
+        """Z times amplitudes (unknowns, n) at the table's one frequency: on the basis, and on the enrichment."""
+        currents = TrialCurrents(self.mesh, np.ascontiguousarray(amplitudes).view(float), paired=True)
+        field = self._field(self.terms, currents, table)
+        on_basis, on_enrichment = field.on_basis[0], field.on_enrichment[0]
+        return on_basis[:, 0::2] + 1j * on_basis[:, 1::2], on_enrichment[:, 0::2] + 1j * on_enrichment[:, 1::2]
+
+    def smooth_product(self, table: FrequencyTable, amplitudes: Reals) -> TestedField:
+        """Z without the lumped loads, times real amplitudes (unknowns, n), at each of the table's frequencies."""
+        return self._field(self.smooth_terms, TrialCurrents(self.mesh, amplitudes), table)
+
+    def _field(self, terms: list[Term], currents: TrialCurrents, table: FrequencyTable) -> TestedField:
+        field = TestedField(self.mesh, len(table.k), currents.vectors)
+        for term in terms:
+            term.add_product(currents, table, field)
+        return field
+
+    # ---- Static approximations to its diagonal, for scaling residuals
+
+    @cached_property
+    def _self_terms(self) -> Reals:
+        """[element, m] = ∫∫ P_m P_m / R dx dx′ of the element with itself, less that with a close image."""
+        direct = self._near[DIRECT].self_terms
+        if IMAGE not in self._near:
+            return direct
+        return np.maximum(direct - self._near[IMAGE].self_terms.clip(0), _LEAST_SELF_TERM * direct)
+
+    def bubble_impedances(self, table: FrequencyTable, element: Indices, j: Indices) -> Complexes:
+        """Ohms, (frequencies, bubbles): Z_dd for the bubble d of degree j on each of these elements."""
+        length, norm, self_terms = self.mesh.length[element], (2 * j - 1) ** 2, self._self_terms
+        of_charge = OHMS * self_terms[element, j - 1]
+        of_current = OHMS * (length / 2) ** 2 * (self_terms[element, j] + self_terms[element, j - 2]) / norm
+        impedance = np.zeros((len(table.k), len(j)), complex)
+        impedance.imag = np.column_stack([table.k, -1 / table.k]) @ np.array([of_current, of_charge])
+        if table.series.any():
+            overlap = length * (1 / (2 * j + 1) + 1 / (2 * j - 3)) / norm  # ∫ d² ds
+            impedance += table.series[:, self.mesh.section[element]] * overlap
+        return impedance
+
+    def charge_reactances(self) -> Reals:
+        """(unknowns,): k times the reactance of each function's charge with itself, which is most of its Z_ff."""
+        basis = self.mesh.basis
+        return (
+            OHMS * basis.weight[..., SLOPE] ** 2 * self._self_terms[basis.element, basis.degree[..., SLOPE]]
+        ).sum(axis=1)
+
+    def element_reactances(self) -> tuple[Reals, Reals]:
+        """Of each element with itself: that of a uniform current over k, and that of a unit slope in x times k."""
+        of_charge = OHMS * self._near[DIRECT].self_terms[:, 0]
+        return of_charge * self.elements.half_length**2, of_charge
+
+
+def _gauss_points(mesh: Mesh, counts: Indices, radius: Reals) -> GaussPoints:
+    placed = place_points(mesh, counts)
+    columns = np.ones((4, len(placed.element) + SPARE_POINTS))
+    columns[:3, :-SPARE_POINTS] = placed.position.T
+    columns[3, :-SPARE_POINTS] = radius[placed.element] ** 2
+    x, y, z, radius_squared = columns
+    return GaussPoints(x, y, z, radius_squared, offsets(counts), moment_weights())
+
+
+def _cross_unjoined(mesh: Mesh, pairs: Indices) -> Flags:
+    """Whether pairs of elements lie on runs that pass through each other without being joined."""
+    crossings = mesh.layout.inspection.crossings
+    if not crossings:
+        return np.zeros(len(pairs), bool)
+    run_count = len(mesh.layout.wiring.run_nodes)
+    pair_runs = np.sort(mesh.layout.span_run[mesh.span[pairs]], axis=1)
+    return np.isin(pair_runs @ (run_count, 1), np.sort(crossings, axis=1) @ (run_count, 1))

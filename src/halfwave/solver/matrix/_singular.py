@@ -1,260 +1,412 @@
-"""Kernels for the Legendre moments of 1/R, R and R³ between two straight elements that are close or touch.
+"""The exact Legendre moments of 1/R, R and R³ between two straight elements that are close or touch.
 
-The inner integral is a recurrence from closed forms, averaged round the ring for 1/R. The outer one is a Gauss
-rule stretched towards the places where the inner one is singular. Lengths are in halves of the inner element.
+    M_mn = ∫∫ P_m(x) P_n(y) R^power dy dx,     R² = d² + a² + b²
+
+d is the distance between the points x and y on the two axes, and a and b are the radii. For 1/R the moments are
+instead averaged round the ring, where R² = d² + a² + b² − 2ab cos φ. That is the exact kernel of a tube, whose
+logarithmic singularity makes the equation well posed however short the elements are (Wilton and Champagne,
+"Evaluation and integration of the thin wire kernel", IEEE Trans. AP 54, 2006).
+
+The *inner* integral, over y on the longer element, is a recurrence from closed forms. The *outer* one is a Gauss
+rule, stretched by sinh towards the places where the inner one is singular (Johnston and Elliott, Int. J. Numer.
+Meth. Engng 62, 2005). Lengths are in halves of the inner element, which lies along −1 ≤ y ≤ 1. Seen from it, the
+outer point is at y = `foot`, and R² = (y − foot)² + `off2`.
+
+`nepers` is −ln of the relative accuracy wanted. The factors on it here are margins, which
+tests/solver/matrix/test_integrals.py holds against brute-force quadrature.
 """
 
 import math
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from halfwave.numerics._arrays import Indices, Reals
-from halfwave.numerics._compile import bare_kernel, inlined, kernel
-from halfwave.solver.mesh._quadrature import MOMENTS, MOST_POINTS, SMOOTH_RING_RULES
+from halfwave.numerics._compile import bare_kernel, inlined, kernel_step
+from halfwave.numerics._gauss import MOST_POINTS, gauss_table
+from halfwave.solver.matrix._elements import STATIC_POWERS
+from halfwave.solver.mesh._basis import MOST_MOMENTS
+from halfwave.solver.mesh._quadrature import moment_weights
 
-# Outside the Bernstein ellipse ρ = 4 the recurrence loses digits, and Gauss points replace it.
-_MAJOR2 = ((4 + 1 / 4) / 2) ** 2
-_RATE = math.log(4.0)
-_RECIPROCALS = 1 / np.maximum(np.arange(2.0 * MOMENTS + 8), 1)
+# The outer point x lies at foot = centre + x cosine along the inner axis, and (along + x tilt, across) off it.
+PAIR_SHAPE = np.dtype(
+    [
+        (name, float)
+        for name in ("half_length", "outer_radius", "inner_radius", "centre", "cosine", "tilt", "along", "across")
+    ]
+)
+# The moments wanted of each element, the Gauss points that stand for it, and whether to leave out the ring.
+PAIR_COUNTS = np.dtype(
+    [
+        (name, np.int64)
+        for name in ("outer_moments", "inner_moments", "outer_points", "inner_points", "without_ring")
+    ]
+)
+
+# Outside this Bernstein ellipse of the inner element the recurrence loses digits, and Gauss points replace it.
+_ELLIPSE = 4.0
+_MAJOR_AXIS_SQUARED = ((_ELLIPSE + 1 / _ELLIPSE) / 2) ** 2
+_NEPERS_A_DEGREE = math.log(_ELLIPSE)
+_STRETCH_WITHIN = 1.12  # the major axis of the outer element's ellipse within which a singularity needs stretching
+_MOST_MIDPOINTS = 6  # round the ring; beyond that the graded rule is cheaper
+_GRADED_RULE = 0
+_SINGULARITIES = 3
+_RECIPROCALS = 1 / np.maximum(np.arange(2.0 * MOST_MOMENTS + 8), 1)
+_LINE = STATIC_POWERS * MOST_MOMENTS + 9  # with room to pad to whole vectors
+
+
+class PairRules(NamedTuple):
+    nepers: float
+    nodes: Reals  # [n, i] of the Gauss rule of n points
+    weights: Reals  # [n, m, i] = w_i P_m(x_i)
+    ring_chords: Reals  # [rule, angle] = 2(1 − cos φ); rule n > 0 has n midpoints
+    ring_weights: Reals  # [rule, angle], which sum to one
+
+
+class _Scratch(NamedTuple):
+    singularities: Reals  # (3, 2): the real and imaginary part of each, in x
+    anchors: Reals  # the real places that the outer rule is stretched towards
+    outer_nodes: Reals
+    outer_weights: Reals
+    work: Reals  # (3, points)
+    inner: Reals  # the inner moments at one outer point: those of 1/R, then of R, then of R³
+    total: Reals  # (outer moments, as `inner`)
+
+
+def pair_rules(accuracy: float, *, fine_ring: bool) -> PairRules:
+    """`fine_ring` is for elements far shorter than their radius, which live on the ring's finest scales."""
+    nepers = -math.log(accuracy)
+    angles = min(max(int(0.8 * nepers), 7), 20) + (12 if fine_ring else 0)
+    return PairRules(nepers, gauss_table().nodes, moment_weights(), *_ring_rules(angles))
+
+
+@cache
+def _ring_rules(angles: int) -> tuple[Reals, Reals]:
+    chords, weights = np.zeros((2, _MOST_MIDPOINTS + 1, angles))
+    for count in range(1, _MOST_MIDPOINTS + 1):
+        chords[count, :count] = 4 * np.sin(np.pi * (np.arange(count) + 0.5) / (2 * count)) ** 2
+        weights[count, :count] = 1 / count
+    # φ = πu³ crowds the angles towards the logarithmic singularity at φ = 0.
+    u = (gauss_table().nodes[angles, :angles] + 1) / 2
+    weights[_GRADED_RULE] = gauss_table().weights[angles, :angles] * 1.5 * u**2
+    chords[_GRADED_RULE] = 4 * np.sin(np.pi * u**3 / 2) ** 2
+    # The mean of ln(chord) round a ring is zero, and a thin wire's inductance rests on that: make it exact.
+    mean_log = weights[_GRADED_RULE] @ np.log(chords[_GRADED_RULE])
+    chords[_GRADED_RULE, 0] *= np.exp(-mean_log / weights[_GRADED_RULE, 0])
+    return chords, weights
+
+
+def integrate_pairs(
+    shapes: NDArray, counts: NDArray, starts: Indices, rules: PairRules, corrections: Reals, diagonals: Reals
+) -> None:
+    """For records of `PAIR_SHAPE` and `PAIR_COUNTS`, write each pair's exact moments less its Gauss points'.
+
+    They go to corrections[power, start + m × inner_moments + n], and the exact M_mm of 1/R to diagonals[pair, m].
+    """
+    scratch = _Scratch(
+        singularities=np.zeros((_SINGULARITIES, 2)),
+        anchors=np.zeros(_SINGULARITIES),
+        outer_nodes=np.zeros(2 * _SINGULARITIES * MOST_POINTS),
+        outer_weights=np.zeros(2 * _SINGULARITIES * MOST_POINTS),
+        work=np.zeros((STATIC_POWERS, MOST_POINTS)),
+        inner=np.zeros(_LINE),
+        total=np.zeros((MOST_MOMENTS, _LINE)),
+    )
+    _integrate_pairs(shapes, counts, starts, rules, corrections, diagonals, scratch)
+
+
+@bare_kernel
+def _integrate_pairs(
+    shapes: NDArray,
+    counts: NDArray,
+    starts: Indices,
+    rules: PairRules,
+    corrections: Reals,
+    diagonals: Reals,
+    scratch: _Scratch,
+) -> None:
+    total = scratch.total
+    for pair in range(len(shapes)):
+        shape, count = shapes[pair], counts[pair]
+        rows, width = count["outer_moments"], count["inner_moments"]
+        for m in range(rows):
+            for n in range(_padded_line(width)):
+                total[m, n] = 0.0
+        _add_exact_moments(shape, count, rules, scratch)
+        for m in range(min(rows, width)):
+            diagonals[pair, m] = total[m, m]
+        _subtract_gauss_moments(shape, count, rules, scratch)
+        for power in range(STATIC_POWERS):
+            for m in range(rows):
+                for n in range(width):
+                    corrections[power, starts[pair] + m * width + n] = total[m, power * width + n]
+
+
+@kernel_step
+def _add_exact_moments(shape: NDArray, count: NDArray, rules: PairRules, scratch: _Scratch) -> None:
+    rows, width, nepers = count["outer_moments"], count["inner_moments"], rules.nepers
+    a, b = shape["outer_radius"], shape["inner_radius"]
+    _find_singularities(shape, nepers, scratch.singularities)
+    outer_points = _outer_rule(rows + int(shape["half_length"] * width), rules, scratch)
+    inner_points = max(width, int(0.5 * (width + 0.8 * nepers / _NEPERS_A_DEGREE)) + 1)
+    negligible = math.exp(-0.5 * nepers)
+    for i in range(outer_points):
+        x = scratch.outer_nodes[i]
+        foot, axes2 = _outer_point(shape, x)
+        off2 = axes2 + a * a + b * b
+        if _is_close(foot, off2):
+            _moments_by_recurrence(foot, off2, width, scratch.work, scratch.inner)
+        else:
+            _moments_by_points(foot, off2, width, inner_points, rules, scratch)
+        # Round the ring, R² swings by this share of itself each way, times two. The mean changes by its square.
+        beyond = max(abs(foot) - 1, 0.0)
+        swing = a * b / (beyond * beyond + off2)
+        if swing > negligible and not count["without_ring"]:
+            nearest2 = axes2 + (a - b) * (a - b)
+            _ring_moments(foot, nearest2, a * b, _ring_rule(swing, nepers), width, inner_points, rules, scratch)
+        _add_outer_point(x, scratch.outer_weights[i], rows, width, scratch)
+
+
+@kernel_step
+def _subtract_gauss_moments(shape: NDArray, count: NDArray, rules: PairRules, scratch: _Scratch) -> None:
+    """Take away what the matrix's own Gauss points make of the three powers."""
+    a, b = shape["outer_radius"], shape["inner_radius"]
+    points, width = count["outer_points"], count["inner_moments"]
+    for i in range(points):
+        x = rules.nodes[points, i]
+        foot, axes2 = _outer_point(shape, x)
+        _moments_by_points(foot, axes2 + a * a + b * b, width, count["inner_points"], rules, scratch)
+        _add_outer_point(x, -rules.weights[points, 0, i], min(count["outer_moments"], points), width, scratch)
 
 
 @inlined
-def _is_close(x0: float, r2: float) -> bool:
-    return x0 * x0 * (1 / _MAJOR2) + r2 * (1 / (_MAJOR2 - 1)) < 1
+def _padded_line(width: int) -> int:
+    return (STATIC_POWERS * width + 7) // 8 * 8
 
 
 @inlined
-def _first_moments(x0: float, r2: float) -> tuple[float, float, float]:
-    """∫1/R, ∫(x − x0)/R and ∫R over [−1, 1], with R² = (x − x0)² + r2."""
-    plus, minus = math.sqrt((1 - x0) * (1 - x0) + r2), math.sqrt((1 + x0) * (1 + x0) + r2)
-    close, beyond = min(plus, minus), abs(x0) - 1
-    top = max(plus, minus) + beyond + 2
-    inverse = math.log(top / (close + beyond) if beyond > 0 else top * (close - beyond) / r2)
-    return inverse, plus - minus, 0.5 * ((1 - x0) * plus + (1 + x0) * minus + r2 * inverse)
+def _outer_point(shape: NDArray, x: float) -> tuple[float, float]:
+    """Its foot on the inner axis, and its squared distance from that axis."""
+    sideways = shape["along"] + x * shape["tilt"]
+    return shape["centre"] + x * shape["cosine"], sideways * sideways + shape["across"] * shape["across"]
+
+
+@kernel_step
+def _add_outer_point(x: float, weight: float, rows: int, width: int, scratch: _Scratch) -> None:
+    """Add weight × P_m(x) × the inner moments to each row m of the total."""
+    term, term_below = weight, 0.0
+    for m in range(rows):
+        for n in range(_padded_line(width)):
+            scratch.total[m, n] += term * scratch.inner[n]
+        term_below, term = term, ((2 * m + 1) * x * term - m * term_below) * _RECIPROCALS[m + 1]
+
+
+# ---- The inner integral. I_n = ∫ P_n/R dy and U_n = ∫ P_n (y − foot)/R dy.
+
+
+@inlined
+def _is_close(foot: float, off2: float) -> bool:
+    return foot * foot * (1 / _MAJOR_AXIS_SQUARED) + off2 * (1 / (_MAJOR_AXIS_SQUARED - 1)) < 1
+
+
+@inlined
+def _first_moments(foot: float, off2: float) -> tuple[float, float, float]:
+    """I_0, U_0 and ∫ R dy, in forms that do not cancel."""
+    to_end, to_start = math.sqrt((1 - foot) * (1 - foot) + off2), math.sqrt((1 + foot) * (1 + foot) + off2)
+    nearer, beyond = min(to_end, to_start), abs(foot) - 1
+    top = max(to_end, to_start) + beyond + 2
+    i_0 = math.log(top / (nearer + beyond) if beyond > 0 else top * (nearer - beyond) / off2)
+    return i_0, to_end - to_start, 0.5 * ((1 - foot) * to_end + (1 + foot) * to_start + off2 * i_0)
 
 
 @inlined
 def _next_moments(
-    n: int, x0: float, r2: float, low: float, this: float, u_low: float, u_this: float
+    n: int, foot: float, off2: float, i_below: float, i_n: float, u_below: float, u_n: float
 ) -> tuple[float, float]:
-    """∫P_{n+1}/R and ∫P_{n+1} (x − x0)/R from those of degrees n − 1 and n. The second is ∫P_n R by parts."""
+    """I_{n+1} by Bonnet's recurrence, and U_{n+1} by integrating P_n R by parts."""
     odd = 2.0 * n + 1
-    higher = (odd * (u_this + x0 * this) - n * low) * _RECIPROCALS[n + 1]
-    return higher, ((1.0 - n) * u_low + odd * (x0 * u_this - r2 * this)) * _RECIPROCALS[n + 2]
+    i_above = (odd * (u_n + foot * i_n) - n * i_below) * _RECIPROCALS[n + 1]
+    return i_above, ((1.0 - n) * u_below + odd * (foot * u_n - off2 * i_n)) * _RECIPROCALS[n + 2]
 
 
-@inlined
-def _plain_moments(x0: float, r2: float, count: int, work: Reals, line: Reals) -> None:
-    """The moments of 1/R, R and R³, one after the other in `line`, by recurrence."""
-    low, u_low, work[0, 0] = _first_moments(x0, r2)
-    this, u_this = u_low + x0 * low, work[0, 0] + x0 * u_low - r2 * low
-    line[0] = low
+@kernel_step
+def _moments_by_recurrence(foot: float, off2: float, count: int, work: Reals, inner: Reals) -> None:
+    """The first `count` moments of 1/R, R and R³, one after the other in `inner`."""
+    of_r, of_offset_r = work[0], work[1]  # ∫ P_n R dy and ∫ P_n (y − foot) R dy
+    i_below, u_below, of_r[0] = _first_moments(foot, off2)
+    i_n, u_n = u_below + foot * i_below, of_r[0] + foot * u_below - off2 * i_below
+    inner[0] = i_below
     for n in range(1, count + 2):
-        line[n] = this
-        higher, u_higher = _next_moments(n, x0, r2, low, this, u_low, u_this)
-        work[0, n] = (u_low - u_higher) * _RECIPROCALS[2 * n + 1]  # ∫P_n R
-        low, this, u_low, u_this = this, higher, u_this, u_higher
-    work[1, 0] = work[0, 1] - x0 * work[0, 0]  # ∫P_n (x − x0) R
+        inner[n] = i_n
+        i_above, u_above = _next_moments(n, foot, off2, i_below, i_n, u_below, u_n)
+        of_r[n] = (u_below - u_above) * _RECIPROCALS[2 * n + 1]
+        i_below, i_n, u_below, u_n = i_n, i_above, u_n, u_above
+    of_offset_r[0] = of_r[1] - foot * of_r[0]
     for n in range(1, count + 1):
-        work[1, n] = ((n + 1.0) * work[0, n + 1] + n * work[0, n - 1]) * _RECIPROCALS[2 * n + 1] - x0 * work[0, n]
-    line[count], line[2 * count] = work[0, 0], work[1, 1] - x0 * work[1, 0] + r2 * work[0, 0]
+        of_offset_r[n] = ((n + 1.0) * of_r[n + 1] + n * of_r[n - 1]) * _RECIPROCALS[2 * n + 1] - foot * of_r[n]
+    inner[count] = of_r[0]
+    inner[2 * count] = of_offset_r[1] - foot * of_offset_r[0] + off2 * of_r[0]
     for n in range(1, count):
-        line[count + n] = work[0, n]
-        line[2 * count + n] = 3 * (work[1, n - 1] - work[1, n + 1]) * _RECIPROCALS[2 * n + 1]
+        inner[count + n] = of_r[n]
+        inner[2 * count + n] = 3 * (of_offset_r[n - 1] - of_offset_r[n + 1]) * _RECIPROCALS[2 * n + 1]
 
 
-@bare_kernel
-def _sampled_moments(
-    x0: float, r2: float, count: int, points: int, nodes: Reals, gauss: Reals, work: Reals, line: Reals
+@kernel_step
+def _moments_by_points(
+    foot: float, off2: float, count: int, points: int, rules: PairRules, scratch: _Scratch
 ) -> None:
-    """The same by a Gauss rule."""
+    """The same by a Gauss rule of so many `points`."""
+    nodes, weights, powers, inner = rules.nodes, rules.weights, scratch.work, scratch.inner
     for i in range(points):
-        square = (nodes[points, i] - x0) * (nodes[points, i] - x0) + r2
-        work[0, i] = 1 / math.sqrt(square)
-        work[1, i] = square * work[0, i]
-        work[2, i] = square * work[1, i]
+        square = (nodes[points, i] - foot) * (nodes[points, i] - foot) + off2
+        powers[0, i] = 1 / math.sqrt(square)
+        powers[1, i] = square * powers[0, i]
+        powers[2, i] = square * powers[1, i]
     for n in range(count):
-        first = second = third = 0.0
+        of_inverse = of_r = of_r_cubed = 0.0
         for i in range(points):
-            first += gauss[points, n, i] * work[0, i]
-            second += gauss[points, n, i] * work[1, i]
-            third += gauss[points, n, i] * work[2, i]
-        line[n], line[count + n], line[2 * count + n] = first, second, third
+            of_inverse += weights[points, n, i] * powers[0, i]
+            of_r += weights[points, n, i] * powers[1, i]
+            of_r_cubed += weights[points, n, i] * powers[2, i]
+        inner[n], inner[count + n], inner[2 * count + n] = of_inverse, of_r, of_r_cubed
 
 
 @inlined
+def _ring_rule(swing: float, nepers: float) -> int:
+    """A midpoint rule of n angles errs by about ρ^(−2n), where ρ + 1/ρ = 1/swing."""
+    rho = (0.5 + math.sqrt(max(0.25 - swing * swing, 0.0))) / swing
+    angles = int(nepers / (2 * math.log(rho) + 1e-9)) + 1
+    return angles if angles <= _MOST_MIDPOINTS else _GRADED_RULE
+
+
+@kernel_step
 def _ring_moments(
-    x0: float, base2: float, ab: float, rule: int, count: int, points: int,
-    nodes: Reals, gauss: Reals, chords: Reals, ring_weights: Reals, work: Reals, line: Reals,
-) -> None:  # fmt: skip
-    """Replace the moments of 1/R by their mean round the ring, on which R² gains base2 + ab × chord."""
+    foot: float, nearest2: float, ab: float, rule: int, count: int, points: int, rules: PairRules, scratch: _Scratch
+) -> None:
+    """Replace the moments of 1/R by their mean round the ring, on which off2 = nearest2 + ab × 2(1 − cos φ)."""
+    nodes, inner, at_points = rules.nodes, scratch.inner, scratch.work[0]
     for n in range(count):
-        line[n] = 0.0
+        inner[n] = 0.0
     for i in range(points):
-        work[0, i] = 0.0
-    sampled = False
-    for angle in range(rule if rule else chords.shape[1]):
-        r2, weight = base2 + ab * chords[rule, angle], ring_weights[rule, angle]
-        if _is_close(x0, r2):
-            low, u_low, mean = _first_moments(x0, r2)
-            this, u_this = u_low + x0 * low, mean + x0 * u_low - r2 * low
-            line[0] += weight * low
+        at_points[i] = 0.0
+    any_far = False
+    for angle in range(rules.ring_chords.shape[1] if rule == _GRADED_RULE else rule):
+        off2, weight = nearest2 + ab * rules.ring_chords[rule, angle], rules.ring_weights[rule, angle]
+        if _is_close(foot, off2):
+            i_below, u_below, of_r = _first_moments(foot, off2)
+            i_n, u_n = u_below + foot * i_below, of_r + foot * u_below - off2 * i_below
+            inner[0] += weight * i_below
             for n in range(1, count):
-                line[n] += weight * this
-                higher, u_higher = _next_moments(n, x0, r2, low, this, u_low, u_this)
-                low, this, u_low, u_this = this, higher, u_this, u_higher
+                inner[n] += weight * i_n
+                i_above, u_above = _next_moments(n, foot, off2, i_below, i_n, u_below, u_n)
+                i_below, i_n, u_below, u_n = i_n, i_above, u_n, u_above
         else:
-            sampled = True
+            any_far = True
             for i in range(points):
-                work[0, i] += weight / math.sqrt((nodes[points, i] - x0) * (nodes[points, i] - x0) + r2)
-    for n in range(count if sampled else 0):
-        total = 0.0
+                at_points[i] += weight / math.sqrt((nodes[points, i] - foot) * (nodes[points, i] - foot) + off2)
+    for n in range(count if any_far else 0):
+        moment = 0.0
         for i in range(points):
-            total += gauss[points, n, i] * work[0, i]
-        line[n] += total
+            moment += rules.weights[points, n, i] * at_points[i]
+        inner[n] += moment
 
 
-@bare_kernel
-def _outer_rule(spots: Reals, degree: int, digits: float, nodes: Reals, gauss: Reals, rule: Reals) -> int:
-    """Points and weights on [−1, 1] for a polynomial times a function singular at spots[:, 0] ± j spots[:, 1]."""
-    nearest, anchors = 1e300, 0
-    anchor = rule[2]
-    for spot in range(3):
-        x, y = spots[spot, 0], spots[spot, 1]
-        major = 0.5 * (math.sqrt((x - 1) * (x - 1) + y * y) + math.sqrt((x + 1) * (x + 1) + y * y))
-        nearest = min(nearest, major)
-        if major < 1.12:
-            x = x if 1 - abs(x) > y else math.copysign(1.0, x)
-            place = anchors
-            for other in range(anchors):
-                if abs(anchor[other] - x) <= 0.5 * y:
-                    place = -1
-            if place >= 0:
-                while place and anchor[place - 1] > x:
-                    anchor[place] = anchor[place - 1]
-                    place -= 1
-                anchor[place] = x
-                anchors += 1
+# ---- The outer integral
+
+
+@kernel_step
+def _find_singularities(shape: NDArray, nepers: float, found: Reals) -> None:
+    """Where, in complex x, the outer point meets each end of the inner element, and where it crosses its axis."""
+    half, a, b = shape["half_length"], shape["outer_radius"], shape["inner_radius"]
+    centre, cosine, tilt, along = shape["centre"], shape["cosine"], shape["tilt"], shape["along"]
+    # Tubes of one radius touch, but the ring's singularity is so weak that its last scales may be left out.
+    clearance2 = (
+        shape["across"] * shape["across"] + (a - b) * (a - b) + min(a * b, half * half) * math.exp(-0.6 * nepers)
+    )
+    for end in range(2):
+        from_end = centre - (2 * end - 1)
+        x = -(along * tilt + from_end * cosine) / (half * half)
+        found[end, 0] = x
+        found[end, 1] = math.sqrt((from_end + x * cosine) ** 2 + (along + x * tilt) ** 2 + clearance2) / half
+    if tilt > 1e-10 * half and abs(centre - along / tilt * cosine) < 1:
+        found[2, 0], found[2, 1] = -along / tilt, math.sqrt(clearance2) / tilt
+    else:
+        found[2, 0], found[2, 1] = 0.0, 1e100  # no crossing
+
+
+@kernel_step
+def _outer_rule(degree: int, rules: PairRules, scratch: _Scratch) -> int:
+    """Make the rule for a polynomial of `degree` times a function with those singularities. Returns its size."""
+    anchors, smallest_ellipse = _choose_anchors(scratch.singularities, scratch.anchors)
     if not anchors:
-        points = min(MOST_POINTS, int(0.5 * (degree + digits / math.acosh(nearest))) + 2)
+        points = min(MOST_POINTS, int(0.5 * (degree + rules.nepers / math.acosh(smallest_ellipse))) + 2)
         for i in range(points):
-            rule[0, i], rule[1, i] = nodes[points, i], gauss[points, 0, i]
+            scratch.outer_nodes[i], scratch.outer_weights[i] = rules.nodes[points, i], rules.weights[points, 0, i]
         return points
-    # x = anchor ± scale sinh τ spreads the scales between an anchor and the next evenly over τ.
-    total = 0
+    filled = 0
     for index in range(anchors):
-        x, scale = anchor[index], 1e300
-        for spot in range(3):
-            scale = min(scale, math.hypot(spots[spot, 0] - x, spots[spot, 1]))
-        for side in range(2):
-            if side:
-                width = 1 - x if index == anchors - 1 else 0.5 * (anchor[index + 1] - x)
-            else:
-                width = 1 + x if index == 0 else 0.5 * (x - anchor[index - 1])
-            if width <= 0:
-                continue
-            scale = max(scale, width * math.exp(-0.8 * digits))
-            extent = 0.5 * math.asinh(width / scale)
-            wanted = math.sqrt(extent + 0.5) * (0.3 * digits + 0.6 * degree * math.sqrt(0.5 * width))
-            points = min(MOST_POINTS, int(wanted) + 2)
-            for i in range(points):
-                grown = math.exp(extent * (nodes[points, i] + 1))
-                rule[0, total] = x + (side - 0.5) * scale * (grown - 1 / grown)
-                rule[1, total] = 0.5 * gauss[points, 0, i] * extent * scale * (grown + 1 / grown)
-                total += 1
-    return total
+        x, scale = scratch.anchors[index], 1e300
+        for singularity in scratch.singularities:
+            scale = min(scale, math.hypot(singularity[0] - x, singularity[1]))
+        # Each anchor's rule reaches half-way to the next, or to the element's end.
+        before = 1 + x if index == 0 else 0.5 * (x - scratch.anchors[index - 1])
+        after = 1 - x if index == anchors - 1 else 0.5 * (scratch.anchors[index + 1] - x)
+        for direction, width in ((-1.0, before), (1.0, after)):
+            if width > 0:
+                scale = max(scale, width * math.exp(-0.8 * rules.nepers))
+                filled = _add_stretched_rule(x, direction, width, scale, degree, filled, rules, scratch)
+    return filled
 
 
-@inlined
-def _find_spots(form: Reals, digits: float, spots: Reals) -> None:
-    """Where, in complex x, the outer point meets either end of the inner element, or its axis."""
-    size, a, b, centre = form[0], form[1], form[2], form[3]
-    cosine, tilt, along, across = form[4], form[5], form[6], form[7]
-    soft2 = across * across + (a - b) * (a - b) + min(a * b, size * size) * math.exp(-0.6 * digits)
-    for spot in range(2):
-        gap = centre - (2 * spot - 1)
-        x = -(along * tilt + gap * cosine) / (size * size)
-        spots[spot, 0] = x
-        spots[spot, 1] = math.sqrt((gap + x * cosine) ** 2 + (along + x * tilt) ** 2 + soft2) / size
-    spots[2, 0], spots[2, 1] = 0.0, 1e100
-    if tilt > 1e-10 * size and abs(centre - along / tilt * cosine) < 1:
-        spots[2, 0], spots[2, 1] = -along / tilt, math.sqrt(soft2) / tilt
+@kernel_step
+def _choose_anchors(singularities: Reals, anchors: Reals) -> tuple[int, float]:
+    """Put the distinct real places of the close singularities into `anchors`, in rising order.
 
-
-@bare_kernel
-def _integrate_pair(
-    form: Reals, sizes: Indices, digits: float, nodes: Reals, gauss: Reals, chords: Reals, ring_weights: Reals,
-    work: Reals, rule: Reals, spots: Reals, line: Reals, total: Reals, diagonal: Reals,
-) -> None:  # fmt: skip
-    size, a, b, centre = form[0], form[1], form[2], form[3]
-    cosine, tilt, along, across = form[4], form[5], form[6], form[7]
-    rows, width, coarse, inner_coarse = sizes[0], sizes[1], sizes[2], sizes[3]
-    padded = (3 * width + 7) // 8 * 8  # whole vectors
-    for m in range(rows):
-        for n in range(padded):
-            total[m, n] = 0.0
-    _find_spots(form, digits, spots)
-    exact = _outer_rule(spots, rows + int(size * width), digits, nodes, gauss, rule)
-    points, negligible = max(width, int(0.5 * (width + 0.8 * digits / _RATE)) + 1), math.exp(-0.5 * digits)
-    for step in range(exact + coarse):
-        if step == exact:
-            for m in range(min(rows, width)):
-                diagonal[m] = total[m, m]
-        x = rule[0, step] if step < exact else nodes[coarse, step - exact]
-        x0, offset2 = centre + x * cosine, (along + x * tilt) * (along + x * tilt) + across * across
-        plain2 = offset2 + a * a + b * b
-        if step < exact and _is_close(x0, plain2):
-            _plain_moments(x0, plain2, width, work, line)
-        else:
-            _sampled_moments(x0, plain2, width, points if step < exact else inner_coarse, nodes, gauss, work, line)
-        beyond = max(abs(x0) - 1, 0.0)
-        ratio = a * b / (beyond * beyond + plain2)
-        if step < exact and ratio > negligible and not sizes[4]:
-            # A midpoint rule of n angles errs by about ρ^(−2n).
-            rho = (0.5 + math.sqrt(max(0.25 - ratio * ratio, 0.0))) / ratio
-            angles = int(digits / (2 * math.log(rho) + 1e-9)) + 1
-            _ring_moments(
-                x0, offset2 + (a - b) * (a - b), a * b, angles if angles <= SMOOTH_RING_RULES else 0, width, points,
-                nodes, gauss, chords, ring_weights, work, line,
-            )  # fmt: skip
-        weight, lower = rule[1, step] if step < exact else -gauss[coarse, 0, step - exact], 0.0
-        for m in range(rows if step < exact else min(rows, coarse)):
-            for n in range(padded):
-                total[m, n] += weight * line[n]
-            lower, weight = weight, ((2 * m + 1) * x * weight - m * lower) * _RECIPROCALS[m + 1]
-
-
-@kernel
-def integrate_pairs(
-    forms: Reals, sizes: Indices, starts: Indices, digits: float, nodes: Reals, gauss: Reals, chords: Reals,
-    ring_weights: Reals, moments: Reals, diagonals: Reals,
-) -> None:  # fmt: skip
-    """Exact less Gauss moments into moments[power, start + m × width + n], and the exact diagonal of 1/R.
-
-    A form is the outer element's half-length, both radii, and the path of the outer point x: it is at
-    centre + x cosine along the inner axis, and (along + x tilt, across) off it. `sizes` holds the outer and inner
-    counts of moments, then of Gauss points, and whether to leave out the ring.
+    Returns how many, and the major axis of the smallest Bernstein ellipse through any singularity.
     """
-    work, rule, spots = np.zeros((3, MOST_POINTS)), np.zeros((3, 6 * MOST_POINTS)), np.zeros((3, 2))
-    line, total = np.zeros(3 * MOMENTS + 9), np.zeros((MOMENTS, 3 * MOMENTS + 9))
-    for pair in range(len(forms)):
-        _integrate_pair(
-            forms[pair],
-            sizes[pair],
-            digits,
-            nodes,
-            gauss,
-            chords,
-            ring_weights,
-            work,
-            rule,
-            spots,
-            line,
-            total,
-            diagonals[pair],
+    smallest, count = 1e300, 0
+    for singularity in singularities:
+        x, y = singularity[0], singularity[1]
+        major_axis = 0.5 * (math.sqrt((x - 1) * (x - 1) + y * y) + math.sqrt((x + 1) * (x + 1) + y * y))
+        smallest = min(smallest, major_axis)
+        if major_axis >= _STRETCH_WITHIN:
+            continue
+        if 1 - abs(x) <= y:
+            x = math.copysign(1.0, x)
+        known = False
+        for other in range(count):
+            known |= abs(anchors[other] - x) <= 0.5 * y
+        if not known:
+            place = count
+            while place and anchors[place - 1] > x:
+                anchors[place] = anchors[place - 1]
+                place -= 1
+            anchors[place] = x
+            count += 1
+    return count, smallest
+
+
+@kernel_step
+def _add_stretched_rule(
+    anchor: float,
+    direction: float,
+    width: float,
+    scale: float,
+    degree: int,
+    filled: int,
+    rules: PairRules,
+    scratch: _Scratch,
+) -> int:
+    """x = anchor ± scale sinh τ spreads all scales up to `width` evenly over τ. Returns the points so far."""
+    half_range = 0.5 * math.asinh(width / scale)
+    wanted = math.sqrt(half_range + 0.5) * (0.3 * rules.nepers + 0.6 * degree * math.sqrt(0.5 * width))
+    points = min(MOST_POINTS, int(wanted) + 2)
+    for i in range(points):
+        exp_tau = math.exp(half_range * (rules.nodes[points, i] + 1))
+        scratch.outer_nodes[filled + i] = anchor + 0.5 * direction * scale * (exp_tau - 1 / exp_tau)
+        scratch.outer_weights[filled + i] = (
+            0.5 * rules.weights[points, 0, i] * half_range * scale * (exp_tau + 1 / exp_tau)
         )
-        rows, width = sizes[pair, 0], sizes[pair, 1]
-        for power in range(3):
-            for m in range(rows):
-                for n in range(width):
-                    moments[power, starts[pair] + m * width + n] = total[m, power * width + n]
+    return filled + points

@@ -1,112 +1,80 @@
-"""Elements along the spans, and the continuous functions of current that live on them.
-
-On an element, x runs over [−1, 1] and current is a Legendre series. The functions are (1 ∓ x)/2, joined across
-nodes, and (P_j − P_{j−2})/(2j − 1) for j from 2 to the element's order, whose derivative is P_{j−1}.
-"""
+"""A mesh: elements along the spans, the basis functions on them, and the integrals that stay within an element."""
 
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from halfwave.numerics._arrays import Indices, Reals, offsets
-from halfwave.numerics._compile import bare_kernel
 from halfwave.solver.geometry._layout import Layout
-
-HIGHEST_ORDER = 9
-DETAILS = 3  # the orders above its own on which an element's residual is tested
-WAVE = 2  # the cause that a main element serves; 0 and 1 are the start and the end of its span
+from halfwave.solver.mesh._basis import EXTRA_ORDERS, SLOPE, LegendreMap, make_basis
+from halfwave.solver.mesh._plan import Division, MeshPlan, divide_spans
 
 
-class Plan(NamedTuple):
-    """For each span: how many main elements, their order, and the levels of grading towards each end."""
+class Overlaps(NamedTuple):
+    """The pairs of functions f and g, of the lower triangle, once for each element that they share."""
 
-    mains: Indices
-    order: Indices
-    depth: Indices
+    row: Indices
+    column: Indices
+    element: Indices
+    currents: Reals  # ∫ f g ds, in metres
+    slopes: Reals  # ∫ df/ds dg/ds ds, in 1/metres
+
+
+class GapProducts(NamedTuple):
+    """The pairs of functions that both reach into one gap."""
+
+    row: Indices
+    column: Indices
+    gap: Indices
+    product: Reals  # of their means over the gap
 
 
 class Mesh:
-    """Elements in order along each span: its number, the fractions of it that they cover, and their orders."""
+    """Elements in order along each span. Arrays have a row for each element unless they say otherwise.
 
-    def __init__(
-        self, layout: Layout, plan: Plan, span: Indices, fractions: Reals, order: Indices, cause: Indices
-    ) -> None:
-        self.plan, self.cause = plan, cause
-        self.layout, self.span, self.fractions, self.order = layout, span, fractions, order
-        along = layout.span_vector[span]
-        self.start = layout.span_start[span] + fractions[:, :1] * along
-        self.end = layout.span_start[span] + fractions[:, 1:] * along
-        self.length = (fractions[:, 1] - fractions[:, 0]) * layout.span_length[span]
-        self.tangent = along / layout.span_length[span, None]
-        self.section = layout.span_section[span]
-        self.at_span_end = fractions == (0.0, 1.0)  # (elements, 2)
-        self.columns = offsets(order + 1)  # of each element's Legendre coefficients
-        self._make_functions()
+    The `division` and the `basis` depend on the layout's topology alone, and the rest on its coordinates.
+    """
+
+    def __init__(self, layout: Layout, plan: MeshPlan, division: Division | None = None) -> None:
+        """`division` replaces the one that the plan would give on this layout."""
+        self.layout, self.plan = layout, plan
+        self.division = division or divide_spans(layout, plan)
+        self.span, self.fractions, self.order, self.zone = self.division
+        self.at_span_end = self.fractions == (0.0, 1.0)  # (elements, 2)
+
+        span_start, span_vector = layout.span_start[self.span], layout.span_vector[self.span]
+        self.start = span_start + self.fractions[:, :1] * span_vector
+        self.end = span_start + self.fractions[:, 1:] * span_vector
+        self.length = (self.fractions[:, 1] - self.fractions[:, 0]) * layout.span_length[self.span]
+        self.tangent = span_vector / layout.span_length[self.span, None]
+        self.section = layout.span_section[self.span]  # its place in `layout.wiring.sections`
+
+        span_nodes = layout.span_nodes[self.span]
+        inner_nodes = len(layout.degree) + np.arange(len(self))[:, None] + (0, 1)
+        nodes = np.where(self.at_span_end, span_nodes, inner_nodes)
+        self.basis = make_basis(nodes, self.at_span_end & layout.grounded[span_nodes], self.order)
+        self.unknowns = len(self.basis.element)
+        self.column_starts = self.basis.column_starts
 
     def __len__(self) -> int:
         return len(self.span)
 
-    def _make_functions(self) -> None:
-        """Each function has two parts: (element, j, sign). One that needs a single part has a second of sign 0."""
-        layout, count = self.layout, len(self)
-        inner = len(layout.degree) + np.arange(count)[:, None] + (0, 1)
-        node = np.where(self.at_span_end, layout.span_nodes[self.span], inner).ravel()
-        grounded = (self.at_span_end & layout.grounded[layout.span_nodes[self.span]]).ravel()
-        halves = np.argsort(node, kind="stable")
-        # At a node, current comes in by each half and leaves by the next; at the ground each half stands alone.
-        linked = (node[halves[1:]] == node[halves[:-1]]) & ~grounded[halves[1:]]
-        inward, outward, alone = halves[:-1][linked], halves[1:][linked], np.flatnonzero(grounded)
-        bubbles = np.repeat(np.arange(count), self.order - 1)
-        degrees = np.arange(len(bubbles)) - offsets(self.order - 1)[bubbles] + 2
+    def moved_to(self, layout: Layout) -> "Mesh | None":
+        """The same elements on an antenna of other dimensions, if its spans are connected alike."""
+        return Mesh(layout, self.plan, self.division) if layout.same_topology(self.layout) else None
 
-        joints = len(inward)
-        element, j = np.empty((2, joints + len(alone) + len(bubbles), 2), np.int64)
-        sign = np.zeros(element.shape)
-        element[:joints, 0], element[:joints, 1] = outward // 2, inward // 2
-        j[:joints, 0], j[:joints, 1] = outward % 2, inward % 2
-        element[joints:] = np.concatenate([alone // 2, bubbles])[:, None]
-        j[joints:] = np.concatenate([alone % 2, degrees])[:, None]
-        sign[:joints] = (2 * j[:joints] - 1) * (-1, 1)
-        sign[joints:, 0] = 1
-        # Numbered by their last element, the functions up to any one need only the elements up to its own.
-        numbering = np.argsort(element[:, 0], kind="stable")
-        self.part_element, j, sign = element[numbering], j[numbering], sign[numbering]
-        self.unknowns = len(numbering)
-
-        # Each part's current is two Legendre terms and its derivative is one: (functions, part, term).
-        hat = j < 2
-        self.term_degree = np.stack([np.where(hat, 0, j - 2), np.maximum(j, 1), np.maximum(j - 1, 0)], axis=2)
-        top = np.where(hat, j - 0.5, 1 / (2 * j - 1))
-        self.term_weight = sign[..., None] * np.stack([np.where(hat, 0.5, -top), top, np.where(hat, top, 1)], 2)
-        self.term_column = self.columns[self.part_element][..., None] + self.term_degree
+    # ---- From functions to Legendre polynomials
 
     @cached_property
-    def current(self) -> "Terms":
-        return Terms(
-            self.term_column[..., :2].reshape(-1, 4), self.term_weight[..., :2].reshape(-1, 4), self.columns[-1]
-        )
+    def current(self) -> LegendreMap:
+        column, weight = self.basis.column[..., :SLOPE], self.basis.weight[..., :SLOPE]
+        return LegendreMap(column.reshape(-1, 4), weight.reshape(-1, 4), self.column_starts[-1])
 
     @cached_property
-    def slope(self) -> "Terms":
+    def slope(self) -> LegendreMap:
         """The derivative of the current in x."""
-        return Terms(self.term_column[..., 2], self.term_weight[..., 2], self.columns[-1])
-
-    @cached_property
-    def parts_by_element(self) -> tuple[Indices, Indices]:
-        """Where each element's parts start, and the parts, numbered 2 × function + side."""
-        parts = np.flatnonzero(self.term_weight[..., 1].ravel())
-        elements = self.part_element.ravel()[parts]
-        return offsets(np.bincount(elements, minlength=len(self))), parts[np.argsort(elements, kind="stable")]
-
-    def crosses(self, first: Indices, second: Indices) -> NDArray[np.bool_]:
-        """Whether pairs of elements lie on runs that pass through each other without being joined."""
-        crossings, runs = self.layout.inspection.crossings, self.layout.span_run[self.span]
-        if not crossings:
-            return np.zeros(len(first), bool)
-        pairs = [complex(*pair) for crossing in crossings for pair in (crossing, crossing[::-1])]
-        return np.isin(runs[first] + 1j * runs[second], pairs)
+        return LegendreMap(self.basis.column[..., SLOPE], self.basis.weight[..., SLOPE], self.column_starts[-1])
 
     @cached_property
     def column_element(self) -> Indices:
@@ -114,61 +82,92 @@ class Mesh:
 
     @cached_property
     def column_degree(self) -> Indices:
-        return np.arange(self.columns[-1]) - self.columns[self.column_element]
+        return np.arange(self.column_starts[-1]) - self.column_starts[self.column_element]
+
+    # ---- Fields are tested against more polynomials than currents have. Those are numbered in *rows*.
+
+    @cached_property
+    def row_starts(self) -> Indices:
+        """(elements + 1,): the row of each element's P_0."""
+        return offsets(self.order + 1 + EXTRA_ORDERS)
+
+    @cached_property
+    def column_rows(self) -> Indices:
+        """The row of each column's polynomial."""
+        return self.row_starts[self.column_element] + self.column_degree
+
+    @cached_property
+    def enrichment_degree(self) -> Indices:
+        """(elements, EXTRA_ORDERS): the degrees of the bubbles that a higher order would add."""
+        return self.order[:, None] + np.arange(1, EXTRA_ORDERS + 1)
+
+    @cached_property
+    def enrichment(self) -> LegendreMap:
+        """Those bubbles, element by element, in terms of rows."""
+        high = (self.row_starts[:-1, None] + self.enrichment_degree).reshape(-1, 1)
+        weight = np.array([1, -1]) / (2 * self.enrichment_degree.reshape(-1, 1) - 1)
+        return LegendreMap(np.hstack([high, high - 2]), weight, self.row_starts[-1])
+
+    # ---- Gaps. One volt across a gap is a uniform field, so it tests each function's mean over the gap.
+
+    @cached_property
+    def gap_shares(self) -> Reals:
+        """(gaps, elements): the share of each element's mean current in each gap's mean current."""
+        return self.layout.gap_fields[:, self.span] * self.length
 
     @cached_property
     def gap_means(self) -> Reals:
-        """(gaps, elements): the share of each element's mean current in each gap's."""
-        return self.layout.gap_fields[:, self.span] * self.length
+        """(unknowns, gaps): each function's mean over each gap."""
+        moments = np.zeros((self.column_starts[-1], self.layout.gap_count))
+        moments[self.column_starts[:-1]] = self.gap_shares.T
+        return self.current.test(moments)
 
-    def refitted(self, layout: Layout) -> "Mesh | None":
-        """The same elements on an antenna of other dimensions, if its spans are connected alike."""
-        same = np.array_equal(layout.span_nodes, self.layout.span_nodes)
-        return Mesh(layout, self.plan, self.span, self.fractions, self.order, self.cause) if same else None
+    @cached_property
+    def enrichment_gap_means(self) -> Reals:
+        """(elements × EXTRA_ORDERS, gaps). Of all bubbles, only (P_2 − P_0)/3 has a mean."""
+        means = np.zeros((len(self) * EXTRA_ORDERS, self.layout.gap_count))
+        means[::EXTRA_ORDERS] = self.gap_shares.T * np.where(self.order == 1, -1 / 3, 0)[:, None]
+        return means
 
-    def lowered(self, order: Indices) -> tuple["Mesh", Indices]:
-        """The same elements with lower orders, and which of this mesh's functions remain."""
-        kept = np.flatnonzero(self.term_degree[:, 0, 1] <= order[self.part_element[:, 0]])
-        return Mesh(self.layout, self.plan, self.span, self.fractions, order, self.cause), kept
+    @cached_property
+    def gap_products(self) -> GapProducts:
+        gap, function = np.nonzero(self.gap_means.T)
+        first, second = _pairs_within(offsets(np.bincount(gap)))
+        means = self.gap_means[function, gap]
+        return GapProducts(function[first], function[second], gap[first], means[first] * means[second])
 
+    # ---- Integrals within an element, where the Legendre polynomials are orthogonal
 
-class Terms:
-    """A sparse map from the functions' amplitudes to Legendre coefficients. Vectors are on the last axis."""
+    @cached_property
+    def current_norms(self) -> Reals:
+        """∫ P_m² ds for each column."""
+        return self.length[self.column_element] / (2 * self.column_degree + 1)
 
-    def __init__(self, column: Indices, weight: Reals, columns: int) -> None:
-        self._column, self._weight, self._columns = (
-            np.ascontiguousarray(column),
-            np.ascontiguousarray(weight),
-            columns,
+    @cached_property
+    def slope_norms(self) -> Reals:
+        """∫ P_m² (dx/ds)² ds for each column."""
+        return 4 / (2 * self.column_degree + 1) / self.length[self.column_element]
+
+    @cached_property
+    def overlaps(self) -> Overlaps:
+        first, second = (self.basis.sides[index] for index in _pairs_within(self.basis.side_starts))
+        lower = first // 2 >= second // 2
+        first, second = first[lower], second[lower]
+        column, weight = self.basis.column.reshape(-1, 3), self.basis.weight.reshape(-1, 3)
+        same_polynomial = column[first, :, None] == column[second, None]
+        products = same_polynomial * weight[first, :, None] * weight[second, None]
+        return Overlaps(
+            row=first // 2,
+            column=second // 2,
+            element=self.basis.element.ravel()[first],
+            currents=np.einsum("pij,pi->p", products[:, :SLOPE, :SLOPE], self.current_norms[column[first, :SLOPE]]),
+            slopes=products[:, SLOPE, SLOPE] * self.slope_norms[column[first, SLOPE]],
         )
 
-    def expand(self, amplitudes: Reals) -> Reals:
-        """(unknowns, n) real amplitudes to (columns, n) coefficients."""
-        out = np.zeros((1, self._columns, amplitudes.shape[1]))
-        _carry(self._column, self._weight, True, np.ascontiguousarray(amplitudes)[None], out)
-        return out[0]
 
-    def test(self, moments: NDArray, rows: Indices | None = None) -> NDArray:
-        """From integrals against Legendre polynomials (..., columns, n) to those against the functions.
-
-        `rows` says where each column is found in `moments`, if that holds more.
-        """
-        out = np.zeros((*moments.shape[:-2], len(self._column), moments.shape[-1]), moments.dtype)
-        if out.size:
-            given, taken = (np.ascontiguousarray(a).reshape(-1, *a.shape[-2:]).view(float) for a in (moments, out))
-            _carry(self._column if rows is None else rows[self._column], self._weight, False, given, taken)
-        return out
-
-
-@bare_kernel
-def _carry(column: Indices, weight: Reals, to_columns: bool, given: Reals, out: Reals) -> None:
-    for layer in range(len(out)):
-        for function in range(len(column)):
-            for term in range(column.shape[1]):
-                source = given[layer, function if to_columns else column[function, term]]
-                target, factor = (
-                    out[layer, column[function, term] if to_columns else function],
-                    weight[function, term],
-                )
-                for vector in range(len(target)):
-                    target[vector] += factor * source[vector]
+def _pairs_within(starts: Indices) -> tuple[Indices, Indices]:
+    """Every ordered pair of positions inside each packed block."""
+    sizes = np.diff(starts)
+    block = np.repeat(np.arange(len(sizes)), sizes**2)
+    first, second = np.divmod(np.arange(len(block)) - offsets(sizes**2)[block], sizes[block])
+    return starts[block] + first, starts[block] + second

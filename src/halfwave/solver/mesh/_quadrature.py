@@ -1,53 +1,70 @@
-"""Gauss rules with their Legendre weights, and rules round the ring of a wire."""
+"""The Gauss points that stand for each element, and the distance beyond which they may.
 
+With n points x_i and weights w_i,   ∫ P_m(x) f(x) dx ≈ Σ w_i P_m(x_i) f(x_i).
+
+For a polynomial of order p times a kernel that is singular on the element's Bernstein ellipse ρ, the rule errs by
+about ρ^−(2n − p + 1) (Trefethen, Approximation Theory and Approximation Practice, 2013, chapter 19). That ellipse
+reaches (ρ − 1/ρ)/4 element lengths to the side; a nearer source needs the exact integrals of matrix/_singular.py.
+"""
+
+import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from halfwave.numerics._arrays import Indices, Reals, offsets
-from halfwave.solver.mesh._mesh import DETAILS, HIGHEST_ORDER, Mesh
+from halfwave.numerics._gauss import MOST_POINTS, gauss_table
+from halfwave.solver import _tuning as tuning
+from halfwave.solver.mesh._basis import MOST_MOMENTS
+from halfwave.solver.mesh._mesh import Mesh
 
-MOST_POINTS = 40
-MOMENTS = HIGHEST_ORDER + DETAILS + 1
-SMOOTH_RING_RULES = 6  # rules 1 to 6 are midpoint rules of that many points; rule 0 is graded
+_MOST_POINTS_FOR_PHASE = 14
+_DOUBLE_FACTORIALS = np.cumprod(2.0 * np.arange(_MOST_POINTS_FOR_PHASE) + 1)
+_SMALLEST_ELLIPSE = 2.5  # inside it the error is not yet as small as the asymptotic formula says
+_TIGHT_ACCURACY = 3e-6  # from which every order gets its point
+
+
+class PlacedPoints(NamedTuple):
+    element: Indices  # (points,)
+    number: Indices  # (points,): within the element's rule
+    position: Reals  # (points, 3), in metres
 
 
 @cache
-def gauss_tables() -> tuple[Reals, Reals]:
-    """For the rule of n points: nodes[n, i], and weights[n, m, i] = w_i P_m(x_i). All rules at once, by Newton."""
-    n, i = np.arange(MOST_POINTS + 1)[:, None], np.arange(MOST_POINTS)
-    used = i < n
-    x = np.where(used, -np.cos(np.pi * (i + 0.75) / (n + 0.5)), 0.5)
-    rules = n[:, 0]
-    for _ in range(5):
-        values = np.polynomial.legendre.legvander(x, MOST_POINTS)
-        own, lower = values[rules, :, rules], values[rules, :, rules - 1]
-        slope = np.where(used, n * (lower - x * own) / (1 - x * x), 1)
-        x = x - used * own / slope
-    weights = used * 2 / ((1 - x * x) * slope**2)
-    resolved = np.arange(MOMENTS) < n[..., None]  # n points say nothing of degrees from n up
-    return x, np.ascontiguousarray((weights[..., None] * values[..., :MOMENTS] * resolved).transpose(0, 2, 1))
+def moment_weights() -> Reals:
+    """[n, m, i] = w_i P_m(x_i) for the rule of n points; zero from m = n up, of which n points say nothing."""
+    nodes, weights = gauss_table()
+    resolved = np.arange(MOST_MOMENTS) < np.arange(MOST_POINTS + 1)[:, None, None]
+    polynomials = np.polynomial.legendre.legvander(nodes, MOST_MOMENTS - 1)
+    return np.ascontiguousarray((weights[..., None] * polynomials * resolved).transpose(0, 2, 1))
 
 
-def place_points(mesh: Mesh, counts: Indices) -> tuple[Indices, Indices, Reals]:
-    """For `counts` Gauss points on each element: each point's element, its number there, and its position."""
+def place_points(mesh: Mesh, counts: Indices) -> PlacedPoints:
+    """The Gauss points, `counts` of them on each element."""
     element = np.repeat(np.arange(len(mesh)), counts)
     number = np.arange(len(element)) - offsets(counts)[element]
-    along = gauss_tables()[0][counts[element], number] * (mesh.length / 2)[element]
-    return element, number, ((mesh.start + mesh.end) / 2)[element] + along[:, None] * mesh.tangent[element]
+    along = gauss_table().nodes[counts[element], number] * (mesh.length / 2)[element]
+    centre = (mesh.start + mesh.end) / 2
+    return PlacedPoints(element, number, centre[element] + along[:, None] * mesh.tangent[element])
 
 
-@cache
-def ring_tables(points: int) -> tuple[Reals, Reals]:
-    """For each rule, 2(1 − cos φ) at its angles and their weights, which sum to one."""
-    chords, weights = np.zeros((2, SMOOTH_RING_RULES + 1, points))
-    for count in range(1, SMOOTH_RING_RULES + 1):
-        chords[count, :count] = 4 * np.sin(np.pi * (np.arange(count) + 0.5) / (2 * count)) ** 2
-        weights[count, :count] = 1 / count
-    nodes, gauss = gauss_tables()
-    u = (nodes[points, :points] + 1) / 2
-    weights[0] = gauss[points, 0, :points] * 1.5 * u**2
-    chords[0] = 4 * np.sin(np.pi * u**3 / 2) ** 2
-    # The mean of ln(chord) round a ring is zero, and a thin wire's inductance rests on that: make it exact.
-    chords[0, 0] *= np.exp(-(weights[0] @ np.log(chords[0])) / weights[0, 0])
-    return chords, weights
+def count_points(mesh: Mesh, coarse_order: Indices, k: float, accuracy: float) -> tuple[Indices, Reals]:
+    """How many points stand for each element, and from how many metres away, for this relative `accuracy`."""
+    # n points interpolate e^(jθx) to θⁿ/(2n − 1)!!, and the errors in the matrix are of second order in that.
+    phase_error = (k * mesh.length[:, None] / 2) ** np.arange(1, _MOST_POINTS_FOR_PHASE + 1) / _DOUBLE_FACTORIALS
+    for_phase = (phase_error > tuning.PHASE_ERROR * math.sqrt(accuracy)).sum(axis=1) + 1
+    # Outside the coarse space an element's highest order is small, and matters only to its near neighbours.
+    far_order = mesh.order - ((coarse_order < mesh.order) & (accuracy > _TIGHT_ACCURACY))
+    # A whole short span has many neighbours of its own size, and a third point keeps most of them far.
+    fewest = np.where(mesh.at_span_end.all(axis=1), 3, 2)
+    points = np.maximum(np.maximum(for_phase, fewest), far_order + 1)
+    exponent = 2 * points - np.minimum(far_order, coarse_order) + 1
+    ellipse = np.maximum(accuracy ** (-1 / exponent), _SMALLEST_ELLIPSE)
+
+    # A tiny graded element holds little of its span's charge, and from afar is just a charge and a dipole.
+    ratio = tuning.TINY_ELEMENT_RATIO / math.sqrt(accuracy)
+    main_length = (mesh.layout.span_length / mesh.plan.element_count)[mesh.span]
+    tiny = (ratio * mesh.length < 0.5 * main_length) & (for_phase <= 2)
+    ellipse = np.where(tiny, np.maximum(ratio, ellipse), ellipse)
+    return np.where(tiny, 2, points), mesh.length / 4 * (ellipse - 1 / ellipse)

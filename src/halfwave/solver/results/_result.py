@@ -12,30 +12,32 @@ from halfwave.model._diagnostics import Diagnostic, texts
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import format_frequency
 from halfwave.model._wire import Wire
-from halfwave.numerics._arrays import Indices, Reals, offsets
+from halfwave.numerics._arrays import Complexes, Indices, Reals, offsets
 from halfwave.numerics._blas import blas_threads
 from halfwave.radiation.far._far_field import pattern_of
 from halfwave.radiation.pattern._pattern import Pattern
 from halfwave.radiation.sources._currents import PointCurrents
-from halfwave.solver.results._currents import Flow
+from halfwave.solver.results._currents import SolvedCurrents
 
 if TYPE_CHECKING:
     from halfwave.radiation.near._fields import Fields
 
-_VALUES_AT_ONCE = 2_000_000
+_ELEMENTS_AT_ONCE = 200_000  # times frequencies
 
 
 class Result:
-    """Rows are the distinct frequencies in rising order; `_rows` picks them in the shape that the user gave."""
+    """A *row* is one of the distinct frequencies, in rising order; `_rows` picks them in the user's shape."""
 
     antenna: Antenna
+    """The antenna that was solved."""
     diagnostics: tuple[Diagnostic, ...]
+    """The warnings about the model and about this result, as records."""
 
-    def __init__(self, antenna: Antenna, flows: Sequence[Flow], rows: Indices, tolerance: float) -> None:
+    def __init__(self, antenna: Antenna, bands: Sequence[SolvedCurrents], rows: Indices, tolerance: float) -> None:
         self.antenna, self.diagnostics = antenna, ()
-        self._flows, self._rows, self._tolerance = flows, rows, tolerance
-        self._starts = offsets(np.array([len(flow.hertz) for flow in flows]))
-        self._hertz = np.concatenate([flow.hertz for flow in flows])
+        self._bands, self._rows, self._tolerance = bands, rows, tolerance
+        self._band_starts = offsets(np.array([len(band.hertz) for band in bands]))
+        self._hertz = np.concatenate([band.hertz for band in bands])
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -43,14 +45,14 @@ class Result:
         return texts(self.diagnostics)
 
     @property
-    def frequency(self) -> Any:
+    def frequency(self) -> Reals:
         """Hertz, in the shape given."""
         return self._hertz[self._rows]
 
     @property
     def unknowns(self) -> int:
         """The size of the largest matrix that the answer rests on."""
-        return max(flow.mesh.unknowns for flow in self._flows)
+        return max(band.mesh.unknowns for band in self._bands)
 
     def _row(self, frequency: float | None) -> int:
         rows = np.unique(self._rows)
@@ -67,51 +69,52 @@ class Result:
             )
         return nearest
 
-    def _flow(self, row: int) -> tuple[Flow, int]:
-        band = int(np.searchsorted(self._starts, row, "right")) - 1
-        return self._flows[band], row - int(self._starts[band])
+    def _locate(self, row: int) -> tuple[SolvedCurrents, int]:
+        """The band that holds a row, and the row's place in it."""
+        band = int(np.searchsorted(self._band_starts, row, "right")) - 1
+        return self._bands[band], row - int(self._band_starts[band])
 
-    def _gather(self, rows: Indices, measure: Callable[[Flow, Indices], NDArray]) -> Any:
-        """`measure`, whose first axis is the frequency, for rows of any shape."""
+    def _gather(self, rows: Indices, measure: Callable[[SolvedCurrents, Indices], NDArray]) -> NDArray:
+        """`measure`, whose first axis is the frequency, for rows of any shape; a few at a time, to bound memory."""
         distinct, back = np.unique(rows, return_inverse=True)
         found = []
         with blas_threads(many=False):
-            for flow, start in zip(self._flows, self._starts, strict=False):
-                own = distinct[(distinct >= start) & (distinct < start + len(flow.hertz))] - start
-                step = max(1, _VALUES_AT_ONCE // (10 * len(flow.mesh)))
-                found += [measure(flow, own[first : first + step]) for first in range(0, len(own), step)]
+            for band, start in zip(self._bands, self._band_starts, strict=False):
+                in_band = distinct[(distinct >= start) & (distinct < start + len(band.hertz))] - start
+                step = max(1, _ELEMENTS_AT_ONCE // len(band.mesh))
+                found += [measure(band, in_band[first : first + step]) for first in range(0, len(in_band), step)]
         return np.concatenate(found)[back.reshape(np.shape(rows))]
 
-    def current(self, wire: Wire, at: ArrayLike) -> Any:
+    def current(self, wire: Wire, at: ArrayLike) -> Complexes:
         """Amperes towards the wire's end at fractions `at` of its length; the frequencies' axes come first."""
         index = self.antenna._index(wire)
         fractions = np.asarray(at, dtype=float)
         for extreme in (fractions.min(initial=0), fractions.max(initial=0)):
             check.between("at", extreme, 0, 1)
         amperes = self._gather(
-            self._rows, lambda flow, rows: flow.along(rows, index, fractions.ravel() * wire.length)
+            self._rows, lambda band, rows: band.along(rows, index, fractions.ravel() * wire.length)
         )
         return amperes.reshape(np.shape(self._rows) + fractions.shape)[()]
 
     def near_field(self, points: ArrayLike, frequency: float | None = None) -> "Fields":
         """E and H of the antenna's currents at `points` (..., 3), with the ground's effect, at any distance."""
-        flow, row = self._flow(self._row(frequency))
+        band, row = self._locate(self._row(frequency))
         if self.antenna.ground is None:
             from halfwave.radiation.near._near_field import near_field
 
-            return near_field(flow.lines(row), flow.hertz[row], points)
+            return near_field(band.lines(row), band.hertz[row], points)
         from halfwave.solver.ground._fields import field_over_ground
 
-        return field_over_ground(flow.lines(row), flow.hertz[row], points, self.antenna.ground)
+        return field_over_ground(band.lines(row), band.hertz[row], points, self.antenna.ground)
 
     def _pattern(self, row: int, **powers: Any) -> Pattern:
-        flow, own = self._flow(row)
-        positions, moments = flow.moments(np.array([own]))
+        band, place = self._locate(row)
+        positions, moments = band.moments(np.array([place]))
         return pattern_of(
-            PointCurrents(positions, moments[0]), float(flow.hertz[own]), ground=self.antenna.ground, **powers
+            PointCurrents(positions, moments[0]), float(band.hertz[place]), ground=self.antenna.ground, **powers
         )
 
-    def _band(self) -> str:
+    def _frequencies_text(self) -> str:
         hertz: Reals = self._hertz[np.unique(self._rows)]
         if len(hertz) == 1:
             return format_frequency(hertz[0])

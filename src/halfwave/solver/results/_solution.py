@@ -4,18 +4,19 @@ import copy
 import html
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
 from halfwave.model._errors import HalfwaveError
+from halfwave.model._mismatch import reflection_coefficient, standing_wave_ratio
 from halfwave.model._units import format_frequency
+from halfwave.model._wording import format_impedance
 from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.radiation.far._far_field import survey
 from halfwave.radiation.pattern._pattern import Pattern
-from halfwave.solver.results._currents import Flow
+from halfwave.solver.results._currents import SolvedCurrents
 from halfwave.solver.results._result import Result
 
 _ROWS_SHOWN = 11
@@ -26,60 +27,71 @@ class Port:
     """One feed's terminals while all feeds are driven. Each value has the shape of the frequencies."""
 
     name: str
-    impedance: Any  # ohms
-    error: Any  # ohms: the estimated distance from the converged impedance
-    voltage: Any
-    current: Any
-    reflection: Any  # against the antenna's z0
-    swr: Any  # infinite where the port takes no power
+    """The feed's name, or its number counted from 1."""
+    impedance: Complexes
+    """Ohms."""
+    error: Reals
+    """Ohms: the estimated distance from the converged impedance."""
+    voltage: Complexes
+    """Volts, peak."""
+    current: Complexes
+    """Amperes, peak."""
+    reflection: Complexes
+    """Against the antenna's `z0`."""
+    swr: Reals
+    """Infinite where the port takes no power, or returns some."""
 
 
 @dataclass(frozen=True, eq=False)
 class PowerBudget:
-    """Where the watts go. `radiated` is integrated from the far field; `conductor` includes insulation.
+    """Where the watts go. Each value has the shape of the frequencies."""
 
-    `lines` covers all circuits. `soil` is what the others leave of the input, and is zero without real ground.
-    """
-
-    input: Any
-    radiated: Any
-    conductor: Any
-    loads: Any
-    lines: Any
-    soil: Any
+    input: Reals
+    """From all the feeds."""
+    radiated: Reals
+    """Integrated from the far field."""
+    conductor: Reals
+    """In the wires and their insulation."""
+    loads: Reals
+    """In lumped and distributed loads."""
+    lines: Reals
+    """In lines and all other circuits."""
+    soil: Reals
+    """What the others leave of the input; zero without real ground."""
 
 
 @dataclass
-class Band:
-    """The answer on one mesh. The matrices are (frequencies, feed, feed driven alone with one unit)."""
+class TransmittingBand:
+    """The answer on one mesh."""
 
-    flow: Flow
-    voltages: Complexes
-    currents: Complexes
-    error: Reals
-    circuit_loss: Reals
+    currents: SolvedCurrents
+    unit_voltages: Complexes  # (frequencies, feed, feed driven alone with one unit)
+    unit_currents: Complexes
+    error: Reals  # (frequencies, feeds), ohms
+    circuit_loss: Reals  # (frequencies,), watts
 
 
 class Solution(Result):
     """An antenna's currents and all that follows from them. Far fields are computed when first asked for.
 
-    `impedance`, `error`, `reflection` and `swr` are the first feed's; `ports` has every feed's.
+    `impedance`, `error`, `reflection` and `swr` are the first feed's; `ports` has every feed's. Results have
+    the shape of the frequencies given: arrays for an array, and NumPy scalars for a single number.
     """
 
     def __init__(
         self,
         antenna: Antenna,
-        bands: Sequence[Band],
+        bands: Sequence[TransmittingBand],
         names: Sequence[str],
         drive: Complexes,
         rows: Indices,
         tolerance: float,
     ) -> None:
-        super().__init__(antenna, [band.flow for band in bands], rows, tolerance)
+        super().__init__(antenna, [band.currents for band in bands], rows, tolerance)
         self._names = names
         self._unit_voltages, self._unit_currents, self._errors, self._circuit_loss = (
             np.concatenate([getattr(band, name) for band in bands])
-            for name in ("voltages", "currents", "error", "circuit_loss")
+            for name in ("unit_voltages", "unit_currents", "error", "circuit_loss")
         )
         self._voltages, self._currents = self._unit_voltages @ drive, self._unit_currents @ drive
         self._input = (self._voltages * self._currents.conj()).real.sum(axis=1) / 2
@@ -94,35 +106,39 @@ class Solution(Result):
     def _port(self, number: int) -> Port:
         voltage, current = self._voltages[self._rows, number], self._currents[self._rows, number]
         impedance, z0 = voltage / current, self.antenna.z0
-        # (1 + |Γ|)/(1 − |Γ|) in a form that keeps its digits when |Γ| is nearly one.
-        with np.errstate(divide="ignore", invalid="ignore"):
-            swr = (abs(impedance + z0) + abs(impedance - z0)) ** 2 / (
-                4 * z0 * np.maximum(impedance.real, 0.0) + 0.0
-            )
-            reflection = (impedance - z0) / (impedance + z0)
         return Port(
-            self._names[number], impedance, self._errors[self._rows, number], voltage, current, reflection, swr
+            name=self._names[number],
+            impedance=impedance,
+            error=self._errors[self._rows, number],
+            voltage=voltage,
+            current=current,
+            reflection=reflection_coefficient(impedance, z0),
+            swr=standing_wave_ratio(impedance, z0),
         )
 
     @property
     def ports(self) -> tuple[Port, ...]:
+        """One for each feed, in the antenna's order."""
         return tuple(self._port(number) for number in range(len(self._names)))
 
     @property
-    def impedance(self) -> Any:
+    def impedance(self) -> Complexes:
+        """Ohms."""
         return self._port(0).impedance
 
     @property
-    def error(self) -> Any:
+    def error(self) -> Reals:
         """Ohms. Covers the mesh and the sweep, not the thin-wire model or the soil."""
         return self._port(0).error
 
     @property
-    def reflection(self) -> Any:
+    def reflection(self) -> Complexes:
+        """The reflection coefficient against the antenna's `z0`."""
         return self._port(0).reflection
 
     @property
-    def swr(self) -> Any:
+    def swr(self) -> Reals:
+        """The standing wave ratio against the antenna's `z0`."""
         return self._port(0).swr
 
     def _quotient(self, name: str, top: Complexes, bottom: Complexes) -> Complexes:
@@ -140,14 +156,16 @@ class Solution(Result):
 
     @property
     def y_matrix(self) -> Complexes:
+        """Siemens, shaped as `z_matrix`."""
         return self._quotient("Y", self._unit_currents, self._unit_voltages)
 
     @property
     def s_matrix(self) -> Complexes:
+        """Against the antenna's `z0` at every port, shaped as `z_matrix`."""
         drop = self.antenna.z0 * self._unit_currents
         return self._quotient("S", self._unit_voltages - drop, self._unit_voltages + drop)
 
-    def max_coupling_db(self, first: int, second: int) -> Any:
+    def max_coupling_db(self, first: int, second: int) -> Reals:
         """The power passed between two ports, counted from 0, with both matched and any others shorted."""
         i, j = (check.whole("a port's number", number, 0, len(self._names) - 1) for number in (first, second))
         if i == j:
@@ -167,8 +185,10 @@ class Solution(Result):
         return self._pattern(row, input_power=float(self._input[row]), available_power=float(available))
 
     def _survey(self, rows: Indices, *, peaks: bool) -> None:
-        def measure(flow: Flow, own: Indices) -> Reals:
-            radiated, peak = survey(*flow.moments(own), flow.hertz[own], self.antenna.ground, peaks=peaks)
+        """Integrate the far field of these rows, and find its peak if asked, unless that is known already."""
+
+        def measure(band: SolvedCurrents, places: Indices) -> Reals:
+            radiated, peak = survey(*band.moments(places), band.hertz[places], self.antenna.ground, peaks=peaks)
             return np.stack([radiated, radiated * np.nan if peak is None else peak], axis=1)
 
         wanted = np.unique(rows)
@@ -183,7 +203,7 @@ class Solution(Result):
     def _budget(self, rows: Indices) -> PowerBudget:
         self._survey(rows, peaks=False)
         conductor, loads = np.moveaxis(
-            self._gather(rows, lambda flow, own: np.stack(flow.dissipated(own), 1)), -1, 0
+            self._gather(rows, lambda band, places: np.stack(band.dissipated(places), 1)), -1, 0
         )
         given, radiated, lines = self._input[rows], self._radiated[rows], self._circuit_loss[rows]
         soil = (given - radiated - conductor - loads - lines) if self._over_soil else 0 * given
@@ -191,35 +211,37 @@ class Solution(Result):
 
     @property
     def power(self) -> PowerBudget:
+        """Where the input power goes."""
         return self._budget(self._rows)
 
     @property
-    def efficiency(self) -> Any:
+    def efficiency(self) -> Reals:
         """The share of the input power that reaches the far field; loss in the soil counts against it."""
         power = self.power
         with np.errstate(divide="ignore", invalid="ignore"):
             return power.radiated / (power.radiated + power.conductor + power.loads + power.lines + power.soil)
 
-    def _balance(self, rows: Indices) -> Any:
+    def _balance(self, rows: Indices) -> Reals:
         power = self._budget(rows)
         with np.errstate(divide="ignore", invalid="ignore"):
             return (power.radiated + power.conductor + power.loads + power.lines) / power.input
 
     @property
-    def power_balance(self) -> Any:
+    def power_balance(self) -> Reals:
         """(radiated + dissipated) / input, which should be one; NaN over soil, whose share is not integrated."""
         return np.full(np.shape(self._rows), np.nan)[()] if self._over_soil else self._balance(self._rows)
 
     @property
-    def peak_gain_dbi(self) -> Any:
+    def peak_gain_dbi(self) -> Reals:
+        """The highest gain in any direction. It counts all losses, but not the mismatch."""
         self._survey(self._rows, peaks=True)
         with np.errstate(divide="ignore", invalid="ignore"):
             return 10 * np.log10(4 * np.pi * self._peak[self._rows] / self._input[self._rows])
 
     def __repr__(self) -> str:
         if np.size(self._rows) > 1:
-            return f"<Solution at {self._band()}, {self.unknowns} unknowns>"
-        return f"<Solution at {self._band()}: {_ohms(np.ravel(self.impedance)[0], np.ravel(self.error)[0])}>"
+            return f"<Solution at {self._frequencies_text()}, {self.unknowns} unknowns>"
+        return f"<Solution at {self._frequencies_text()}: {_impedance_text(self.ports[0])}>"
 
     def _repr_html_(self) -> str:
         hertz = np.unique(self.frequency)
@@ -228,7 +250,7 @@ class Solution(Result):
         for one in map(self.at, shown.tolist()):
             lines += [
                 (
-                    format_frequency(one.frequency), port.name, _ohms(port.impedance, port.error),
+                    format_frequency(float(one.frequency)), port.name, _impedance_text(port),
                     f"{port.swr:.3g}", f"{one.peak_gain_dbi:.2f} dBi", f"{one.efficiency:.1%}",
                 )
                 for port in one.ports[:_ROWS_SHOWN]
@@ -238,9 +260,9 @@ class Solution(Result):
             for tag, line in zip(["th"] + ["td"] * len(lines), lines, strict=False)
         )
         notes = "".join(f"<p>Warning: {html.escape(text)}</p>" for text in self.warnings)
-        return f"<table><caption>Solution at {html.escape(self._band())}</caption>{rows}</table>{notes}"
+        return f"<table><caption>Solution at {html.escape(self._frequencies_text())}</caption>{rows}</table>{notes}"
 
 
-def _ohms(impedance: complex, error: float) -> str:
-    sign = "-" if impedance.imag < 0 else "+"
-    return f"{impedance.real:.5g} {sign} j{abs(impedance.imag):.5g} ± {error:.2g} Ω"
+def _impedance_text(port: Port) -> str:
+    """Of a port at one frequency."""
+    return format_impedance(port.impedance.item(), port.error.item())

@@ -5,7 +5,7 @@ import pytest
 from random_antennas import FREQUENCY, random_antenna
 
 import halfwave as hw
-from halfwave.solver.linear import _drives
+from halfwave.solver.linear import _solvers
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(radii|almost meet|cross or touch)")
 
@@ -66,8 +66,8 @@ def test_several_feeds():
 
 
 def test_the_switch_turns_fast_sweeps_off(monkeypatch):
-    solves, factors = [], _drives.Factors
-    monkeypatch.setattr(_drives, "Factors", lambda *given: solves.append(1) or factors(*given))
+    solves, factors = [], _solvers.Factors
+    monkeypatch.setattr(_solvers, "Factors", lambda *given: solves.append(1) or factors(*given))
     antenna, hertz = random_antenna(5), FREQUENCY * np.linspace(0.95, 1.05, 101)
     hw.solve(antenna, hertz)
     assert len(solves) < 25

@@ -9,8 +9,8 @@ import pytest
 from random_antennas import FREQUENCY, random_antenna
 
 import halfwave as hw
-from halfwave.solver.linear import _drives
-from halfwave.solver.linear import _memory as _limits
+from halfwave.solver.linear import _memory
+from halfwave.solver.linear._solvers import TwoLevelSolver
 
 
 def monopole_on_a_grid(cells=14, height=0.0, **options):
@@ -32,12 +32,12 @@ def dipole_array():
     "antenna", [monopole_on_a_grid(), monopole_on_a_grid(height=0.1, ground=hw.Ground("average")), dipole_array()]
 )
 def test_iteration_agrees_with_a_full_factorisation(antenna, monkeypatch):
-    outcomes, iterate = [], _drives._iterate
-    monkeypatch.setattr(_drives, "_iterate", lambda *given: outcomes.append(iterate(*given)) or outcomes[-1])
+    outcomes, iterate = [], TwoLevelSolver.solve
+    monkeypatch.setattr(TwoLevelSolver, "solve", lambda *given: outcomes.append(iterate(*given)) or outcomes[-1])
     iterated = hw.solve(antenna, FREQUENCY)
     assert outcomes
     assert all(outcomes)
-    monkeypatch.setattr(_drives, "_iterate", lambda *given: None)
+    monkeypatch.setattr(TwoLevelSolver, "solve", lambda *given: None)
     factorised = hw.solve(antenna, FREQUENCY, tolerance=1e-3)
     for port, other in zip(iterated.ports, factorised.ports, strict=True):
         assert abs(port.impedance - other.impedance) <= port.error
@@ -51,7 +51,7 @@ def test_a_tiny_loop_of_many_sides_finds_its_way_back_to_double_precision():
 
 
 def test_what_will_not_fit_is_refused_at_once(monkeypatch):
-    monkeypatch.setattr(_limits, "free_memory", lambda: 1e9)
+    monkeypatch.setattr(_memory, "free_memory", lambda: 1e9)
     wire = hw.Wire((0, 0, 0), (0, 0, 5000), 1e-3)
     with pytest.raises(hw.HalfwaveError, match=r"1.0 GB of free memory.*5,000 wavelengths long"):
         hw.solve(hw.Antenna([wire], [hw.Feed(wire)]), FREQUENCY)

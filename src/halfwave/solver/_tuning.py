@@ -1,0 +1,124 @@
+"""The solver's numbers that were fitted or chosen by trial, rather than derived.
+
+Each is marked with what it affects:
+
+    honesty   A wrong value lets the true error exceed the estimate. After a change, run benchmarks/estimate.py.
+    speed     A wrong value costs time or memory. The estimate still tells the truth about the result.
+
+`python benchmarks/tuning.py NAME` shows why a number has its value: it solves seeded antennas with a lower and
+a higher one, and prints the cost and the honesty of each. The honesty numbers were fitted on the random antennas
+of tests/random_antennas.py with seeds below 300, so judge them on other seeds.
+
+Read these as `tuning.NAME` where they are used, so that the benchmark can change them. Kernels never read them.
+"""
+
+# ---- The error estimate (adaptive/_estimate.py)
+
+# honesty. The mesh error is taken as SUM_WEIGHT |Σ changes| + SPREAD_WEIGHT Σ |changes|, since the changes are
+# approximate and their cancelling cannot be trusted in full.
+SUM_WEIGHT = 1.1
+SPREAD_WEIGHT = 0.45
+# honesty. The error of the quadrature, over its relative accuracy times the stored energy.
+QUADRATURE_ERROR = 0.05
+# honesty. An element hides the charge at a corner once it is this many times radius × (highest degree tested)².
+CORNER_HIDDEN_FROM = 0.7
+# honesty. The share that counts as error of what the two-level iteration leaves on the unfactorised functions.
+ITERATION_ERROR = 0.45
+# honesty. How far a resonance may amplify what a sweep's reduced basis leaves unbalanced.
+RESONANCE_AMPLIFICATION = 1e3
+# honesty. The weight of a sweep's last Chebyshev term but one, in case the last happens to be small.
+EARLIER_TERM_WEIGHT = 0.02
+
+# ---- Quadrature (mesh/_quadrature.py, adaptive/_loop.py)
+
+# honesty. Elements get points enough to interpolate e^(jks) to this many times √accuracy.
+PHASE_ERROR = 0.5
+# honesty. Two points stand for an element that is smaller than its span's main ones by this factor over √accuracy.
+TINY_ELEMENT_RATIO = 0.1
+# speed. The first relative accuracy of the quadrature is the tolerance over this.
+TOLERANCE_OVER_ACCURACY = 500.0
+# speed. Once the quadrature takes more than the first share of the tolerance, it is tightened to take the second.
+MOST_QUADRATURE_SHARE = 0.2
+AIMED_QUADRATURE_SHARE = 0.05
+
+# ---- Grading (mesh/_plan.py)
+
+# speed. The length of each graded element over that of the next, by the number of levels. Those for a tip
+# minimise the error of a dipole.
+TIP_RATIOS = (0.0, 0.015, 0.032, 0.048, 0.075, 0.095, 0.11, 0.12)
+CORNER_RATIO = 0.1
+# speed. A lone main element with a tip at both ends is graded as if it were this share of its length.
+TWO_TIPS_SHARE = 0.6
+# speed. One more level of grading cuts the error at a span's end by about this factor.
+GAIN_PER_LEVEL = 5.5
+
+# ---- The first mesh (mesh/_first_mesh.py)
+
+# speed. The most radians of phase along one element.
+LONGEST_PHASE = 3.5
+# speed. Below this many radians the current along a span is nearly linear.
+SHORT_PHASE = 0.7
+# speed. The most by which an element is longer than its neighbour across a node.
+NEIGHBOUR_RATIO = 25.0
+# speed. Below this many unknowns, a generous first mesh costs less than a second round.
+SMALL_MESH = 600
+# speed. The share of the tolerance that the wave's shape may take is one over these: on the long elements of a
+# small mesh, and on all others.
+GENEROUS_WAVE_MARGIN = 12.0
+WAVE_MARGIN = 4.0
+# speed. A small mesh is graded from the start at corners of more than this sharpness.
+SHARP_CORNER = 0.1
+# speed. A large mesh is finer within this many radians of a port, where most of the error arises.
+NEAR_PORT_PHASE = 10.0
+
+# ---- Refinement (mesh/_refinement.py, adaptive/_marking.py)
+
+# speed. Refinement aims at this share of the tolerance, so that one round is usually enough.
+AIM = 0.7
+# speed. A span's order rises by one more for each of these factors by which its wave error must shrink.
+EXCESS_FOR_TWO_ORDERS = 12.0
+EXCESS_FOR_THREE_ORDERS = 150.0
+# speed. A higher order serves in place of grading at an end that is less sharp than this, or on a span of fewer
+# radii than this.
+BLUNT_CORNER = 0.02
+STOUT_SPAN_RADII = 150.0
+# speed. An element's error is the wave's if its last indicator is below this share of the two before.
+SMOOTH_DECAY = 0.02
+# speed. At most this many times the error of an end's own graded elements is moved to it from the main element.
+MOST_MOVED_TO_END = 4.0
+# speed. At a singular end, the second enrichment's scaled residual is about this many times the third's.
+SINGULAR_RESIDUAL_RATIO = 1.3
+
+# ---- The linear solvers (linear/, mesh/_coarse_space.py)
+
+# speed. The two-level solver pays from this many unknowns, and this many for each excitation.
+TWO_LEVEL_FROM = 600
+TWO_LEVEL_PER_EXCITATION = 100
+# speed. From this many unknowns, short spans keep only their linear functions in the coarse space.
+COARSE_SPACE_FROM = 1200
+# speed. The iteration ends when its step is below this many times √accuracy of the currents, and the unfactorised
+# functions could change the admittance by less than this many times the accuracy.
+SETTLED_STEP = 15.0
+SETTLED_RESIDUAL = 250.0
+# speed. Neighbours' higher orders push each other's way, so a full Jacobi step would overshoot.
+JACOBI_DAMPING = 0.7
+# speed. Below this many unknowns, frequencies are solved side by side, each on one core.
+SIDE_BY_SIDE_BELOW = 600
+
+# ---- Sweeps (linear/_sweep.py, adaptive/_bands.py)
+
+# speed. The share of the tolerance that each of a sweep's two errors may take.
+SWEEP_SHARE = 0.1
+# speed. The Chebyshev series ends at a term of the tolerance over this.
+SWEEP_SERIES_MARGIN = 30.0
+# speed. Below this many unknowns, a spare solve costs less than a reduced basis that falls short.
+CHEAP_SOLVE = 400
+# speed. The ratio of frequencies that may share a mesh.
+WIDEST_BAND = 6.0
+# speed. Above this many unknowns a band is previewed at two frequencies.
+PREVIEW_BY_POINTS_FROM = 300
+# speed. With this many tips a smaller mesh is previewed by a sweep, whose tolerance is this many times looser.
+PREVIEW_BY_SWEEP_TIPS = 10
+PREVIEW_ROUGHNESS = 30.0
+# speed. A preview stops, without solving its last mesh, once its error is below this many tolerances.
+PREVIEW_GOOD_ENOUGH = 50.0

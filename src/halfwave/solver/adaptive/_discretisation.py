@@ -1,0 +1,60 @@
+"""What the adaptive loop knows of the functions that it refines. Wires are the one kind so far."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol, Self
+
+from halfwave.numerics._arrays import Reals
+from halfwave.solver.adaptive._estimate import Estimate, estimate
+from halfwave.solver.linear._goals import Goals
+from halfwave.solver.linear._response import Response
+from halfwave.solver.matrix._operator import Operator
+from halfwave.solver.mesh._coarse_space import coarse_unknowns
+from halfwave.solver.mesh._mesh import Mesh
+from halfwave.solver.mesh._refinement import refined
+
+
+class Discretisation(Protocol):
+    @property
+    def unknowns(self) -> int: ...
+
+    @property
+    def port_count(self) -> int:
+        """The gaps that carry a feed or a circuit."""
+
+    def factorised_unknowns(self, k: float) -> int:
+        """Those that the leanest solver must hold in a matrix."""
+
+    def operator(self, highest_k: float, accuracy: float, report_progress: Callable[[], None]) -> Operator: ...
+
+    def estimate(self, response: Response, goals: Goals, tolerance: float) -> Estimate:
+        """The goals' errors, and from their indicators the `excess` that `refined` takes."""
+
+    def refined(self, excess: Reals) -> Self | None:
+        """None if nothing would change."""
+
+
+@dataclass(frozen=True)
+class WireDiscretisation:
+    mesh: Mesh
+
+    @property
+    def unknowns(self) -> int:
+        return self.mesh.unknowns
+
+    @property
+    def port_count(self) -> int:
+        return self.mesh.layout.port_count
+
+    def factorised_unknowns(self, k: float) -> int:
+        return coarse_unknowns(self.mesh, k)
+
+    def operator(self, highest_k: float, accuracy: float, report_progress: Callable[[], None]) -> Operator:
+        return Operator(self.mesh, highest_k, accuracy, report_progress)
+
+    def estimate(self, response: Response, goals: Goals, tolerance: float) -> Estimate:
+        return estimate(response, goals, tolerance)
+
+    def refined(self, excess: Reals) -> "WireDiscretisation | None":
+        finer = refined(self.mesh, excess)
+        return None if finer is None else WireDiscretisation(finer)

@@ -1,0 +1,129 @@
+"""Solves Z I = V at one frequency, for a few excitations. Each solver states the memory that it needs.
+
+The *dense* solver factorises Z as it is, in double precision.
+
+The *two-level* solver factorises only the coarse space, in single precision. It then takes the residual
+r = V − Z I in full, in double precision and without a matrix, and corrects: the coarse space by its factors, and
+the other functions by a damped Jacobi step. The admittance is taken in the variational form
+
+    Y = Vᵀ I + (I + step)ᵀ r
+
+whose error is of second order in that of the currents, so one or two passes are enough.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from halfwave.model._antenna import Antenna
+from halfwave.numerics._arrays import Complexes, Reals
+from halfwave.solver import _tuning as tuning
+from halfwave.solver.linear._factor import Factors
+from halfwave.solver.linear._memory import check_memory, fits
+from halfwave.solver.matrix._frequencies import FrequencyTable
+from halfwave.solver.matrix._operator import Operator
+from halfwave.solver.mesh._basis import HIGH
+
+_MOST_PASSES = 8
+_LEAST_PROGRESS = 0.9  # a pass must bring the iteration this much closer to its end, or it is given up
+_TINY = 1e-300
+
+
+@dataclass
+class SolvedSystem:
+    amplitudes: Complexes  # (unknowns, excitations), amperes
+    admittance: Complexes  # (excitations, excitations): Vᵀ I
+    on_enrichment: Complexes | None = None  # the currents' field on the enrichment, if it came as a by-product
+    error_norms: Reals | float = 0.0  # (excitations,): the solver leaves δY_ab up to error_norms[a] error_norms[b]
+
+
+class LinearSolver(Protocol):
+    def matrix_bytes(self, unknowns: float) -> float:
+        """The memory for factorising so many."""
+
+    def solve(self, operator: Operator, table: FrequencyTable, voltages: Complexes) -> SolvedSystem | None:
+        """At the table's one frequency, for `voltages` (unknowns, excitations). None if it does not converge."""
+
+
+class DenseSolver:
+    def matrix_bytes(self, unknowns: float) -> float:
+        return np.dtype(np.complex128).itemsize * unknowns**2
+
+    def solve(self, operator: Operator, table: FrequencyTable, voltages: Complexes) -> SolvedSystem:
+        mesh = operator.mesh
+        check_memory(mesh.layout.antenna, float(table.k[0]), mesh.unknowns, self.matrix_bytes(mesh.unknowns))
+        amplitudes = Factors(operator.matrix(table), operator.scheduler.report_progress).solve(voltages)
+        return SolvedSystem(amplitudes, voltages.T @ amplitudes)
+
+
+class TwoLevelSolver:
+    def matrix_bytes(self, unknowns: float) -> float:
+        return np.dtype(np.complex64).itemsize * unknowns**2
+
+    def solve(self, operator: Operator, table: FrequencyTable, voltages: Complexes) -> SolvedSystem | None:
+        mesh, coarse = operator.mesh, operator.coarse_space.functions
+        factors = Factors(operator.matrix(table, coarse=True), operator.scheduler.report_progress)
+        if factors.singular:
+            return None
+        fine = np.setdiff1d(np.arange(mesh.unknowns), coarse, assume_unique=True)
+        diagonal = operator.bubble_impedances(
+            table, mesh.basis.element[fine, 0], mesh.basis.degree[fine, 0, HIGH]
+        ).T
+        # The last step is taken without another pass, so it must be too small to change the residual's picture.
+        settled_step = math.sqrt(operator.accuracy) * (tuning.SETTLED_STEP if len(fine) else 1)
+        settled_share = tuning.SETTLED_RESIDUAL * operator.accuracy
+
+        amplitudes = np.zeros_like(voltages)
+        amplitudes[coarse] = factors.solve(voltages[coarse])
+        last_distance = np.inf
+        for _ in range(_MOST_PASSES):
+            on_basis, on_enrichment = operator.product(table, amplitudes)
+            residual = voltages - on_basis
+            step = np.zeros_like(voltages)
+            step[coarse] = factors.solve(residual[coarse])
+
+            # It is settled when the step is small, and so is what the fine functions would still add to Y.
+            unsolved = (abs(residual[fine]) ** 2 / abs(diagonal)).sum(axis=0)
+            share = unsolved / np.maximum(abs((voltages * amplitudes).sum(axis=0)), _TINY)
+            moved = np.linalg.norm(step, axis=0) / np.maximum(np.linalg.norm(amplitudes, axis=0), _TINY)
+            distance = max(moved.max() / settled_step, math.sqrt(share.max() / settled_share))
+            if distance <= 1:
+                admittance = voltages.T @ amplitudes + (amplitudes + step).T @ residual
+                error_norms = np.sqrt(tuning.ITERATION_ERROR * unsolved)
+                return SolvedSystem(amplitudes + step, admittance, on_enrichment, error_norms)
+            if not distance < _LEAST_PROGRESS * last_distance:
+                return None
+            last_distance = distance
+            step[fine] = tuning.JACOBI_DAMPING * residual[fine] / diagonal
+            amplitudes += step
+        return None
+
+
+class LinearSystem:
+    """The equations of one operator, with the choice of a solver. One that fails is not tried again."""
+
+    def __init__(self, operator: Operator) -> None:
+        self.operator = operator
+        self._faster: LinearSolver | None = TwoLevelSolver()
+
+    def solve(self, table: FrequencyTable, voltages: Complexes) -> SolvedSystem:
+        # With many excitations, correcting them all costs more than double precision does.
+        pays_from = max(tuning.TWO_LEVEL_FROM, tuning.TWO_LEVEL_PER_EXCITATION * voltages.shape[1])
+        faster = self._faster
+        if faster and self.operator.mesh.unknowns >= pays_from:
+            if solved := faster.solve(self.operator, table, voltages):
+                return solved
+            self._faster = None
+        return DenseSolver().solve(self.operator, table, voltages)
+
+
+def require_room(antenna: Antenna, k: float, unknowns: float) -> None:
+    """Refuse an antenna whose factorised `unknowns` would not fit even in the leanest solver."""
+    check_memory(antenna, k, unknowns, TwoLevelSolver().matrix_bytes(unknowns))
+
+
+def surely_fits(unknowns: float) -> bool:
+    """Whether so many factorised unknowns fit, whichever solver takes them."""
+    return fits(unknowns, DenseSolver().matrix_bytes(unknowns))

@@ -1,0 +1,142 @@
+"""The basis functions: hierarchical polynomials of current, continuous across nodes.
+
+On an element, x runs over [−1, 1] and P_j is the Legendre polynomial. An element of order p carries
+
+    two half rooftops   (1 ∓ x)/2 = (P_0 ∓ P_1)/2,                 whose derivative in x is ∓P_0/2
+    bubbles             (P_j − P_{j−2})/(2j − 1) for j = 2 … p,    whose derivative in x is P_{j−1}
+
+Two half rooftops that meet at a node make one function, so Kirchhoff's law holds and a free end carries no
+current. At the ground a half rooftop stands alone: its other half is its image. Bubbles vanish at both ends.
+This is the integrated Legendre basis (Szabó and Babuška, Finite Element Analysis, 1991).
+
+So a function has one or two *sides*, each on one element, where its current is two Legendre terms and its slope
+is one. The integrals are all taken between Legendre polynomials and combined into functions afterwards. The
+polynomials of all elements are numbered in one sequence of *columns*.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from halfwave.numerics._arrays import Flags, Indices, Reals, offsets
+from halfwave.numerics._compile import bare_kernel
+
+HIGHEST_ORDER = 9
+EXTRA_ORDERS = 3  # the error is estimated on this many bubbles above each element's order: its enrichment
+MOST_MOMENTS = HIGHEST_ORDER + EXTRA_ORDERS + 1  # polynomials that a field is tested against, on one element
+
+# The three Legendre terms of a side: the two of its current, and the one of its slope.
+LOW, HIGH, SLOPE = range(3)
+
+
+class Basis(NamedTuple):
+    """The functions of one mesh, in a form that kernels take. The missing side of a function has zero weights.
+
+    Functions are sorted by the element of their first side, which is the later of their two. So the functions
+    up to any one lie on the elements up to its own, and a lower triangle needs no others.
+    """
+
+    element: Indices  # (functions, 2 sides)
+    degree: Indices  # (functions, 2 sides, 3 terms)
+    weight: Reals  # (functions, 2 sides, 3 terms)
+    column: Indices  # (functions, 2 sides, 3 terms)
+    column_starts: Indices  # (elements + 1,): the column of each element's P_0
+    sides: Indices  # 2 × function + side, grouped by element
+    side_starts: Indices  # (elements + 1,): where each element's group starts
+
+
+def make_basis(nodes: Indices, grounded: Flags, order: Indices) -> Basis:
+    """`nodes` and `grounded` are (elements, 2): the node at each end, and whether it is on the ground."""
+    element, shape, sign = _list_functions(nodes.ravel(), grounded.ravel(), order)
+    numbering = np.argsort(element[:, 0], kind="stable")
+    element, shape, sign = element[numbering], shape[numbering], sign[numbering]
+
+    rooftop = shape < 2
+    degree = np.stack([np.where(rooftop, 0, shape - 2), np.maximum(shape, 1), np.maximum(shape - 1, 0)], axis=2)
+    high = np.where(rooftop, shape - 0.5, 1 / (2 * shape - 1))
+    weight = sign[..., None] * np.stack([np.where(rooftop, 0.5, -high), high, np.where(rooftop, high, 1)], axis=2)
+    column_starts = offsets(order + 1)
+
+    sides = np.flatnonzero(sign.ravel())
+    side_element = element.ravel()[sides]
+    return Basis(
+        element=element,
+        degree=degree,
+        weight=weight,
+        column=column_starts[element][..., None] + degree,
+        column_starts=column_starts,
+        sides=sides[np.argsort(side_element, kind="stable")],
+        side_starts=offsets(np.bincount(side_element, minlength=len(order))),
+    )
+
+
+def _list_functions(node: Indices, grounded: Flags, order: Indices) -> tuple[Indices, Indices, Reals]:
+    """The element, shape and sign of each side, all (functions, 2). Element ends are numbered 2 × element + end.
+
+    Shape 0 or 1 is the half rooftop that peaks at that end, and j ≥ 2 the bubble of degree j.
+    """
+    # The n ends at a node give n − 1 rooftops: current comes in by each end and leaves by the next.
+    ends = np.argsort(node, kind="stable")
+    linked = (node[ends[1:]] == node[ends[:-1]]) & ~grounded[ends[1:]]
+    inward, outward = ends[:-1][linked], ends[1:][linked]
+    on_ground = np.flatnonzero(grounded)
+    bubble_element = np.repeat(np.arange(len(order)), order - 1)
+    bubble_degree = np.arange(len(bubble_element)) - offsets(order - 1)[bubble_element] + 2
+
+    rooftops = len(inward)
+    element, shape = np.empty((2, rooftops + len(on_ground) + len(bubble_element), 2), np.int64)
+    sign = np.zeros(element.shape)
+    element[:rooftops, 0], element[:rooftops, 1] = outward // 2, inward // 2
+    shape[:rooftops, 0], shape[:rooftops, 1] = outward % 2, inward % 2
+    sign[:rooftops] = (2 * shape[:rooftops] - 1) * (-1, 1)
+    element[rooftops:] = np.concatenate([on_ground // 2, bubble_element])[:, None]
+    shape[rooftops:] = np.concatenate([on_ground % 2, bubble_degree])[:, None]
+    sign[rooftops:, 0] = 1
+    return element, shape, sign
+
+
+class LegendreMap:
+    """A sparse matrix M whose column for each function holds that function's Legendre coefficients.
+
+    It is a kernel rather than a `scipy.sparse` matrix because most meshes are too small to repay building one.
+    """
+
+    def __init__(self, column: Indices, weight: Reals, column_count: int) -> None:
+        """`column` and `weight` are (functions, terms)."""
+        self._column = np.ascontiguousarray(column)
+        self._weight = np.ascontiguousarray(weight)
+        self._column_count = column_count
+
+    def expand(self, amplitudes: Reals) -> Reals:
+        """M times real amplitudes (functions, n): Legendre coefficients (columns, n)."""
+        coefficients = np.zeros((1, self._column_count, amplitudes.shape[1]))
+        _add_product(self._column, self._weight, False, np.ascontiguousarray(amplitudes)[None], coefficients)
+        return coefficients[0]
+
+    def test(self, moments: NDArray, rows: Indices | None = None) -> NDArray:
+        """Mᵀ times integrals against Legendre polynomials (..., columns, n): those against the functions.
+
+        `rows` says where each column is found in `moments`, if that holds more.
+        """
+        tested = np.zeros((*moments.shape[:-2], len(self._column), moments.shape[-1]), moments.dtype)
+        if tested.size:
+            column = self._column if rows is None else rows[self._column]
+            _add_product(column, self._weight, True, _as_real_stack(moments), _as_real_stack(tested))
+        return tested
+
+
+def _as_real_stack(matrices: NDArray) -> Reals:
+    return np.ascontiguousarray(matrices).reshape(-1, *matrices.shape[-2:]).view(float)
+
+
+@bare_kernel
+def _add_product(column: Indices, weight: Reals, transposed: bool, given: Reals, out: Reals) -> None:
+    for layer in range(len(out)):
+        for function in range(len(column)):
+            for term in range(column.shape[1]):
+                source = given[layer, column[function, term] if transposed else function]
+                target = out[layer, function if transposed else column[function, term]]
+                factor = weight[function, term]
+                for vector in range(len(target)):
+                    target[vector] += factor * source[vector]

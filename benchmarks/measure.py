@@ -28,10 +28,10 @@ def best_run(job: Callable[[], hw.Solution], runs: int) -> dict[str, Any]:
     def watch(owner: object, name: str, label: str) -> None:
         original = getattr(owner, name)
 
-        def watched(*arguments: Any) -> Any:
+        def watched(*arguments: Any, **options: Any) -> Any:
             start = time.perf_counter()
             try:
-                return original(*arguments)
+                return original(*arguments, **options)
             finally:
                 intervals[label].append((start, time.perf_counter()))
 

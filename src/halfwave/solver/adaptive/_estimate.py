@@ -228,7 +228,7 @@ def _add_indicators(
 
 
 def _sample_currents(response: Response, amplitudes: Complexes, corners: _HiddenCorners) -> Complexes:
-    """(frequencies, currents, values): each element's mean current, then its mean slope, then each corner's slope."""
+    """(frequencies, currents, values): the elements' mean currents, their mean slopes, the corners' slopes."""
     mesh, basis = response.operator.mesh, response.reduced_basis
     columns = np.ascontiguousarray(amplitudes.transpose(1, 0, 2)).reshape(amplitudes.shape[1], -1)
     vectors = columns.view(float) if basis is None else basis

@@ -14,7 +14,7 @@ from halfwave.model._mismatch import reflection_coefficient, standing_wave_ratio
 from halfwave.model._units import format_frequency
 from halfwave.model._wording import format_impedance
 from halfwave.numerics._arrays import Complexes, Indices, Reals
-from halfwave.radiation.far._far_field import survey
+from halfwave.radiation.far._far_field import power_and_peak
 from halfwave.radiation.pattern._pattern import Pattern
 from halfwave.solver.results._currents import SolvedCurrents
 from halfwave.solver.results._result import Result
@@ -184,11 +184,13 @@ class Solution(Result):
         available = (abs(self._voltages[row] + z0 * self._currents[row]) ** 2).sum() / (8 * z0)
         return self._pattern(row, input_power=float(self._input[row]), available_power=float(available))
 
-    def _survey(self, rows: Indices, *, peaks: bool) -> None:
+    def _integrate_far_field(self, rows: Indices, *, peaks: bool) -> None:
         """Integrate the far field of these rows, and find its peak if asked, unless that is known already."""
 
         def measure(band: SolvedCurrents, places: Indices) -> Reals:
-            radiated, peak = survey(*band.moments(places), band.hertz[places], self.antenna.ground, peaks=peaks)
+            radiated, peak = power_and_peak(
+                *band.moments(places), band.hertz[places], self.antenna.ground, peaks=peaks
+            )
             return np.stack([radiated, radiated * np.nan if peak is None else peak], axis=1)
 
         wanted = np.unique(rows)
@@ -201,7 +203,7 @@ class Solution(Result):
         return self.antenna.ground is not None and not self.antenna.ground._lossless
 
     def _budget(self, rows: Indices) -> PowerBudget:
-        self._survey(rows, peaks=False)
+        self._integrate_far_field(rows, peaks=False)
         conductor, loads = np.moveaxis(
             self._gather(rows, lambda band, places: np.stack(band.dissipated(places), 1)), -1, 0
         )
@@ -234,7 +236,7 @@ class Solution(Result):
     @property
     def peak_gain_dbi(self) -> Reals:
         """The highest gain in any direction. It counts all losses, but not the mismatch."""
-        self._survey(self._rows, peaks=True)
+        self._integrate_far_field(self._rows, peaks=True)
         with np.errstate(divide="ignore", invalid="ignore"):
             return 10 * np.log10(4 * np.pi * self._peak[self._rows] / self._input[self._rows])
 

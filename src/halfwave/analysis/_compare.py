@@ -66,13 +66,13 @@ class TheoryComparison:
     @property
     def resistance(self) -> ComparedValue[float]:
         """At the feed, in ohms."""
-        return ComparedValue(self.theory.resistance, complex(self.solution.impedance).real)
+        return ComparedValue(float(self.theory.resistance), complex(self.solution.impedance).real)
 
     @property
     def reactance(self) -> ComparedValue[float]:
         """At the feed, in ohms."""
         try:
-            by_theory = self.theory.reactance
+            by_theory = float(self.theory.reactance)
         except HalfwaveError:  # not every textbook antenna has a formula for it
             by_theory = None
         return ComparedValue(by_theory, complex(self.solution.impedance).imag)
@@ -80,12 +80,12 @@ class TheoryComparison:
     @property
     def directivity(self) -> ComparedValue[float]:
         """At the pattern's peak, as a ratio."""
-        return ComparedValue(self.theory.directivity, self.solution.pattern().peak.directivity)
+        return ComparedValue(float(self.theory.directivity), self.solution.pattern().peak.directivity)
 
     @property
     def efficiency(self) -> ComparedValue[float]:
         """The share of the input power that is radiated."""
-        return ComparedValue(self.theory.efficiency, float(self.solution.efficiency))
+        return ComparedValue(float(self.theory.efficiency), float(self.solution.efficiency))
 
     def current(self, at: ArrayLike) -> ComparedValue[Reals]:
         """The size of the current, as a share of its maximum along the wire.
@@ -96,7 +96,7 @@ class TheoryComparison:
             at: Fractions of the wire's length, from 0 to 1.
         """
         wire = self.solution.antenna.wires[0]
-        by_theory = abs(self.theory.current(at)) / abs(self.theory.current(_SAMPLED_PLACES)).max()
+        by_theory = np.abs(self.theory.current(at)) / np.abs(self.theory.current(_SAMPLED_PLACES)).max()
         by_solver = abs(self.solution.current(wire, at)) / abs(self.solution.current(wire, _SAMPLED_PLACES)).max()
         return ComparedValue(by_theory, by_solver)
 

@@ -98,8 +98,8 @@ def _requested_columns(
         amperes = np.transpose([result.current(gap.wire, gap.at) for _, gap in request.places])
         return _currents(hertz, names, points, amperes)
     if isinstance(request, PatternRequest):
-        return stacked([{"frequency_hz": f} | _pattern(request, result, f, source) for f in hertz])
-    return stacked([{"frequency_hz": f} | _near_field(request, result, f) for f in hertz])
+        return stacked([{"frequency_hz": np.array(f)} | _pattern(request, result, f, source) for f in hertz])
+    return stacked([{"frequency_hz": np.array(f)} | _near_field(request, result, f) for f in hertz])
 
 
 def _wire_currents(result: "Solution | Reception") -> Columns:
@@ -118,7 +118,10 @@ def _currents(hertz: Any, names: Columns, points: Any, amperes: Any) -> Columns:
     """A row for each frequency and place, from `points` (places, 3) and `amperes` (frequencies, places)."""
     return stacked(
         [
-            {"frequency_hz": f} | names | _coordinates(points) | _phasor("current", "a", _without_round_off(row))
+            {"frequency_hz": np.array(f)}
+            | names
+            | _coordinates(points)
+            | _phasor("current", "a", _without_round_off(row))
             for f, row in zip(hertz, amperes, strict=True)
         ]
     )
@@ -143,17 +146,17 @@ def _pattern(request: PatternRequest, result: "Solution | Reception", hertz: flo
     phi, theta = (grid.ravel() for grid in np.meshgrid(request.phi.values, request.theta.values, indexing="ij"))
     pattern = result.pattern(hertz)
     wave = Polarisation(*_without_round_off(np.array(pattern.field(theta, phi))))
-    columns = {"theta_deg": theta, "phi_deg": phi}
+    columns: dict[str, Any] = {"theta_deg": theta, "phi_deg": phi}
     if source is None:
         # G = 4πU / P, where the radiation intensity is U = |rE|² / 2η.
         scale = 2 * np.pi / (pattern.eta * pattern.input_power)
-        gain_theta, gain_phi = scale * abs(wave.e_theta) ** 2, scale * abs(wave.e_phi) ** 2
+        gain_theta, gain_phi = scale * np.abs(wave.e_theta) ** 2, scale * np.abs(wave.e_phi) ** 2
         columns["gain_dbi"] = decibels(gain_theta + gain_phi)
         columns["gain_theta_dbi"] = decibels(gain_theta)
         columns["gain_phi_dbi"] = decibels(gain_phi)
     elif isinstance(source, PlaneWave):
         # σ = 4π |rE|² / |E incident|²
-        echo = abs(wave.e_theta) ** 2 + abs(wave.e_phi) ** 2
+        echo = np.abs(wave.e_theta) ** 2 + np.abs(wave.e_phi) ** 2
         columns["cross_section_m2"] = 4 * np.pi * echo / (abs(source.e_theta) ** 2 + abs(source.e_phi) ** 2)
     columns |= {"axial_ratio_db": wave.axial_ratio_db, "tilt_deg": wave.tilt, "sense": wave.sense}
     return columns | _phasor("e_theta", "v", wave.e_theta) | _phasor("e_phi", "v", wave.e_phi)

@@ -106,7 +106,7 @@ def _beam(antenna: TheoryAntenna) -> Record:
         "tilt_deg": polarisation.tilt,
         "axial_ratio_db": polarisation.axial_ratio_db,
         "effective_area_m2": antenna.effective_area,
-        "effective_length_m": math.hypot(*map(abs, length)),
+        "effective_length_m": math.hypot(*(abs(complex(part)) for part in length)),
     }
 
 

@@ -168,9 +168,9 @@ def _solved(case: "Case", kind: FigureKind, tolerance: float, progress: Callable
     from halfwave.solver._receive import receive_each
     from halfwave.solver._solve import solve_quietly
     from halfwave.view.data._summary import fed_antenna
-    from halfwave.view.data._sweeps import Plan, best_matched, solve_smoothly
+    from halfwave.view.data._sweeps import SweepPlan, best_matched, solve_smoothly
 
-    plan = Plan.around(case.frequencies)
+    plan = SweepPlan.around(case.frequencies)
     effort: dict[str, Any] = {"tolerance": tolerance, "progress": progress}
     result: Any
     try:

@@ -35,7 +35,9 @@ def _front_to_back(pattern: "Pattern", direction: Direction) -> float:
     if direction is None:
         return float(pattern.front_to_back_db)
     theta, phi = direction
-    front, back = pattern.gain_dbi([theta, theta if pattern.half_space else 180 - theta], [phi, phi + 180])
+    front, back = np.asarray(
+        pattern.gain_dbi([theta, theta if pattern.half_space else 180 - theta], [phi, phi + 180])
+    )
     return float(front) - float(back)
 
 

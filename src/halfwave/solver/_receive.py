@@ -26,9 +26,8 @@ from halfwave.solver._network import Network
 from halfwave.solver.adaptive._solver import AdaptiveSolver
 from halfwave.solver.linear._goals import SMALLEST_GOAL, Goals
 from halfwave.solver.linear._response import Response
-from halfwave.solver.mesh._basis import EXTRA_ORDERS, MOST_MOMENTS
+from halfwave.solver.mesh._basis import EXTRA_ORDERS, MOST_MOMENTS, moment_weights
 from halfwave.solver.mesh._mesh import Mesh
-from halfwave.solver.mesh._quadrature import moment_weights
 from halfwave.solver.results._accuracy import tolerance_warnings
 from halfwave.solver.results._currents import SolvedCurrents
 from halfwave.solver.results._reception import ReceivingBand, Reception

@@ -107,6 +107,7 @@ class _Transmitting:
         self._network = network
 
     def goal_functionals(self, response: Response) -> tuple[Goals, Callable[[Reals], TransmittingBand]]:
+        """Join the circuits to the wires, and find how each feed's impedance depends on the wires' admittance."""
         network, gaps = self._network, self._network.gaps
         inverse = network.inverse(
             response.table.hertz, response.admittance, network.by_voltage, ~network.by_voltage

@@ -10,6 +10,8 @@ a higher one, and prints the cost and the honesty of each. The honesty numbers w
 of tests/random_antennas.py with seeds below 300, so judge them on other seeds.
 
 Read these as `tuning.NAME` where they are used, so that the benchmark can change them. Kernels never read them.
+Limits on memory and effort, the thresholds of warnings, and the margins of single quadrature rules stand at the top
+of the modules that they belong to.
 """
 
 # ---- The error estimate (adaptive/_estimate.py)
@@ -28,6 +30,18 @@ ITERATION_ERROR = 0.45
 RESONANCE_AMPLIFICATION = 1e3
 # honesty. The weight of a sweep's last Chebyshev term but one, in case the last happens to be small.
 EARLIER_TERM_WEIGHT = 0.02
+
+# ---- What the mesh must not overlook (geometry/_sharpness.py, geometry/_approaches.py)
+
+# honesty. The sharpness of a bend, a branch and a step in radius, fitted to converged solutions.
+BEND_SHARPNESS = 0.45
+BRANCH_SHARPNESS = 0.8
+STEP_SHARPNESS = 1.4
+# honesty. A run is cut where anything comes within this share of its length.
+CLOSE_APPROACH = 0.04
+# speed. In distances of such an approach: how near a node may be to serve instead, and the first elements' size.
+SHARED_CUT = 4.0
+APPROACH_GRADED_TO = 10.0
 
 # ---- Quadrature (mesh/_quadrature.py, adaptive/_loop.py)
 

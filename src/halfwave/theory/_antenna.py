@@ -83,7 +83,7 @@ class TheoryAntenna(Description):
     def _resistance(self) -> Values:
         return self._each(lambda one: one._placed().resistance())
 
-    def current(self, at: ArrayLike) -> Values:
+    def current(self, at: ArrayLike) -> ComplexValues:
         """Amperes at fractions `at` of the wire's length, as `Solution.current` takes them."""
         return self.amplitude * self._profile(self._fractions(at))
 
@@ -133,12 +133,12 @@ class TheoryAntenna(Description):
         return self._at_feed(per_metre * self._lossy_length)
 
     @property
-    def resistance(self) -> Values:
+    def resistance(self) -> RealValues:
         """Ohms at the feed: radiation, conductor and dielectric."""
         return self.radiation_resistance + self.loss_resistance + self.dielectric_resistance
 
     @cached_property
-    def reactance(self) -> Values:
+    def reactance(self) -> RealValues:
         """Ohms at the feed, with the wire's internal reactance. An error says why where none is defined."""
         ohms = self._external_reactance() + self._internal_impedance.imag
         if self.radius is not None:
@@ -158,12 +158,12 @@ class TheoryAntenna(Description):
         return self.radius
 
     @property
-    def impedance(self) -> Values:
+    def impedance(self) -> ComplexValues:
         """`resistance` + j `reactance`, in ohms."""
         return joined(self.resistance, self.reactance)[()]
 
     @property
-    def efficiency(self) -> Values:
+    def efficiency(self) -> RealValues:
         """Radiated over accepted power. It stays finite where the feed's resistance does not."""
         lost = self._internal_impedance.real + self.dielectric_resistance * self._feed_share**2
         return self._resistance / (self._resistance + lost)
@@ -212,7 +212,7 @@ class TheoryAntenna(Description):
         return pattern_of(self, float(self.radiated_power), accepted, available)
 
     @cached_property
-    def directivity(self) -> Values:
+    def directivity(self) -> RealValues:
         """At the true peak, as a ratio."""
         return self._each(lambda one: one.pattern().peak.directivity)
 
@@ -242,7 +242,7 @@ class TheoryAntenna(Description):
         """λ²D/4π in m², the greatest that the antenna could have without loss."""
         return self.wavelength**2 * self.directivity / (4 * np.pi)
 
-    def effective_length(self, theta: ArrayLike, phi: ArrayLike = 0.0) -> tuple[Values, Values]:
+    def effective_length(self, theta: ArrayLike, phi: ArrayLike = 0.0) -> tuple[ComplexValues, ComplexValues]:
         """The θ and φ components in metres. A wave E from that direction gives E · this at the open feed."""
         return effective_length(self, theta, phi)
 

@@ -33,14 +33,15 @@ def test_every_terms_blocks_are_those_of_its_matrix():
         np.arange(mesh.unknowns)[::-1],
         np.arange(0, mesh.unknowns, 2),
     )
+    stored = rows[:, None] >= columns  # the matrix is a lower triangle
     assert len(operator.terms) == 5
     for term in operator.terms:
         lower = np.zeros((mesh.unknowns, mesh.unknowns), complex)
         term.add_to_matrix(lower, mesh, table)
-        wanted = symmetric(lower)[np.ix_(rows, columns)]
-        assert abs(term.block(table, rows, columns)[0] - wanted).max() < 1e-7 * abs(wanted).max()
-    whole = symmetric(operator.matrix(table))[np.ix_(rows, columns)]
-    assert abs(operator.block(table, rows, columns)[0] - whole).max() < 1e-9 * abs(whole).max()
+        wanted = lower[np.ix_(rows, columns)]
+        assert abs(term.block(table, rows, columns)[0] - wanted)[stored].max() < 1e-10 * abs(wanted).max()
+    whole = operator.matrix(table)[np.ix_(rows, columns)]
+    assert abs(operator.block(table, rows, columns)[0] - whole)[stored].max() < 1e-10 * abs(whole).max()
 
 
 def test_a_frozen_plan_gives_a_slope_without_a_new_factorisation():

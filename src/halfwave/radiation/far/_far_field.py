@@ -67,6 +67,3 @@ def power_and_peak(
         if peaks:
             strongest[band] = peak_strengths(radiator) / (2 * ETA_0)
     return radiated, strongest if peaks else None
-
-
-survey = power_and_peak  # the name under which the solver's results import it

@@ -1,7 +1,6 @@
 """E and H at a set of points. NumPy only."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,12 +28,12 @@ class Fields:
         return Fields(self.e + other.e, self.h + other.h)
 
     @property
-    def e_magnitude(self) -> Any:
+    def e_magnitude(self) -> RealValues:
         """√(E·E*) in V/m. Divide by √2 for the r.m.s. value."""
         return np.sqrt(squared(self.e).sum(axis=-1))
 
     @property
-    def h_magnitude(self) -> Any:
+    def h_magnitude(self) -> RealValues:
         """√(H·H*) in A/m."""
         return np.sqrt(squared(self.h).sum(axis=-1))
 

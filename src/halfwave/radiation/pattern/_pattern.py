@@ -213,7 +213,7 @@ class Pattern:
         """4π intensity over the input power."""
         return self._gain(self._strength(theta, phi, component))
 
-    def gain_dbi(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> Any:
+    def gain_dbi(self, theta: ArrayLike, phi: ArrayLike, *, component: str | None = None) -> RealValues:
         """`gain` in decibels. Like every such figure, it is −inf where there is no field, as below the ground."""
         return decibels(self.gain(theta, phi, component=component))
 

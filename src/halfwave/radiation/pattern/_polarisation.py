@@ -6,9 +6,9 @@ With the circular components E_R, E_L = (Eθ ± jEφ)/√2, the minor axis over 
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from halfwave.radiation._arrays import ComplexValues, RealValues, decibels, squared
 
@@ -25,8 +25,8 @@ class Polarisation:
         e_phi: Its φ component.
     """
 
-    e_theta: Any
-    e_phi: Any
+    e_theta: ComplexValues
+    e_phi: ComplexValues
 
     @property
     def right(self) -> ComplexValues:
@@ -39,7 +39,7 @@ class Polarisation:
         return (self.e_theta - 1j * self.e_phi) / math.sqrt(2)
 
     @property
-    def ellipticity(self) -> Any:
+    def ellipticity(self) -> RealValues:
         """Minor over major axis: +1 for right-hand circular, −1 for left-hand, 0 for linear or no field."""
         right, left = np.abs(self.right), np.abs(self.left)
         ratio = (right - left) / np.maximum(right + left, np.finfo(float).tiny)
@@ -52,19 +52,19 @@ class Polarisation:
             return 1 / np.abs(self.ellipticity)
 
     @property
-    def axial_ratio_db(self) -> Any:
+    def axial_ratio_db(self) -> RealValues:
         """20 log10 of `axial_ratio`."""
         return 2 * decibels(self.axial_ratio)
 
     @property
-    def tilt(self) -> Any:
+    def tilt(self) -> RealValues:
         """Degrees from θ̂ towards φ̂ to the major axis, above −90 and up to 90."""
         cross = 2 * np.real(self.e_theta * np.conj(self.e_phi))
         tilt = np.degrees(np.arctan2(cross, squared(self.e_theta) - squared(self.e_phi))) / 2
         return np.where(tilt < -90 + 1e-6, 90.0, tilt)[()]
 
     @property
-    def sense(self) -> Any:
+    def sense(self) -> str | NDArray[np.str_]:
         """One of "right", "left", "linear" and "none" (no field). Right is clockwise seen from behind (IEEE)."""
         ratio, silent = self.ellipticity, (self.e_theta == 0) & (self.e_phi == 0)
         sense = np.select([silent, ratio > 0, ratio < 0], ["none", "right", "left"], "linear")

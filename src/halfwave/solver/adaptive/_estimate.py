@@ -54,9 +54,10 @@ class Estimate:
 
 
 def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
+    """The goals' errors, and by how much each zone's must shrink for all of them to meet the `tolerance`."""
     operator, mesh, (frequencies, goal_count) = response.operator, response.operator.mesh, goals.value.shape
-    errors = np.zeros((3, frequencies, goal_count))
-    found = Estimate(*errors, resistance_excess=0.0, excess=np.zeros((len(mesh.plan.order), ZONES)))
+    of_mesh, of_quadrature, of_round_off = np.zeros((3, frequencies, goal_count))
+    found = Estimate(of_mesh, of_quadrature, of_round_off, 0.0, excess=np.zeros((len(mesh.plan.order), ZONES)))
     corners, (of_current, of_charge) = _hidden_corners(operator), operator.element_reactances()
     step = max(1, _ENTRIES_AT_ONCE // (EXTRA_ORDERS * len(mesh) * (goal_count + 1)))
     for first in range(0, frequencies, step):
@@ -164,7 +165,7 @@ class _Indicators:
     def errors(self) -> tuple[Reals, Reals]:
         """(frequencies, goals) each: the mesh's error in each goal, and in its real part."""
         corners = self._of_corners
-        sums = _Sums(corners.sum(axis=2), abs(corners).sum(axis=2), abs(corners.real).sum(axis=2))
+        sums = _IndicatorSums(corners.sum(axis=2), abs(corners).sum(axis=2), abs(corners.real).sum(axis=2))
         _add_indicators(self._residuals, self._pairing, self._impedance, self._tail, sums)
         return (
             tuning.SUM_WEIGHT * abs(sums.total) + tuning.SPREAD_WEIGHT * sums.sizes,
@@ -196,7 +197,7 @@ class _Indicators:
         np.maximum(zone_excess, asked.reshape(-1, ZONES), out=zone_excess)
 
 
-class _Sums(NamedTuple):
+class _IndicatorSums(NamedTuple):
     """Each (frequencies, goals)."""
 
     total: Complexes  # Σ δ
@@ -206,7 +207,7 @@ class _Sums(NamedTuple):
 
 @summing_kernel
 def _add_indicators(
-    residuals: Complexes, pairing: _Pairing, impedance: Complexes, tail: Reals, sums: _Sums
+    residuals: Complexes, pairing: _Pairing, impedance: Complexes, tail: Reals, sums: _IndicatorSums
 ) -> None:
     for f in range(len(residuals)):
         for goal in range(len(pairing.driven)):

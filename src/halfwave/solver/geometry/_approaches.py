@@ -11,6 +11,7 @@ import numpy as np
 from halfwave.model._checks import Point
 from halfwave.model._errors import HalfwaveError
 from halfwave.numerics._arrays import Indices, Reals
+from halfwave.solver import _tuning as tuning
 from halfwave.solver.geometry._contacts import (
     AXIS_TO_AXIS,
     FIRST_END,
@@ -24,10 +25,7 @@ from halfwave.solver.geometry._cuts import RunCuts
 from halfwave.solver.geometry._runs import Interval
 from halfwave.solver.geometry._wiring import Wiring
 
-_APPROACH = 0.04  # of a run's length: anything nearer to its middle disturbs its charge there (honesty)
 _SOURCE_APPROACH = 0.25  # the same for a current element, whose field is all that excites the run (honesty)
-_SHARED_CUT = 4  # distances of the approach: a node within so many serves in place of a new cut (speed)
-_GRADED_TO = 10  # distances of the approach: the size of the first elements at its cut (honesty)
 _MOST_GAPS = 32  # whose edges are looked for beside other runs (speed)
 _MOST_CUTS = 12  # on one run, counting its ends; the closest approaches come first (speed)
 
@@ -85,22 +83,27 @@ def cut_at_approaches(wiring: Wiring, cuts: RunCuts, gaps: list[list[Interval]])
     if len(wiring.run_length) < 2:
         return
     runs = _RunAxes.of(wiring)
-    slender = _APPROACH * runs.length > 2 * runs.radius
+    slender = tuning.CLOSE_APPROACH * runs.length > 2 * runs.radius
     if not slender.any():
         return
-    near = close_pairs(runs.start, runs.end, slender * _APPROACH * runs.length)
+    near = close_pairs(runs.start, runs.end, slender * tuning.CLOSE_APPROACH * runs.length)
     if not len(near.first):
         return
     found = [*_by_other_runs(near), *_by_gap_edges(runs, gaps[:_MOST_GAPS])]
     run, t, distance = (np.concatenate(column) for column in zip(*found, strict=True))
 
     relative = np.maximum(distance, runs.radius[run]) / runs.length[run]
-    clear_of_ends = np.minimum(t, 1 - t) > _SHARED_CUT * relative
-    close = np.flatnonzero((relative < _APPROACH) & clear_of_ends)
+    clear_of_ends = np.minimum(t, 1 - t) > tuning.SHARED_CUT * relative
+    close = np.flatnonzero((relative < tuning.CLOSE_APPROACH) & clear_of_ends)
     for index in close[np.argsort(relative[close])].tolist():
         if len(cuts.fractions.get(run[index], ())) < _MOST_CUTS:
             metres = relative[index] * runs.length[run[index]]
-            cuts.cut_for_grading(int(run[index]), t[index], slack=_SHARED_CUT * metres, scale=_GRADED_TO * metres)
+            cuts.cut_for_grading(
+                int(run[index]),
+                t[index],
+                slack=tuning.SHARED_CUT * metres,
+                scale=tuning.APPROACH_GRADED_TO * metres,
+            )
 
 
 def _by_other_runs(near: Approaches) -> list[_Disturbances]:
@@ -119,7 +122,7 @@ def _by_gap_edges(runs: _RunAxes, gaps: list[list[Interval]]) -> list[_Disturban
         for own, *edges in intervals:
             for edge in edges:
                 t, distance = runs.nearest(runs.start[own] + edge * (runs.end[own] - runs.start[own]))
-                close = distance < _APPROACH * runs.length
+                close = distance < tuning.CLOSE_APPROACH * runs.length
                 close[own] = False
                 found.append(_Disturbances(np.flatnonzero(close), t[close], distance[close]))
     return found

@@ -8,11 +8,9 @@ from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._ground import Ground
 from halfwave.model._wire import Wire
 
-_LOWEST_FOR_RAYS = (
-    0.2  # wavelengths: below it, reflection coefficients and images do not stand in for soil (honesty)
-)
-_LOWEST_RADII = 3.0  # nearer to the soil, the current is no longer even round a wire (honesty)
-_STEEPEST_HORIZONTAL = 0.7  # the sine of a slope: up to about 45° a piece counts as horizontal (honesty)
+_LOWEST_FOR_RAYS = 0.2  # wavelengths: below it, reflection coefficients and images do not stand in for soil
+_LOWEST_RADII = 3.0  # nearer to the soil, the current is no longer even round a wire
+_STEEPEST_HORIZONTAL = 0.7  # the sine of a slope: up to about 45° a piece counts as horizontal
 
 
 def ground_warnings(antenna: Antenna, lowest_frequency: float, grounded_wires: list[int]) -> list[Diagnostic]:

@@ -12,12 +12,12 @@ from halfwave.solver.geometry._wiring import CLOSE_LENGTHS, CLOSE_RADII, Wiring
 
 _MOST_EXAMINED = 5000  # pairs of pieces, since each costs a search along the wires (speed)
 # Two places are close only if the way between them along the wires is so many times their distance.
-_DETOUR_ON_ONE_WIRE = 3  # a first sieve, which passes over a wire that merely curves (honesty)
-_DETOUR = 4  # through any joints (honesty)
-_NEAR_MISS = 0.1  # of the sum of the radii: a tip nearer than this touches (honesty)
-_IN_LINE = 0.999  # the cosine between two runs that count as one tube (honesty)
-_GROUND_MISS = 5 * CLOSE_LENGTHS  # of a piece's length: a tip this low was probably meant to be grounded (honesty)
-_DESCENDING = 0.3  # the sine of the slope from which a piece points at the ground (honesty)
+_DETOUR_ON_ONE_WIRE = 3  # a first sieve, which passes over a wire that merely curves
+_DETOUR = 4  # through any joints
+_NEAR_MISS = 0.1  # of the sum of the radii: a tip nearer than this touches
+_IN_LINE = 0.999  # the cosine between two runs that count as one tube
+_GROUND_MISS = 5 * CLOSE_LENGTHS  # of a piece's length: a tip this low was probably meant to be grounded
+_DESCENDING = 0.3  # the sine of the slope from which a piece points at the ground
 
 
 @dataclass(frozen=True)

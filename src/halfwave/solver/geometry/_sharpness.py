@@ -2,20 +2,18 @@
 
 Resolving the disturbance adds about as much capacitance as (sharpness × radius) metres of wire have. Turning
 through θ raises the potential just beyond a bend by Δ = −ln cos²(θ/2) of the charge's own scale, and the energy
-that this frees goes as Δ². With factors that are fitted to converged solutions:
+that this frees goes as Δ². With the fitted factors of _tuning.py:
 
-    bend     _BEND Δ²
-    branch   _BRANCH, where three or more spans meet
-    step     _STEP |ln a − the mean of ln a at the node|, added to either
+    bend     BEND_SHARPNESS Δ²
+    branch   BRANCH_SHARPNESS, where three or more spans meet
+    step     STEP_SHARPNESS |ln a − the mean of ln a at the node|, added to either
 """
 
 import numpy as np
 
 from halfwave.numerics._arrays import Flags, Indices, Reals
+from halfwave.solver import _tuning as tuning
 
-_BEND = 0.45  # fitted (honesty)
-_BRANCH = 0.8  # fitted, for all angles (honesty)
-_STEP = 1.4  # fitted (honesty)
 _SHARPEST = 0.02  # cos²(θ/2) at a turn of 164°: Δ would diverge at a hairpin, where the wires merge (honesty)
 
 
@@ -26,15 +24,15 @@ def end_sharpness(span_nodes: Indices, tangent: Reals, radius: Reals, degree: In
 
     # The two unit vectors that leave a bend sum to a length of 2 sin(θ/2).
     x, y, z = (np.bincount(nodes, component, count) for component in away.T)
-    corner = np.where(degree > 2, _BRANCH, _bend(1 - (x**2 + y**2 + z**2) / 4) * (degree == 2))
+    corner = np.where(degree > 2, tuning.BRANCH_SHARPNESS, _bend(1 - (x**2 + y**2 + z**2) / 4) * (degree == 2))
 
     log_radius = np.log(np.repeat(radius, 2))
     mean_log_radius = np.bincount(nodes, log_radius, count) / np.maximum(degree, 1)
-    step = _STEP * abs(log_radius - mean_log_radius[nodes])
+    step = tuning.STEP_SHARPNESS * abs(log_radius - mean_log_radius[nodes])
 
     into_image = _bend(away[:, 2] ** 2)  # at the ground a wire bends into its image
     return np.where(grounded[nodes], into_image, corner[nodes] + step).reshape(-1, 2)
 
 
 def _bend(half_angle_cosine_squared: Reals) -> Reals:
-    return _BEND * np.log(np.maximum(half_angle_cosine_squared, _SHARPEST)) ** 2
+    return tuning.BEND_SHARPNESS * np.log(np.maximum(half_angle_cosine_squared, _SHARPEST)) ** 2

@@ -8,13 +8,13 @@ from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import format_frequency
 
-_FAT = 0.02  # wavelengths of radius: beyond it the current varies round the wire (honesty)
-_LEAST_RADII = 20  # of all the wire's length: on less, the missing end caps matter (honesty)
-_ABSURD_RADIUS = 0.5  # wavelengths: no longer a wire at all (honesty)
-_SHORTEST = 1e-12  # wavelengths of wire: the radiation resistance is lost in round-off (honesty)
+_FAT = 0.02  # wavelengths of radius: beyond it the current varies round the wire
+_LEAST_RADII = 20  # of all the wire's length: on less, the missing end caps matter
+_ABSURD_RADIUS = 0.5  # wavelengths: no longer a wire at all
+_SHORTEST = 1e-12  # wavelengths of wire: the radiation resistance is lost in round-off
 # An antenna this short at a frequency this low suggests megahertz given as hertz.
-_SUSPECT_LENGTH = 1e-5  # wavelengths (honesty)
-_SUSPECT_FREQUENCY = 3e3  # Hz (honesty)
+_SUSPECT_LENGTH = 1e-5  # wavelengths
+_SUSPECT_FREQUENCY = 3e3  # Hz
 UNIT_HINT = "check the units of the frequency and of the lengths"
 
 

@@ -6,14 +6,13 @@ import numpy as np
 
 from halfwave.model._antenna import JOIN_RADII, Antenna
 from halfwave.solver.geometry._contacts import close_pairs
-from halfwave.solver.geometry._cross_section import CrossSection as CrossSection
 from halfwave.solver.geometry._cross_section import cross_sections
 from halfwave.solver.geometry._joining import WireNodes, join_wires
 from halfwave.solver.geometry._runs import distinct_pieces, merge_into_runs
 
 # Each piece's share of the distance below which two are examined for a warning is the larger of these.
-CLOSE_RADII = 3.0  # nearer than this, the current is no longer even round a wire (honesty)
-CLOSE_LENGTHS = 1e-3  # of its length: a miss this small is probably a slip in a coordinate (honesty)
+CLOSE_RADII = 3.0  # nearer than this, the current is no longer even round a wire
+CLOSE_LENGTHS = 1e-3  # of its length: a miss this small is probably a slip in a coordinate
 
 
 class Track(NamedTuple):

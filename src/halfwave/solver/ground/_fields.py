@@ -105,7 +105,7 @@ def _above_soil(
         sources, contacts = _points_as_panels(currents, k), []
     for place, step in contacts:
         # The charge that the current leaves at the ground, less its image.
-        sums.values[:, 1] += (1 - weight) * step * _green_gradient(points - place, k)
+        sums.grad_div[...] += (1 - weight) * step * _green_gradient(points - place, k)
 
     e, h = sums.fields(k, ETA_0)
     rest = _remainder(sources, k, points, permittivity, resolution) * (k / (4 * math.pi))

@@ -63,6 +63,7 @@ class TwoLevelSolver:
         return np.dtype(np.complex64).itemsize * unknowns**2
 
     def solve(self, operator: Operator, table: FrequencyTable, voltages: Complexes) -> SolvedSystem | None:
+        """None if single precision or the iteration is not good enough for this system."""
         mesh, coarse = operator.mesh, operator.coarse_space.functions
         factors = Factors(operator.matrix(table, coarse=True), operator.scheduler.report_progress)
         if factors.singular:

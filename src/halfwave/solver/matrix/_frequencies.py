@@ -41,7 +41,7 @@ class FrequencyTable(NamedTuple):
     lumped: Complexes  # (frequencies, gaps), Ω
 
     def rows(self, which: slice | Indices) -> "FrequencyTable":
-        return FrequencyTable(*(column[which] for column in self))
+        return self._make(column[which] for column in self)
 
     def row(self, index: int) -> "FrequencyTable":
         """The table of one frequency."""
@@ -76,9 +76,10 @@ def _insulation_terms(section: CrossSection, omega: Reals) -> tuple[Complexes, C
     """
     sleeve = section.insulation
     assert sleeve is not None
-    inductive = 1j * omega * MU_0 / (2 * np.pi) * math.log(section.equivalent_radius / section.radius)
+    s = np.asarray(1j * omega, complex)
+    inductive = s * MU_0 / (2 * np.pi) * math.log(section.equivalent_radius / section.radius)
     lossy_part = (1 / (1 - 1j * sleeve.loss_tangent) - 1) / sleeve.permittivity
-    return inductive, math.log1p(sleeve.thickness / section.radius) * lossy_part / (2j * np.pi * EPSILON_0 * omega)
+    return inductive, math.log1p(sleeve.thickness / section.radius) * lossy_part / (2 * np.pi * EPSILON_0 * s)
 
 
 class Scheduler(NamedTuple):

@@ -22,10 +22,10 @@ from halfwave.solver.matrix._losses import ConductorTerm, LumpedLoadTerm
 from halfwave.solver.matrix._near import NearIntegrals, find_near_pairs, integrate_near_pairs
 from halfwave.solver.matrix._singular import pair_rules
 from halfwave.solver.matrix._term import Term, TestedField, TrialCurrents
-from halfwave.solver.mesh._basis import EXTRA_ORDERS, SLOPE
+from halfwave.solver.mesh._basis import EXTRA_ORDERS, SLOPE, moment_weights
 from halfwave.solver.mesh._coarse_space import CoarseSpace, coarse_orders, coarse_space
 from halfwave.solver.mesh._mesh import Mesh
-from halfwave.solver.mesh._quadrature import count_points, moment_weights, place_points
+from halfwave.solver.mesh._quadrature import count_points, place_points
 
 _LEAST_SELF_TERM = 0.1  # the share of it that an image is taken to leave
 

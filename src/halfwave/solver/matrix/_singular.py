@@ -18,7 +18,7 @@ tests/solver/matrix/test_integrals.py holds against brute-force quadrature.
 
 import math
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,8 +27,7 @@ from halfwave.numerics._arrays import Indices, Reals
 from halfwave.numerics._compile import bare_kernel, inlined, kernel_step
 from halfwave.numerics._gauss import MOST_POINTS, gauss_table
 from halfwave.solver.matrix._elements import STATIC_POWERS
-from halfwave.solver.mesh._basis import MOST_MOMENTS
-from halfwave.solver.mesh._quadrature import moment_weights
+from halfwave.solver.mesh._basis import MOST_MOMENTS, moment_weights
 
 # The outer point x lies at foot = centre + x cosine along the inner axis, and (along + x tilt, across) off it.
 PAIR_SHAPE = np.dtype(
@@ -44,6 +43,7 @@ PAIR_COUNTS = np.dtype(
         for name in ("outer_moments", "inner_moments", "outer_points", "inner_points", "without_ring")
     ]
 )
+Record = Any  # one entry of such an array
 
 # Outside this Bernstein ellipse of the inner element the recurrence loses digits, and Gauss points replace it.
 _ELLIPSE = 4.0
@@ -145,7 +145,7 @@ def _integrate_pairs(
 
 
 @kernel_step
-def _add_exact_moments(shape: NDArray, count: NDArray, rules: PairRules, scratch: _Scratch) -> None:
+def _add_exact_moments(shape: Record, count: Record, rules: PairRules, scratch: _Scratch) -> None:
     rows, width, nepers = count["outer_moments"], count["inner_moments"], rules.nepers
     a, b = shape["outer_radius"], shape["inner_radius"]
     _find_singularities(shape, nepers, scratch.singularities)
@@ -170,7 +170,7 @@ def _add_exact_moments(shape: NDArray, count: NDArray, rules: PairRules, scratch
 
 
 @kernel_step
-def _subtract_gauss_moments(shape: NDArray, count: NDArray, rules: PairRules, scratch: _Scratch) -> None:
+def _subtract_gauss_moments(shape: Record, count: Record, rules: PairRules, scratch: _Scratch) -> None:
     """Take away what the matrix's own Gauss points make of the three powers."""
     a, b = shape["outer_radius"], shape["inner_radius"]
     points, width = count["outer_points"], count["inner_moments"]
@@ -187,7 +187,7 @@ def _padded_line(width: int) -> int:
 
 
 @inlined
-def _outer_point(shape: NDArray, x: float) -> tuple[float, float]:
+def _outer_point(shape: Record, x: float) -> tuple[float, float]:
     """Its foot on the inner axis, and its squared distance from that axis."""
     sideways = shape["along"] + x * shape["tilt"]
     return shape["centre"] + x * shape["cosine"], sideways * sideways + shape["across"] * shape["across"]
@@ -317,7 +317,7 @@ def _ring_moments(
 
 
 @kernel_step
-def _find_singularities(shape: NDArray, nepers: float, found: Reals) -> None:
+def _find_singularities(shape: Record, nepers: float, found: Reals) -> None:
     """Where, in complex x, the outer point meets each end of the inner element, and where it crosses its axis."""
     half, a, b = shape["half_length"], shape["outer_radius"], shape["inner_radius"]
     centre, cosine, tilt, along = shape["centre"], shape["cosine"], shape["tilt"], shape["along"]

@@ -14,6 +14,7 @@ is one. The integrals are all taken between Legendre polynomials and combined in
 polynomials of all elements are numbered in one sequence of *columns*.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from numpy.typing import NDArray
 
 from halfwave.numerics._arrays import Flags, Indices, Reals, offsets
 from halfwave.numerics._compile import bare_kernel
+from halfwave.numerics._gauss import MOST_POINTS, gauss_table
 
 HIGHEST_ORDER = 9
 EXTRA_ORDERS = 3  # the error is estimated on this many bubbles above each element's order: its enrichment
@@ -94,6 +96,15 @@ def _list_functions(node: Indices, grounded: Flags, order: Indices) -> tuple[Ind
     shape[rooftops:] = np.concatenate([on_ground % 2, bubble_degree])[:, None]
     sign[rooftops:, 0] = 1
     return element, shape, sign
+
+
+@cache
+def moment_weights() -> Reals:
+    """[n, m, i] = w_i P_m(x_i) for the rule of n points; zero from m = n up, of which n points say nothing."""
+    nodes, weights = gauss_table()
+    resolved = np.arange(MOST_MOMENTS) < np.arange(MOST_POINTS + 1)[:, None, None]
+    polynomials = np.polynomial.legendre.legvander(nodes, MOST_MOMENTS - 1)
+    return np.ascontiguousarray((weights[..., None] * polynomials * resolved).transpose(0, 2, 1))
 
 
 class LegendreMap:

@@ -8,7 +8,7 @@ import numpy as np
 from halfwave.numerics._arrays import Indices, Reals, offsets
 from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.mesh._basis import EXTRA_ORDERS, SLOPE, LegendreMap, make_basis
-from halfwave.solver.mesh._plan import Division, MeshPlan, divide_spans
+from halfwave.solver.mesh._plan import MeshPlan, SpanElements, divide_spans
 
 
 class Overlaps(NamedTuple):
@@ -36,7 +36,7 @@ class Mesh:
     The `division` and the `basis` depend on the layout's topology alone, and the rest on its coordinates.
     """
 
-    def __init__(self, layout: Layout, plan: MeshPlan, division: Division | None = None) -> None:
+    def __init__(self, layout: Layout, plan: MeshPlan, division: SpanElements | None = None) -> None:
         """`division` replaces the one that the plan would give on this layout."""
         self.layout, self.plan = layout, plan
         self.division = division or divide_spans(layout, plan)

@@ -36,7 +36,7 @@ class MeshPlan(NamedTuple):
     levels: Indices  # (spans, 2): graded elements at the start and at the end
 
 
-class Division(NamedTuple):
+class SpanElements(NamedTuple):
     """The elements, in order along each span."""
 
     span: Indices
@@ -52,7 +52,7 @@ def main_orders(layout: Layout, plan: MeshPlan) -> Indices:
     return np.maximum(plan.order, above_grading + both_ends).clip(1, HIGHEST_ORDER)
 
 
-def divide_spans(layout: Layout, plan: MeshPlan) -> Division:
+def divide_spans(layout: Layout, plan: MeshPlan) -> SpanElements:
     """The elements that a plan gives on this layout."""
     shortest = plan.element_count * np.maximum(
         _SHORTEST_RADII * layout.span_radius / layout.span_length, 10.0**-_MOST_DECADES
@@ -64,7 +64,7 @@ def divide_spans(layout: Layout, plan: MeshPlan) -> Division:
     tables = [span_elements(*recipe) for recipe in recipes.tolist()]
     span = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
     table = np.concatenate(tables)
-    return Division(span, table[:, :2], table[:, 2].astype(np.int64), table[:, 3].astype(np.int64))
+    return SpanElements(span, table[:, :2], table[:, 2].astype(np.int64), table[:, 3].astype(np.int64))
 
 
 @lru_cache(maxsize=1024)

@@ -8,15 +8,13 @@ reaches (ρ − 1/ρ)/4 element lengths to the side; a nearer source needs the e
 """
 
 import math
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from halfwave.numerics._arrays import Indices, Reals, offsets
-from halfwave.numerics._gauss import MOST_POINTS, gauss_table
+from halfwave.numerics._gauss import gauss_table
 from halfwave.solver import _tuning as tuning
-from halfwave.solver.mesh._basis import MOST_MOMENTS
 from halfwave.solver.mesh._mesh import Mesh
 
 _MOST_POINTS_FOR_PHASE = 14
@@ -29,15 +27,6 @@ class PlacedPoints(NamedTuple):
     element: Indices  # (points,)
     number: Indices  # (points,): within the element's rule
     position: Reals  # (points, 3), in metres
-
-
-@cache
-def moment_weights() -> Reals:
-    """[n, m, i] = w_i P_m(x_i) for the rule of n points; zero from m = n up, of which n points say nothing."""
-    nodes, weights = gauss_table()
-    resolved = np.arange(MOST_MOMENTS) < np.arange(MOST_POINTS + 1)[:, None, None]
-    polynomials = np.polynomial.legendre.legvander(nodes, MOST_MOMENTS - 1)
-    return np.ascontiguousarray((weights[..., None] * polynomials * resolved).transpose(0, 2, 1))
 
 
 def place_points(mesh: Mesh, counts: Indices) -> PlacedPoints:

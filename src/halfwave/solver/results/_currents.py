@@ -12,8 +12,9 @@ from halfwave.numerics._gauss import MOST_POINTS
 from halfwave.radiation.sources._currents import LineCurrents
 from halfwave.solver.linear._response import Response
 from halfwave.solver.matrix._frequencies import FrequencyTable
+from halfwave.solver.mesh._basis import moment_weights
 from halfwave.solver.mesh._mesh import Mesh
-from halfwave.solver.mesh._quadrature import moment_weights, place_points
+from halfwave.solver.mesh._quadrature import place_points
 
 # Where the ground has an edge, a ray's reflection jumps along a wire, and the points must be dense.
 _POINTS_A_WAVELENGTH, _MOST_DENSE_POINTS = 200, 2000

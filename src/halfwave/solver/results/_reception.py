@@ -77,7 +77,7 @@ class Reception(Result):
         if not isinstance(self.source, PlaneWave):
             raise HalfwaveError("a cross-section needs a PlaneWave as the source, got a CurrentElement")
         density = (abs(self.source.e_theta) ** 2 + abs(self.source.e_phi) ** 2) / (2 * ETA_0)
-        return 4 * np.pi * self.pattern(frequency).intensity(theta, phi) / density
+        return np.asarray(4 * np.pi * self.pattern(frequency).intensity(theta, phi) / density)[()]
 
     def __repr__(self) -> str:
         return f"<Reception of {self.source} at {self._frequencies_text()}>"

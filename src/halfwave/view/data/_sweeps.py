@@ -75,9 +75,6 @@ class SweepPlan:
         return cls(np.union1d(filling[apart], given.hertz), given.focus, count)
 
 
-Plan = SweepPlan  # the name by which `halfwave plot` imports it
-
-
 def best_matched(solution: "Solution", among: Reals) -> float:
     """Of these solved frequencies, the one with the lowest SWR at the first feed, which `halfwave run` details."""
     hertz = np.ravel(solution.frequency)

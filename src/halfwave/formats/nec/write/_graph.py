@@ -11,7 +11,7 @@ from halfwave.model._errors import UnsupportedError
 from halfwave.model._ports import Gap
 from halfwave.numerics._arrays import Reals
 from halfwave.solver.geometry._layout import Layout
-from halfwave.solver.geometry._wiring import CrossSection
+from halfwave.solver.geometry._cross_section import CrossSection
 
 _STRAIGHT = 1e-3  # a gap whose chord is shorter than its width by less than this share has no bend to speak of
 

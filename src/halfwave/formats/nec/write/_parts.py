@@ -18,7 +18,7 @@ from halfwave.model._impedance import Impedance, ParallelRLC, SeriesRLC, impedan
 from halfwave.model._material import PERFECT_CONDUCTOR
 from halfwave.model._ports import Gap
 from halfwave.numerics._arrays import Complexes
-from halfwave.solver.geometry._wiring import CrossSection
+from halfwave.solver.geometry._cross_section import CrossSection
 
 TagAndNumber = tuple[int, int]  # how a card names a segment
 

@@ -16,7 +16,7 @@ from halfwave.formats import _limits as limits
 from halfwave.formats.nec.write._graph import Edge, WireGraph
 from halfwave.numerics._arrays import Reals
 from halfwave.solver.geometry._contacts import close_pairs
-from halfwave.solver.geometry._wiring import CrossSection
+from halfwave.solver.geometry._cross_section import CrossSection
 
 Bundle = tuple[Edge, ...]
 

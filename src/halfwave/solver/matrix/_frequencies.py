@@ -13,6 +13,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from halfwave.model._constants import EPSILON_0, MU_0
 from halfwave.model._impedance import impedance_at
@@ -41,7 +42,8 @@ class FrequencyTable(NamedTuple):
     lumped: Complexes  # (frequencies, gaps), Ω
 
     def rows(self, which: slice | Indices) -> "FrequencyTable":
-        return self._make(column[which] for column in self)
+        columns: list[NDArray] = [column[which] for column in self]
+        return FrequencyTable(*columns)
 
     def row(self, index: int) -> "FrequencyTable":
         """The table of one frequency."""

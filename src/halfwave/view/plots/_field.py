@@ -116,7 +116,7 @@ def plot_near_field(
         # Such points are hidden under the wire that is drawn there.
         warnings.filterwarnings("ignore", r".*\b(inside a|on the) (wire|source)", HalfwaveWarning)
         fields = snapshot.fields(points)
-    size = scale * (fields.e_magnitude if letter == "E" else fields.h_magnitude)
+    size = scale * np.asarray(fields.e_magnitude if letter == "E" else fields.h_magnitude)
     nonzero = size[size > 0]
     if not len(nonzero):
         raise HalfwaveError(f"a map needs a field, got {letter} = 0 all over the plane {plane} at {offset:g} m")

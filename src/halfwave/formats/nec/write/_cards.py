@@ -102,16 +102,17 @@ def _wave_card(waves: list[PlaneWave], warnings: list[str]) -> str | None:
 def _polarisation_fields(wave: PlaneWave, warnings: list[str]) -> tuple[int, float, float]:
     """A wave's EX type, the tilt of its major axis in degrees, and the ratio of its minor axis to its major."""
     ellipse = Polarisation(wave.e_theta, wave.e_phi)
-    tilt = 0.0 if abs(ellipse.ellipticity) > 1 - 1e-9 else float(ellipse.tilt)
+    ellipticity = float(ellipse.ellipticity)
+    tilt = 0.0 if abs(ellipticity) > 1 - 1e-9 else float(ellipse.tilt)
     major = wave.e_theta * math.cos(math.radians(tilt)) + wave.e_phi * math.sin(math.radians(tilt))
-    if abs(ellipse.ellipticity) > 1 - 1e-9:  # any tilt describes a circle; take the one that has the wave's phase
-        tilt, major = math.degrees(cmath.phase(major)) * np.sign(ellipse.ellipticity), abs(major)
+    if abs(ellipticity) > 1 - 1e-9:  # any tilt describes a circle; take the one that has the wave's phase
+        tilt, major = math.degrees(cmath.phase(major)) * np.sign(ellipticity), abs(major)
     elif major.real < 0:
         tilt, major = tilt + 180, -major
     if abs(major - 1) > 1e-9:
         warnings.append("a plane wave of NEC-2 has 1 V/m and no phase; scale its currents and fields")
-    kind = {"linear": 1, "left": 2, "right": 3}[ellipse.sense]  # an arriving wave has the other hand
-    return kind, tilt, float(abs(ellipse.ellipticity))
+    kind = {"linear": 1, "left": 2, "right": 3}[str(ellipse.sense)]  # an arriving wave has the other hand
+    return kind, tilt, float(abs(ellipticity))
 
 
 def request_cards(requests: Sequence[Request], ground: Ground | None, mode: int, sweep: bool) -> list[str]:

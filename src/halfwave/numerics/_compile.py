@@ -38,8 +38,8 @@ def bare_kernel(function: Function) -> Function:
 
 
 def kernel_step(function: Function) -> Function:
-    """Compile a step that only kernels call and that allocates nothing. It is cached as part of its callers."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    """As `inlined`, for a step that allocates nothing. Passing it records of arrays then costs nothing."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "forceinline": True}
     return cast(Function, numba.njit(fastmath=_EXACT, error_model="numpy", **options)(function))
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from halfwave.numerics._arrays import Complexes, Flags, Indices, Reals
-from halfwave.numerics._compile import inlined, kernel
+from halfwave.numerics._compile import bare_kernel, inlined, kernel
 from halfwave.numerics._phase import phase_terms
 from halfwave.numerics._threads import in_parallel, task_ranges
 from halfwave.solver.ground._cells import BOX_FIELDS, CELL_COUNT, SampledRegion, cell_of, is_axial
@@ -153,12 +153,23 @@ def _terms(box: Box, accuracy: float) -> tuple[int, int]:
     return needed(box.far - box.near), _FLAT_TERMS if height < _FLAT * distance else needed(height)
 
 
+@bare_kernel
 def _judge(fit: Complexes, accuracy: float) -> int:
     """_FITTED if the last coefficients are small enough, or else the direction in which to cut."""
-    sizes = np.abs(fit).max(axis=2)
-    error_in_rho = (sizes[:, -1] + _LAST_BUT_ONE * sizes[:, -2]).sum()
-    error_in_h = (sizes[-1] + _LAST_BUT_ONE * sizes[-2]).sum()
-    if max(error_in_rho, error_in_h) <= _ERROR_SHARE * accuracy * sizes.max() + _NOISE:
+    h_terms, rho_terms, integrals = fit.shape
+    largest = error_in_rho = error_in_h = 0.0
+    for j in range(h_terms):
+        for i in range(rho_terms):
+            square = 0.0
+            for integral in range(integrals):
+                square = max(square, fit[j, i, integral].real ** 2 + fit[j, i, integral].imag ** 2)
+            size = math.sqrt(square)
+            largest = max(largest, size)
+            if i >= rho_terms - 2:
+                error_in_rho += size * (1.0 if i == rho_terms - 1 else _LAST_BUT_ONE)
+            if j >= h_terms - 2:
+                error_in_h += size * (1.0 if j == h_terms - 1 else _LAST_BUT_ONE)
+    if max(error_in_rho, error_in_h) <= _ERROR_SHARE * accuracy * largest + _NOISE:
         return _FITTED
     return _CUT_IN_RHO if error_in_rho > error_in_h else _CUT_IN_H
 

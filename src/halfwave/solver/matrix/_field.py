@@ -73,7 +73,7 @@ class FieldTerm(Term):
         mesh, (elements, points, _) = self.mesh, self._geometry
         axes = np.flatnonzero(mesh.tangent.any(axis=0))
         sources = self._sources(currents, mesh.tangent[:, axes])
-        totals = sources.sum(axis=0)  # all that the kernel's constant −jk acts on
+        totals = sources.sum(axis=0)
         totals[-1] *= self._net_charge
         near = self._near_moments(currents)
         half_vectors = (mesh.tangent * elements.half_length[:, None] * (1, 1, self._image_sign)).take(axes, axis=1)
@@ -83,9 +83,13 @@ class FieldTerm(Term):
         def add_at(index: int) -> None:
             factors = self._factors(float(table.k[index]))
             potentials = potentials_of(points, factors, sources)
-            potentials[:, 1] -= factors.k * totals
             steps.add_field_moments(
-                half_vectors, points, mesh.row_starts, potentials, near, factors, field.moments[index]
+                half_vectors,
+                points,
+                mesh.row_starts,
+                steps.Potentials(potentials, totals, near),
+                factors,
+                field.moments[index],
             )
 
         self._scheduler.for_each(add_at, range(len(table.k)))

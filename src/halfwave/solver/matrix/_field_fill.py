@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfwave.numerics._arrays import Indices, Reals
-from halfwave.numerics._compile import bare_kernel, kernel_step
+from halfwave.numerics._compile import kernel, kernel_step
 from halfwave.numerics._gauss import MOST_POINTS
 from halfwave.solver.matrix._elements import (
     POINTS_AT_ONCE,
@@ -57,11 +57,12 @@ class _Workspace(NamedTuple):
     potentials: Reals  # (source functions, current or charge, lanes)
 
 
+@kernel
 def fill_rows(
     matrix: NDArray, rows: tuple[int, int], geometry: FieldGeometry, basis: Basis, factors: FieldFactors
 ) -> None:
     """Add the field, in ohms, to the rows from `rows[0]` up to `rows[1]` of the lower triangle."""
-    workspace = _Workspace(
+    work = _Workspace(
         batch=np.empty(_BATCH, np.int64),
         lane_vectors=np.zeros((3, _LANES)),
         constant_lanes=np.zeros(_LANES),
@@ -71,18 +72,6 @@ def fill_rows(
         moments=np.empty((basis.column_starts[-1], _LANES)),
         potentials=np.empty((rows[1], 2, _LANES)),
     )
-    _fill_rows(matrix, rows, geometry, basis, factors, workspace)
-
-
-@bare_kernel
-def _fill_rows(
-    matrix: NDArray,
-    rows: tuple[int, int],
-    geometry: FieldGeometry,
-    basis: Basis,
-    factors: FieldFactors,
-    work: _Workspace,
-) -> None:
     next_element = 0
     while True:
         size, last_row, next_element = _choose_batch(next_element, rows, basis, work.batch)

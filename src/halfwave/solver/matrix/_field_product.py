@@ -41,6 +41,14 @@ class Numbering(NamedTuple):
     row_starts: Indices  # among those that the field is tested against
 
 
+class Potentials(NamedTuple):
+    """The three parts of A and Φ."""
+
+    smooth: Reals  # of K, from `potentials`: (points, real or imaginary, component, vector)
+    source_totals: Reals  # (component, vector): all that the kernel's constant −jk acts on
+    near: Reals  # from `add_near_moments`
+
+
 @bare_kernel
 def sample_sources(
     elements: Elements, points: GaussPoints, column_starts: Indices, current: Reals, slope: Reals, out: Reals
@@ -187,18 +195,17 @@ def add_field_moments(
     half_vectors: Reals,
     points: GaussPoints,
     row_starts: Indices,
-    potentials: Reals,
-    near: Reals,
+    potentials: Potentials,
     factors: FieldFactors,
     out: Complexes,
 ) -> None:
-    """Step 3. Add −∫ P_m E·t ds to out[row, vector], from the results of `potentials` and `add_near_moments`.
+    """Step 3. Add −∫ P_m E·t ds to out[row, vector].
 
     `half_vectors` (elements, axes) run from each element's centre to its end, mirrored for an image. Moments that
     an element's points cannot resolve come from the near corrections alone.
     """
     axes, vectors = half_vectors.shape[1], out.shape[1]
-    point_starts, weights = points.starts, points.weights
+    point_starts, weights, (smooth, totals, near) = points.starts, points.weights, potentials
     # The last axis of these two holds t·A of each vector, and then Φ of each. The one before is real or imaginary.
     at_points, moments = np.empty((weights.shape[2], 2, 2 * vectors)), np.empty((2, 2 * vectors))
     # dP_n/dx = Σ (2m + 1) P_m over m = n − 1, n − 3, …, so ∫ Φ dP_n/dx is a running sum for each parity of n.
@@ -208,12 +215,15 @@ def add_field_moments(
         count = point_starts[e + 1] - point_starts[e]
         for i in range(count):
             for imaginary in range(2):
+                here, constant = smooth[point_starts[e] + i, imaginary], -factors.k * imaginary
                 for v in range(vectors):
-                    along = 0.0
-                    for axis in range(axes):
-                        along += half_vectors[e, axis] * potentials[point_starts[e] + i, imaginary, axis, v]
-                    at_points[i, imaginary, v] = along
-                    at_points[i, imaginary, vectors + v] = potentials[point_starts[e] + i, imaginary, axes, v]
+                    at_points[i, imaginary, v] = 0.0
+                    at_points[i, imaginary, vectors + v] = here[axes, v] + constant * totals[axes, v]
+                for axis in range(axes):
+                    for v in range(vectors):
+                        at_points[i, imaginary, v] += half_vectors[e, axis] * (
+                            here[axis, v] + constant * totals[axis, v]
+                        )
         for v in range(vectors):
             by_parity[0, v] = by_parity[1, v] = 0
         for m in range(row_starts[e + 1] - row_starts[e]):

@@ -9,7 +9,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from halfwave.numerics._arrays import real_product
+from halfwave.numerics._arrays import Complexes, Indices, Reals, real_product
+from halfwave.numerics._compile import bare_kernel
 from halfwave.solver.matrix._frequencies import FrequencyTable
 from halfwave.solver.matrix._term import Term, TestedField, TrialCurrents
 from halfwave.solver.mesh._mesh import Mesh
@@ -32,10 +33,19 @@ class ConductorTerm(Term):
         mesh = self.mesh
         if table.series.any():
             ohms = table.series[:, mesh.section[mesh.column_element]] * mesh.current_norms
-            field.moments[:, mesh.column_rows] += ohms[..., None] * currents.current
+            _add_scaled_rows(ohms, currents.current, mesh.column_rows, field.moments)
         if table.dielectric.any():
             ohms = table.dielectric[:, mesh.section[mesh.column_element]] * mesh.slope_norms
             field.slope_moments.append(ohms[..., None] * currents.slope)
+
+
+@bare_kernel
+def _add_scaled_rows(ohms: Complexes, coefficients: Reals, rows: Indices, moments: Complexes) -> None:
+    """moments[f, rows[c]] += ohms[f, c] × coefficients[c], without NumPy's large temporary arrays."""
+    for f in range(len(ohms)):
+        for column in range(len(rows)):
+            for vector in range(coefficients.shape[1]):
+                moments[f, rows[column], vector] += ohms[f, column] * coefficients[column, vector]
 
 
 class LumpedLoadTerm(Term):

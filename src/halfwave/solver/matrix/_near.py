@@ -27,7 +27,8 @@ OUTER, INNER = range(2)  # the columns of a list of pairs; the inner element is 
 
 _GRAIN = 2.0**-24  # of a pair's smallest dimension: pairs that differ by less count as one shape
 _OFF_ROUND_NUMBERS = 0.123  # keeps the steps of the grain away from sizes that models often have
-_HASH_FACTORS = np.random.default_rng(0).integers(1, 2**63, 16, dtype=np.uint64) | np.uint64(1)
+_HASH_FACTOR = 0x2545F4914F6CDD1D  # any large odd number with mixed bits
+_EMPTY = -1
 _USUAL_NEIGHBOURS = 32
 _NANOSECONDS_A_PAIR = 6000.0
 
@@ -109,12 +110,38 @@ def _standard_forms(elements: Elements, pairs: Indices, image_sign: float) -> _S
 
 
 def _distinct(*columns: NDArray) -> tuple[Indices, Indices]:
-    """The first of each distinct row, and which of those each row is. Rows are compared by a 64-bit hash."""
+    """The first of each distinct row of these integer columns, and which of those each row is."""
     keys = np.column_stack(columns)
-    spread = keys.view(np.uint64) * _HASH_FACTORS[: keys.shape[1]]
-    hashes = (spread ^ (spread >> np.uint64(29))) @ _HASH_FACTORS[-keys.shape[1] :]
-    _, firsts, kinds = np.unique(hashes, return_index=True, return_inverse=True)
-    return firsts, kinds
+    firsts, kinds = np.empty((2, len(keys)), np.int64)
+    table = np.full(2 << len(keys).bit_length(), _EMPTY)
+    return firsts[: _number_rows(keys, table, firsts, kinds)], kinds
+
+
+@bare_kernel
+def _number_rows(keys: Indices, table: Indices, firsts: Indices, kinds: Indices) -> int:
+    """Fill `firsts` and `kinds` through a hash table, whose size is a power of two. Returns the number of kinds."""
+    count, mask = 0, len(table) - 1
+    for row in range(len(keys)):
+        hashed = 0
+        for key in keys[row]:
+            hashed = (hashed ^ key) * _HASH_FACTOR
+            hashed ^= hashed >> 32
+        slot = hashed & mask
+        while table[slot] != _EMPTY and not _equal(keys[row], keys[firsts[table[slot]]]):
+            slot = (slot + 1) & mask
+        if table[slot] == _EMPTY:
+            table[slot], firsts[count] = count, row
+            count += 1
+        kinds[row] = table[slot]
+    return count
+
+
+@inlined
+def _equal(first: Indices, second: Indices) -> bool:
+    same = True
+    for place in range(len(first)):
+        same &= first[place] == second[place]
+    return same
 
 
 def _integrate(shapes: NDArray, counts: Indices, rules: PairRules) -> tuple[Reals, Indices, Reals]:

@@ -57,11 +57,11 @@ class SoilTerm(Term):
             _add_rows(matrix, rows, self.mesh.row_starts, self.mesh.column_starts, mesh.basis)
 
     def add_product(self, currents: TrialCurrents, table: FrequencyTable, field: TestedField) -> None:
-        row_starts = self.mesh.row_starts
+        row_starts, current = self.mesh.row_starts, currents.current.astype(complex)
 
         def add_at(index: int) -> None:
             for first, last, ohms in self._rows_at(float(table.k[index])):
-                field.moments[index, row_starts[first] : row_starts[last]] += ohms @ currents.current
+                field.moments[index, row_starts[first] : row_starts[last]] += ohms @ current
 
         self._scheduler.for_each(add_at, range(len(table.k)))
 

@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfwave.numerics._arrays import Flags, Indices, Reals, offsets
-from halfwave.numerics._compile import bare_kernel
+from halfwave.numerics._compile import bare_kernel, kernel_step
 from halfwave.numerics._gauss import MOST_POINTS, gauss_table
 
 HIGHEST_ORDER = 9
@@ -30,6 +30,7 @@ MOST_MOMENTS = HIGHEST_ORDER + EXTRA_ORDERS + 1  # polynomials that a field is t
 
 # The three Legendre terms of a side: the two of its current, and the one of its slope.
 LOW, HIGH, SLOPE = range(3)
+_NONE = -1
 
 
 class Basis(NamedTuple):
@@ -50,52 +51,82 @@ class Basis(NamedTuple):
 
 def make_basis(nodes: Indices, grounded: Flags, order: Indices) -> Basis:
     """`nodes` and `grounded` are (elements, 2): the node at each end, and whether it is on the ground."""
-    element, shape, sign = _list_functions(nodes.ravel(), grounded.ravel(), order)
-    numbering = np.argsort(element[:, 0], kind="stable")
-    element, shape, sign = element[numbering], shape[numbering], sign[numbering]
-
-    rooftop = shape < 2
-    degree = np.stack([np.where(rooftop, 0, shape - 2), np.maximum(shape, 1), np.maximum(shape - 1, 0)], axis=2)
-    high = np.where(rooftop, shape - 0.5, 1 / (2 * shape - 1))
-    weight = sign[..., None] * np.stack([np.where(rooftop, 0.5, -high), high, np.where(rooftop, high, 1)], axis=2)
-    column_starts = offsets(order + 1)
-
-    sides = np.flatnonzero(sign.ravel())
-    side_element = element.ravel()[sides]
-    return Basis(
-        element=element,
-        degree=degree,
-        weight=weight,
-        column=column_starts[element][..., None] + degree,
+    most_functions, column_starts = len(order) + int(order.sum()), offsets(order + 1)
+    room = Basis(
+        element=np.empty((most_functions, 2), np.int64),
+        degree=np.empty((most_functions, 2, 3), np.int64),
+        weight=np.empty((most_functions, 2, 3)),
+        column=np.empty((most_functions, 2, 3), np.int64),
         column_starts=column_starts,
-        sides=sides[np.argsort(side_element, kind="stable")],
-        side_starts=offsets(np.bincount(side_element, minlength=len(order))),
+        sides=np.empty(2 * most_functions, np.int64),
+        side_starts=np.zeros(len(order) + 1, np.int64),
+    )
+    count = _list_functions(nodes, grounded, order, np.full(nodes.max() + 1, _NONE), room)
+    _group_sides(room, count)
+    return room._replace(
+        element=room.element[:count],
+        degree=room.degree[:count],
+        weight=room.weight[:count],
+        column=room.column[:count],
+        sides=room.sides[: room.side_starts[-1]],
     )
 
 
-def _list_functions(node: Indices, grounded: Flags, order: Indices) -> tuple[Indices, Indices, Reals]:
-    """The element, shape and sign of each side, all (functions, 2). Element ends are numbered 2 × element + end.
+@bare_kernel
+def _list_functions(nodes: Indices, grounded: Flags, order: Indices, last_end: Indices, basis: Basis) -> int:
+    """Write the functions into `basis`, element by element, and count them.
 
-    Shape 0 or 1 is the half rooftop that peaks at that end, and j ≥ 2 the bubble of degree j.
+    `last_end` holds, for each node, the latest element end met there, numbered 2 × element + end.
     """
-    # The n ends at a node give n − 1 rooftops: current comes in by each end and leaves by the next.
-    ends = np.argsort(node, kind="stable")
-    linked = (node[ends[1:]] == node[ends[:-1]]) & ~grounded[ends[1:]]
-    inward, outward = ends[:-1][linked], ends[1:][linked]
-    on_ground = np.flatnonzero(grounded)
-    bubble_element = np.repeat(np.arange(len(order)), order - 1)
-    bubble_degree = np.arange(len(bubble_element)) - offsets(order - 1)[bubble_element] + 2
+    count = 0
+    for element in range(len(order)):
+        for end in range(2):
+            earlier = last_end[nodes[element, end]]
+            last_end[nodes[element, end]] = 2 * element + end
+            if grounded[element, end]:
+                _set_side(basis, count, 0, element, end, 1.0)
+                _set_side(basis, count, 1, element, end, 0.0)
+                count += 1
+            elif earlier != _NONE:
+                # The n ends at a node give n − 1 rooftops: current comes in by each end and leaves by the next.
+                _set_side(basis, count, 0, element, end, 1.0 - 2 * end)
+                _set_side(basis, count, 1, earlier // 2, earlier % 2, 2.0 * (earlier % 2) - 1)
+                count += 1
+        for degree in range(2, order[element] + 1):
+            _set_side(basis, count, 0, element, degree, 1.0)
+            _set_side(basis, count, 1, element, degree, 0.0)
+            count += 1
+    return count
 
-    rooftops = len(inward)
-    element, shape = np.empty((2, rooftops + len(on_ground) + len(bubble_element), 2), np.int64)
-    sign = np.zeros(element.shape)
-    element[:rooftops, 0], element[:rooftops, 1] = outward // 2, inward // 2
-    shape[:rooftops, 0], shape[:rooftops, 1] = outward % 2, inward % 2
-    sign[:rooftops] = (2 * shape[:rooftops] - 1) * (-1, 1)
-    element[rooftops:] = np.concatenate([on_ground // 2, bubble_element])[:, None]
-    shape[rooftops:] = np.concatenate([on_ground % 2, bubble_degree])[:, None]
-    sign[rooftops:, 0] = 1
-    return element, shape, sign
+
+@bare_kernel
+def _group_sides(basis: Basis, count: int) -> None:
+    """Fill `sides` and `side_starts` for the first `count` functions, by a counting sort."""
+    starts = basis.side_starts
+    for side in range(2 * count):
+        if basis.weight[side // 2, side % 2, HIGH]:
+            starts[basis.element[side // 2, side % 2]] += 1
+    for element in range(1, len(starts)):
+        starts[element] += starts[element - 1]  # for now, where each group ends
+    for side in range(2 * count - 1, -1, -1):
+        if basis.weight[side // 2, side % 2, HIGH]:
+            element = basis.element[side // 2, side % 2]
+            starts[element] -= 1
+            basis.sides[starts[element]] = side
+
+
+@kernel_step
+def _set_side(basis: Basis, function: int, side: int, element: int, shape: int, sign: float) -> None:
+    """`shape` 0 or 1 is the half rooftop that peaks at that end, and j ≥ 2 the bubble of degree j."""
+    if shape < 2:
+        degrees, weights = (0, 1, 0), (0.5, shape - 0.5, shape - 0.5)
+    else:
+        degrees, weights = (shape - 2, shape, shape - 1), (-1 / (2 * shape - 1), 1 / (2 * shape - 1), 1.0)
+    basis.element[function, side] = element
+    for term in (LOW, HIGH, SLOPE):
+        basis.degree[function, side, term] = degrees[term]
+        basis.weight[function, side, term] = sign * weights[term]
+        basis.column[function, side, term] = basis.column_starts[element] + degrees[term]
 
 
 @cache

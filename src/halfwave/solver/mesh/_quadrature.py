@@ -18,7 +18,7 @@ from halfwave.solver import _tuning as tuning
 from halfwave.solver.mesh._mesh import Mesh
 
 _MOST_POINTS_FOR_PHASE = 14
-_DOUBLE_FACTORIALS = np.cumprod(2.0 * np.arange(_MOST_POINTS_FOR_PHASE) + 1)
+_ODD_NUMBERS = 2.0 * np.arange(_MOST_POINTS_FOR_PHASE) + 1
 _SMALLEST_ELLIPSE = 2.5  # inside it the error is not yet as small as the asymptotic formula says
 _TIGHT_ACCURACY = 3e-6  # from which every order gets its point
 
@@ -41,7 +41,7 @@ def place_points(mesh: Mesh, counts: Indices) -> PlacedPoints:
 def count_points(mesh: Mesh, coarse_order: Indices, k: float, accuracy: float) -> tuple[Indices, Reals]:
     """How many points stand for each element, and from how many metres away, for this relative `accuracy`."""
     # n points interpolate e^(jθx) to θⁿ/(2n − 1)!!, and the errors in the matrix are of second order in that.
-    phase_error = (k * mesh.length[:, None] / 2) ** np.arange(1, _MOST_POINTS_FOR_PHASE + 1) / _DOUBLE_FACTORIALS
+    phase_error = np.cumprod(k * mesh.length[:, None] / 2 / _ODD_NUMBERS, axis=1)
     for_phase = (phase_error > tuning.PHASE_ERROR * math.sqrt(accuracy)).sum(axis=1) + 1
     # Outside the coarse space an element's highest order is small, and matters only to its near neighbours.
     far_order = mesh.order - ((coarse_order < mesh.order) & (accuracy > _TIGHT_ACCURACY))

@@ -10,8 +10,8 @@ from halfwave.model._antenna import Antenna
 from halfwave.model._errors import UnsupportedError
 from halfwave.model._ports import Gap
 from halfwave.numerics._arrays import Reals
-from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.geometry._cross_section import CrossSection
+from halfwave.solver.geometry._layout import Layout
 
 _STRAIGHT = 1e-3  # a gap whose chord is shorter than its width by less than this share has no bend to speak of
 

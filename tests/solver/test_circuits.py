@@ -116,3 +116,14 @@ def test_coupling_of_distant_dipoles_follows_friis():
 def test_a_voltage_across_a_short_is_refused():
     with pytest.raises(hw.HalfwaveError, match="no single solution"):
         through(hw.Shunt(GAP, impedance=0), feed=GAP)
+
+
+@pytest.mark.parametrize("impedance", [25 - 40j, hw.SeriesRLC(3, 2e-8, 5e-12), hw.Trap(3e-8, 4e-12, q=80)])
+def test_a_load_in_the_feeds_gap_adds_its_own_impedance(impedance):
+    """The two solves may end on different meshes, so they agree to their estimates."""
+    wire, hertz = hw.Wire((0, 0, -0.24), (0, 0, 0.24), 1e-3), 300e6
+    bare = hw.Antenna([wire], [hw.Feed(wire)])
+    plain = hw.solve(bare, hertz)
+    loaded = hw.solve(bare.replace(loads=[hw.Load(wire, impedance=impedance)]), hertz)
+    ohms = impedance(hertz) if callable(impedance) else impedance
+    assert abs(loaded.impedance - plain.impedance - ohms) <= plain.error + loaded.error

@@ -74,7 +74,7 @@ def _insulation_terms(section: CrossSection, omega: Reals) -> tuple[Complexes, C
 
     That radius is right for the charge but too fat for the current, so the flux that it shuts out is given back:
     jωμ0 ln(a′/a)/2π (Popović and Nešić, IEE Proc. H 131, 1984). The sleeve's loss is the imaginary part that its
-    complex permittivity gives to its elastance, ln(b/a)/2πε.
+    complex permittivity gives to 1/C′ = ln(b/a)/2πε.
     """
     sleeve = section.insulation
     assert sleeve is not None

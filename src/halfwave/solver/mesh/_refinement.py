@@ -1,6 +1,7 @@
 """Refines a mesh where the error estimate asks, zone by zone.
 
-An error in a span's wave zone is met by a higher order, and one at its start or end by more levels of grading.
+An error in a span's wave zone is met by a higher order, or beyond the highest by twice the elements. One at its
+start or end is met by more levels of grading, or by a higher order if the end is mild.
 Whole zones change at once, which takes fewer unknowns than splitting single elements does.
 """
 

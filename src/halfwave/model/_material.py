@@ -51,6 +51,28 @@ class Material:
             ratio = np.where(thick_skin, ive(0, small) / ive(1, small), ratio)
         return x * ratio / (2 * np.pi * radii**2 * self.conductivity)
 
+    def _harmonic_response(self, radius: ArrayLike, frequency: ArrayLike, harmonics: int) -> NDArray[np.complex128]:
+        """How far a solid wire shuts out a magnetic field across it: (..., harmonics), for n = 1, 2 and so on.
+
+        A vector potential (r/a)ⁿ cos nφ is answered by −ρ_n (a/r)ⁿ cos nφ. ρ_n is 1 for a perfect conductor and,
+        unless the wire is magnetic, 0 at DC. Its imaginary part is the proximity loss.
+
+            ρ_n = (g − nμr)/(g + nμr),     g = n + x I_{n+1}(x)/I_n(x),     x = (1 + j) a/δ
+        """
+        shape = (*np.broadcast_shapes(np.shape(radius), np.shape(frequency)), harmonics)
+        if self.conductivity == math.inf:
+            return np.ones(shape, complex)
+        from scipy.special import ive
+
+        x, n = ((1 + 1j) * np.asarray(radius) / self.skin_depth(frequency))[..., None], np.arange(1, harmonics + 1)
+        # SciPy's Bessel functions underflow for tiny x and fail for huge x, where the first terms of a series serve.
+        tiny, huge = abs(x) < 1e-3, abs(x) > 1e7
+        moderate = np.where(tiny | huge, 1, x)
+        ratio = np.where(
+            tiny, x / (2 * n + 2), np.where(huge, 1 - (n + 0.5) / x, ive(n + 1, moderate) / ive(n, moderate))
+        )
+        return (n * (1 - self.permeability) + x * ratio) / (n * (1 + self.permeability) + x * ratio)
+
 
 PERFECT_CONDUCTOR = Material(math.inf, name="perfect")
 COPPER = Material(5.8e7, name="copper")

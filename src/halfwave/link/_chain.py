@@ -105,7 +105,7 @@ class _Chain:
         # A conjugate match at the feed needs no impedance, which some theory antennas lack.
         self._ideal = ohms is None and line is None
         if not self._ideal:
-            _ = self._circuit  # refuse now what cannot be worked out
+            self._feed.require_one_feed("a line or a mismatch")
 
     @cached_property
     def _circuit(self) -> _Circuit:
@@ -213,6 +213,7 @@ class Transmitter(_Chain):
         if power is not None and voltage is not None:
             raise HalfwaveError(f"a generator takes a power or a voltage, got both: {power} W and {voltage} V")
         super().__init__(antenna, "impedance", impedance, line, tuned)
+        # This works out the circuit, and refuses one that cannot be. A receiver waits: its feed may stay open.
         broadcast.common_shape(antenna=self._transfer, power=power, voltage=voltage)
         self._voltage = None if voltage is None else broadcast.numbers("voltage", voltage, complex)[()]
         if self._voltage is None:

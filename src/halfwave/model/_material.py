@@ -37,7 +37,9 @@ class Material:
         """Ohms per metre of a solid round wire: γ I0(γa) / (2πaσ I1(γa)), γ = (1 + j)/δ. Holds down to DC."""
         radii = np.asarray(radius, dtype=float)
         check.positive("radius", radii.min())
-        depth = self.skin_depth(frequency)
+        hertz = np.asarray(frequency)
+        is_direct = hertz == 0
+        depth = self.skin_depth(np.where(is_direct, 1, hertz) if np.any(is_direct) else frequency)
         if self.conductivity == math.inf:
             return np.zeros(np.broadcast(radii, depth).shape, complex)[()]
         x = (1 + 1j) * radii / depth
@@ -49,7 +51,8 @@ class Material:
 
             small = np.where(thick_skin, x, 1)
             ratio = np.where(thick_skin, ive(0, small) / ive(1, small), ratio)
-        return x * ratio / (2 * np.pi * radii**2 * self.conductivity)
+        # At 0 Hz, x I0(x)/I1(x) tends to 2.
+        return np.where(is_direct, 2, x * ratio) / (2 * np.pi * radii**2 * self.conductivity)
 
     def _harmonic_response(self, radius: ArrayLike, frequency: ArrayLike, harmonics: int) -> NDArray[np.complex128]:
         """How far a solid wire shuts out a magnetic field across it: (..., harmonics), for n = 1, 2 and so on.

@@ -44,6 +44,7 @@ _WIDEST = 12
 _LARGEST_WHOLE = 1e12
 
 _IS_PLAIN = re.compile(r"[-+0-9.eE \t,]*").fullmatch
+_IS_COMPUTED = re.compile(r"(?:^|[-+*/^(])\s*[^\W\d]").search  # a name, and not a number's unit or exponent
 _IS_CARD = re.compile(r"[A-Za-z][A-Za-z0-9](?![^\W\d])").match
 _BARE_NUMBERS = re.compile(r"(?<![^\s,])[-+.0-9]+(?![^\s,])").findall
 _MOST_NUMBERS_IN_A_TITLE = 5  # with more, a line is likely a wire whose card name is lost
@@ -53,12 +54,13 @@ _NEC5 = re.compile(r"\bin NEC-?5 format", re.IGNORECASE).search
 class Card:
     """A card's `values`, padded with zeros. An error raised inside `with card:` gains its line and name."""
 
-    __slots__ = ("_notes", "line", "name", "percent", "values")
+    __slots__ = ("_notes", "computed", "line", "name", "percent", "values")
 
     def __init__(self, name: str, line: int, notes: Notes) -> None:
         self.name, self.line, self._notes = name, line, notes
         self.values: list[float] = []
         self.percent: tuple[int, ...] = ()  # the fields that were written as "50%"
+        self.computed: tuple[int, ...] = ()  # the fields that were written with a symbol or a function
 
     def whole(self, index: int, what: str, lowest: float = -math.inf) -> int:
         """The field at `index` as a whole number. `what` names it in an error."""
@@ -228,6 +230,8 @@ class Deck:
             if word.endswith("%") and index in _TAKE_PERCENT.get(card.name, ()):
                 card.percent += (index,)
                 word = word[:-1]
+            if _IS_COMPUTED(word):
+                card.computed += (index,)
             try:
                 values.append(self._symbols.evaluate(word))
             except HalfwaveError:

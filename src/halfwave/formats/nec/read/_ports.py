@@ -13,6 +13,11 @@ from halfwave.model._ports import Feed, Gap
 from halfwave.model._sources import CurrentElement, PlaneWave
 
 _GAP, _LINEAR, _RIGHT_HAND, _LEFT_HAND, _ELEMENT, _SLOPE, _CURRENT = range(7)
+_NEC_ZERO = 1e-20  # NEC takes a weaker source as one that was left blank
+# Stands for a source that a symbol has turned off. A `Feed` cannot be zero, and leaving it out would renumber the
+# ports, and open a line that it short-circuits. This is too faint to show in a result, yet well above round-off.
+_FAINT = 1e-9
+_ROUND_OFF = 1e-14  # what an expression such as 0.1 + 0.2 - 0.3 may leave of zero
 
 
 class FeedCard(NamedTuple):
@@ -62,7 +67,11 @@ def coupled_segments(card: Card, structure: NecStructure) -> dict[SegmentIndex, 
 
 def _feed(card: Card, kind: int, name: str, segment: SegmentIndex, model_wires: ModelWires) -> Feed:
     drive = _complex_at(card, 4)
-    if abs(drive) < 1e-20:
+    if {4, 5}.intersection(card.computed) and abs(drive) < _ROUND_OFF:
+        circuit = "an open circuit" if kind == _CURRENT else "a short circuit"
+        card.note("source-off", f"this source works out as zero: it is {circuit}, and its port has no useful SWR")
+        drive = _FAINT
+    elif abs(drive) < _NEC_ZERO:
         card.note("zero-source", f"a source of zero is taken as 1 {'A' if kind == _CURRENT else 'V, as in NEC'}")
         drive = 1
     if kind == _SLOPE:
@@ -89,6 +98,9 @@ def _plane_waves(card: Card, kind: int, effort: limits.Effort) -> list[PlaneWave
     limits.within("the number of plane waves", float(thetas) * phis, limits.PLANE_WAVES)
     effort.spend(8 * thetas * phis)
     theta, phi, tilt, theta_step, phi_step, axial_ratio, strength = card.values[4:11]
+    if not strength and 10 in card.computed:
+        card.note("source-off", "this wave's strength works out as zero")
+        strength = _FAINT
     # The major axis is `tilt` from the theta direction; the minor one is a quarter of a period from it.
     minor = {_LINEAR: 0, _RIGHT_HAND: 1j, _LEFT_HAND: -1j}[kind] * axial_ratio
     e_theta = (strength or 1) * (cosine(tilt) - minor * sine(tilt))

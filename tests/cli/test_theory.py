@@ -81,6 +81,8 @@ def test_mismatch_resonance_and_fields(figures):
         ("dipole --length 1wl", ["infinite", "198.95 Ω"]),
         ("dipole --length 20.5wl --height 3 --horizontal", ["horizontal dipole", "in all"]),
         ("loop --loop-radius 1cm --turns 4 --radius 22awg --material copper", ["4 turns", "nH", "0.251 λ: see"]),
+        ("loop --loop-radius 1cm --turns 2", ["proximity loss between the turns is left out"]),
+        ("loop --loop-radius 5mm --turns 2 --radius 0.1mm --pitch 1mm", ["2 turns, pitch 1 mm", "SWR on 50"]),
         ("loop --loop-radius 1cm --vertical --height 2cm", ["half-power beamwidth    none"]),
     ],
 )
@@ -97,6 +99,7 @@ def test_the_table(halfwave, arguments, lines):
         ("dipole --length -1", "length must be positive, got -1"),
         ("dipole --height 0.1wl", "cuts the plane"),
         ("dipole --turns 2", "--turns goes with a loop"),
+        ("dipole --pitch 2mm", "--pitch goes with a loop"),
         ("dipole --material copper", "needs the wire's radius"),
         ("dipole --material cheese --radius 1mm", "material must be one of"),
         ("dipole --gap 1mm", "--compare"),
@@ -162,3 +165,11 @@ def test_compare_gives_a_verdict(halfwave, arguments, verdict):
 def test_plot(halfwave, tmp_path):
     assert halfwave("theory", "dipole", *ONE_METRE, "--compare", "--plot", "sheet.svg").status == 0
     assert "<svg" in (tmp_path / "sheet.svg").read_text(encoding="utf-8")
+
+
+def test_a_pitch_adds_the_proximity_loss(figures):
+    coil = ["loop", "--loop-radius", "1.5mm", "--turns", "8", "--radius", "0.02mm", "--material", "copper"]
+    plain, spaced = figures(*coil), figures(*coil, "--pitch", "0.08mm")
+    assert "--pitch" in plain["proximity_note"]
+    assert (spaced["proximity_note"], spaced["pitch_m"]) == (None, pytest.approx(8e-5))
+    assert 1.25 < spaced["loss_resistance_ohm"] / plain["loss_resistance_ohm"] < 1.4  # Smith: 1.38 for a thin skin

@@ -19,6 +19,7 @@ def theory_record(antenna: TheoryAntenna, z0: float, points: list[list[float]]) 
         "reactive_region_m": regions.reactive,
         "far_region_m": regions.far,
         "current_note": _current_note(antenna),
+        "proximity_note": _proximity_note(antenna),
         "fields": [_fields(antenna, point) for point in points],
     }
 
@@ -30,6 +31,7 @@ def _geometry(antenna: TheoryAntenna) -> Record:
         "length_m": getattr(antenna, "length", None),
         "loop_radius_m": getattr(antenna, "loop_radius", None),
         "turns": int(antenna.turns) if isinstance(antenna, Loop | SmallLoop) else None,
+        "pitch_m": getattr(antenna, "pitch", None),
         "radius_m": antenna.radius,
         "material": antenna._conductor.name,
         "height_m": antenna.height,
@@ -46,6 +48,13 @@ def _current_note(antenna: TheoryAntenna) -> str | None:
         f"These figures are for a uniform current. One feed gives that to about 0.1 λ of wire, "
         f"and here is {waves:.3g} λ: see --compare."
     )
+
+
+def _proximity_note(antenna: TheoryAntenna) -> str | None:
+    """A caution for several turns whose spacing is not known."""
+    if not isinstance(antenna, Loop | SmallLoop) or antenna.turns == 1 or antenna.pitch is not None:
+        return None
+    return "The proximity loss between the turns is left out, and can more than double the loss: give --pitch."
 
 
 def _feed(antenna: TheoryAntenna, z0: float) -> Record:

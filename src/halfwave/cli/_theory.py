@@ -32,6 +32,9 @@ def theory(
     radius: Annotated[str | None, option("B", "The wire's radius, such as 1mm or 12awg.")] = None,
     loop_radius: Annotated[str | None, option("A", "A loop's radius.")] = None,
     turns: Annotated[int | None, option("N", "A loop's turns.")] = None,
+    pitch: Annotated[
+        str | None, option("P", "Between the centres of a loop's turns. Gives their proximity loss and reactance.")
+    ] = None,
     height: Annotated[str | None, option("H", "Height of the centre above a perfect plane.")] = None,
     horizontal: Annotated[
         bool | None,
@@ -72,7 +75,7 @@ def theory(
             material=material,
             height=None if height is None else parse_length(height, wavelength, name="height"),
             medium=medium,
-            **_shape(kind, wavelength, length, loop_radius, turns, horizontal),
+            **_shape(kind, wavelength, length, loop_radius, turns, pitch, horizontal),
         )
         points = [_point(text, wavelength) for text in point or ()]
         record: dict[str, Any] = {"kind": kind}
@@ -104,6 +107,7 @@ def _shape(
     length: str | None,
     loop_radius: str | None,
     turns: int | None,
+    pitch: str | None,
     horizontal: bool | None,
 ) -> dict[str, Any]:
     """The arguments that differ between loops and straight wires. A horizontal wire lies along y."""
@@ -117,9 +121,10 @@ def _shape(
         return {
             "loop_radius": parse_length(loop_radius, wavelength, name="the loop's radius"),
             "turns": 1 if turns is None else turns,
+            "pitch": None if pitch is None else parse_length(pitch, wavelength, name="pitch"),
             "axis": (0, 1, 0) if horizontal is False else (0, 0, 1),
         }
-    for name, value in (("--loop-radius", loop_radius), ("--turns", turns)):
+    for name, value in (("--loop-radius", loop_radius), ("--turns", turns), ("--pitch", pitch)):
         if value is not None:
             raise HalfwaveError(f"{name} goes with a loop only, got it with {kind}")
     if horizontal and kind == "monopole":

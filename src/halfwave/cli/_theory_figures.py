@@ -19,8 +19,9 @@ def print_figures(antenna: TheoryAntenna, record: Record) -> None:
     for rows in (_feed_rows(record), _beam_rows(antenna, record)):
         console.say()
         console.print_pairs(rows)
-    if record["current_note"]:
-        console.say(f"\n{record['current_note']}")
+    for note in (record["current_note"], record["proximity_note"]):
+        if note:
+            console.say(f"\n{note}")
     if record["fields"]:
         console.say()
         header = ["x, y, z (m)", "region", "|E| (V/m)", "|H| (A/m)", "|E|/|H| (Ω)", "power flow (W/m²)"]
@@ -37,6 +38,8 @@ def _heading(antenna: TheoryAntenna, record: Record) -> str:
     parts.append(f"radius {size(record['loop_radius_m'])}" if loop else f"length {size(record['length_m'])}")
     if loop and record["turns"] > 1:
         parts.append(f"{record['turns']} turns")
+        if record["pitch_m"] is not None:
+            parts.append(f"pitch {format_quantity(record['pitch_m'], 'm')}")
     if antenna.radius is not None:
         parts.append(f"{record['material']} wire of radius {format_quantity(antenna.radius, 'm')}")
     if antenna.height is not None:
@@ -55,7 +58,8 @@ def _feed_rows(record: Record) -> Iterator[tuple[str, str]]:
     yield "loss resistance", _ohms(record["loss_resistance_ohm"])
     if record["skin_depth_m"] is not None:
         if record["skin_loss_resistance_ohm"] is not None:
-            yield "  by Rs/2πb", _ohms(record["skin_loss_resistance_ohm"])
+            label = "  by Rs/2πb" if record["pitch_m"] is None else "  by Rs/2πb, no proximity"
+            yield label, _ohms(record["skin_loss_resistance_ohm"])
         yield (
             "skin depth",
             f"{format_quantity(record['skin_depth_m'], 'm')}, Rs = {record['surface_resistance_ohm']:.4g} Ω",

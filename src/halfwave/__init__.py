@@ -15,7 +15,7 @@ __version__ = "0.1.0"
 
 _EXPORTS = {
     "model._antenna": ["Antenna"],
-    "model._circuit": ["Line", "Shunt", "Stub", "Transformer", "TwoPort"],
+    "model._circuit": ["Line", "Series", "Shunt", "Stub", "Transformer", "TwoPort"],
     "model._diagnostics": ["Diagnostic"],
     "model._errors": ["HalfwaveError", "HalfwaveWarning", "UnsupportedError"],
     "model._ground": ["PERFECT_GROUND", "Ground", "RadialScreen", "SecondMedium", "Soil"],
@@ -73,6 +73,7 @@ if TYPE_CHECKING:
     from halfwave.link._link import Link as Link
     from halfwave.model._antenna import Antenna as Antenna
     from halfwave.model._circuit import Line as Line
+    from halfwave.model._circuit import Series as Series
     from halfwave.model._circuit import Shunt as Shunt
     from halfwave.model._circuit import Stub as Stub
     from halfwave.model._circuit import Transformer as Transformer

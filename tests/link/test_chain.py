@@ -9,7 +9,7 @@ from halfwave import theory
 F = 299_792_458.0
 DIPOLE = theory.Dipole(0.5, F)
 LOSSY = theory.Dipole(0.4, F, radius=1e-5, material="copper")
-CABLE = hw.FeedLine(3.3, z0=75, velocity_factor=0.66, loss_db_per_m=0.4)
+CABLE = hw.FeedLine(3.3, z0=75, velocity_factor=0.66, loss_db_per_m=0.4, dielectric_share=0.2)
 
 
 def rated(impedance=50, **options):
@@ -34,13 +34,14 @@ def test_a_conjugate_generator_reflects_nothing():
 
 def test_a_lossy_line_against_a_ladder_of_lumped_sections():
     generator, sections = 30 + 40j, 20_000
-    step = (0.4 * np.log(10) / 20 + 2j * np.pi / 0.66) * 3.3 / sections
+    nepers, radians = 0.4 * np.log(10) / 20 * 3.3 / sections, 2 * np.pi / 0.66 * 3.3 / sections
+    series, shunt = 75 * (0.8 * 2 * nepers + 1j * radians), (0.2 * 2 * nepers + 1j * radians) / 75
     volts, amperes, heat = LOSSY.impedance, 1.0, 0.0
     for _ in range(sections):
-        volts += amperes * 75 * step / 2
-        before, amperes = amperes, amperes + volts * step / 75
-        heat += step.real * (abs(volts) ** 2 / 75 + 75 * (abs(before) ** 2 + abs(amperes) ** 2) / 2) / 2
-        volts += amperes * 75 * step / 2
+        volts += amperes * series / 2
+        before, amperes = amperes, amperes + volts * shunt
+        heat += (shunt.real * abs(volts) ** 2 + series.real * (abs(before) ** 2 + abs(amperes) ** 2) / 2) / 2
+        volts += amperes * series / 2
     sender = hw.Transmitter(LOSSY, voltage=volts + amperes * generator, impedance=generator, line=CABLE)
     power = sender.power
     assert (sender.feed_current, sender.input_impedance) == pytest.approx((1, volts / amperes), rel=1e-4)
@@ -58,8 +59,10 @@ def test_a_quarter_wave_transformer():
 
 def test_line_loss_grows_as_the_root_of_frequency():
     line = hw.FeedLine(10, loss_db_per_m=0.1, loss_frequency=1e8)
-    sender = hw.Transmitter(hw.RatedAntenna(0, [1e8, 4e8]), line=line)
-    assert sender.realised_gain_dbi(90) == pytest.approx([-1, -2])
+    for hertz, loss_db in ((1e8, 1), (4e8, 2)):
+        z0 = 50 * (1 - 1j * (loss_db / 10 * np.log(10) / 20) / (2 * np.pi * hertz / F))  # R0 (1 − jα/β)
+        sender = hw.Transmitter(hw.RatedAntenna(0, hertz, impedance=z0), impedance=None, line=line)
+        assert sender.realised_gain_dbi(90) == pytest.approx(-loss_db)
 
 
 def test_a_tiny_resistance_survives_a_huge_reactance():

@@ -32,8 +32,8 @@ def test_a_crossed_line_reverses_the_current():
     assert crossed.current(WIRE, 0.5) == pytest.approx(-straight.current(WIRE, 0.5))
 
 
-def test_a_lossy_line_shrinks_the_reflection_and_takes_its_share(bare):
-    line = hw.Line(SHACK, GAP, length=10, loss_db_per_m=0.1, loss_frequency=FREQUENCY / 4)
+def test_a_distortionless_line_shrinks_the_reflection_and_takes_its_share(bare):
+    line = hw.Line(SHACK, GAP, length=10, loss_db_per_m=0.2, dielectric_share=0.5)  # so Z0 is real
     solution, at_load = through(line), abs((bare - 50) / (bare + 50))
     assert abs(solution.reflection) == pytest.approx(at_load * 10 ** (-4 / 20), rel=1e-3)
     passed = 10**-0.2 * (1 - at_load**2) / (1 - abs(solution.reflection) ** 2)
@@ -42,6 +42,22 @@ def test_a_lossy_line_shrinks_the_reflection_and_takes_its_share(bare):
     pattern = solution.pattern()
     mismatch = 10 * np.log10(1 - abs(solution.reflection) ** 2)
     assert pattern.realised_gain_dbi(90, 0) - pattern.gain_dbi(90, 0) == pytest.approx(mismatch)
+
+
+def test_every_l_network_matches_the_antenna(bare):
+    networks = hw.design.l_networks(bare, FREQUENCY, z0=90)
+    assert {network.shunt_at for network in networks} == {"antenna", "line"}
+    for network in networks:
+        shunt = hw.Shunt(GAP if network.shunt_at == "antenna" else SHACK, impedance=network.shunt)
+        tuned = through(hw.Series(SHACK, GAP, impedance=network.series), shunt)
+        assert (tuned.impedance, tuned.efficiency) == pytest.approx((90, 1), rel=2e-4)
+
+
+@pytest.mark.parametrize("ohms", [0, 30 - 70j])
+def test_a_series_part_adds_its_impedance_and_takes_its_share(bare, ohms):
+    solution = through(hw.Series(SHACK, GAP, impedance=ohms))
+    assert solution.impedance == pytest.approx(bare + ohms, rel=1e-4)
+    assert solution.efficiency == pytest.approx(bare.real / (bare + ohms).real, rel=1e-4)
 
 
 def test_stubs_and_shunts_are_in_parallel_with_a_load_in_series(bare):

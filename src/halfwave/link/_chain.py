@@ -1,6 +1,6 @@
 """A generator or a load, a feed line and an antenna: mismatch, efficiencies and where each watt goes.
 
-With 1 A in an antenna of impedance Za, a line of impedance Z0 and propagation γl carries the waves
+With 1 A in an antenna of impedance Za, a line of complex impedance Z0 and propagation γl carries the waves
 V± = (Za ± Z0)/2 at the antenna's end. At the other end (Pozar, Microwave Engineering, chapter 2)
 
     V = V+ e^(γl) + V− e^(−γl),        I = (V+ e^(γl) − V− e^(−γl))/Z0,        Z = V/I.
@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from halfwave.link._feedpoint import ModelledAntenna, RatedAntenna, effective_length, feed_point, passive
 from halfwave.model import _checks as check
-from halfwave.model._circuit import _NEPERS_PER_DB, _Cable
+from halfwave.model._circuit import _Cable
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._mismatch import standing_wave_ratio
 from halfwave.model._sources import PlaneWave
@@ -38,9 +38,7 @@ class FeedLine(_Cable):
     _place_fields = ()
 
     def _matched_loss_db(self, hertz: Values) -> Values:
-        return (
-            self.loss_db_per_m * self.length * (np.sqrt(hertz / self.loss_frequency) if self.loss_frequency else 1)
-        )
+        return sum(self._losses_db_per_m(hertz)) * self.length
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,13 +78,13 @@ def _through_line(line: FeedLine, antenna: Values, hertz: Values) -> tuple[Value
     loss_db = line._matched_loss_db(hertz)
     rule = f"the line's loss must be at most {_MOST_LINE_LOSS_DB} dB"
     broadcast.require(loss_db <= _MOST_LINE_LOSS_DB, rule, loss_db)
-    forward, backward = (antenna + line.z0) / 2, (antenna - line.z0) / 2
-    transit, nepers = line._transit(hertz), 2 * _NEPERS_PER_DB * loss_db
+    constants = line._constants(hertz)
+    z0, transit = constants.impedance, constants.transit(line.length)
+    forward, backward = (antenna + z0) / 2, (antenna - z0) / 2
     voltage = forward / transit + backward * transit
-    current = (forward / transit - backward * transit) / line.z0
+    current = (forward / transit - backward * transit) / z0
     # The resistance comes from the powers (here doubled): beside a large reactance, V/I would round it away.
-    delivered = antenna.real
-    heat = (abs(forward) ** 2 * np.expm1(nepers) - abs(backward) ** 2 * np.expm1(-nepers)) / line.z0
+    delivered, heat = antenna.real, constants.heat(line.length, antenna)
     impedance = (delivered + heat) / abs(current) ** 2 + 1j * (voltage / current).imag
     return impedance, current, delivered / (delivered + heat)
 
@@ -106,6 +104,10 @@ class _Chain:
         self._ideal = ohms is None and line is None
         if not self._ideal:
             self._feed.require_one_feed("a line or a mismatch")
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        # The circuit is worked out afresh, since another release may have stored it with another model of the line.
+        self.__dict__.update({name: value for name, value in state.items() if name != "_circuit"})
 
     @cached_property
     def _circuit(self) -> _Circuit:
@@ -141,7 +143,10 @@ class _Chain:
 
     @property
     def antenna_swr(self) -> RealValues:
-        """On the line, at the antenna's end; `swr` if there is no line."""
+        """At the antenna's end of the line, as a meter for the line's `z0` reads it; `swr` if there is no line.
+
+        Against the complex Z0 of a lossy line, a passive antenna can have |Γ| > 1, and so no SWR at all.
+        """
         if self._line is None:
             return self.swr
         return standing_wave_ratio(self._circuit.antenna, self._line.z0)

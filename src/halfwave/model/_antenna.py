@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any, Self
 
 from halfwave.model import _checks as check
-from halfwave.model._circuit import CircuitPart, Line, Shunt, Stub, Transformer, TwoPort
+from halfwave.model._circuit import CircuitPart, Line, Series, Shunt, Stub, Transformer, TwoPort
 from halfwave.model._errors import HalfwaveError, UnsupportedError
 from halfwave.model._ground import Ground
 from halfwave.model._ports import DistributedLoad, Feed, Gap, Load
@@ -52,7 +52,7 @@ class Antenna:
             wires=check.instances("wires", wires, Wire),
             feeds=check.instances("feeds", feeds, Feed),
             loads=check.instances("loads", loads, Load, DistributedLoad),
-            circuits=check.instances("circuits", circuits, Line, Stub, Transformer, Shunt, TwoPort),
+            circuits=check.instances("circuits", circuits, Line, Stub, Transformer, Shunt, Series, TwoPort),
             ground=None if ground is None else check.instance("ground", ground, Ground),
             z0=check.positive("z0", z0),
             join=join,

@@ -4,6 +4,7 @@ Each part states its law as `A v + B i = 0`, where v are the voltages at its pla
 it. Unlike an admittance matrix, that form exists for a half-wave line, an ideal transformer and a short.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -12,20 +13,22 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from halfwave.model import _checks as check
+from halfwave.model._cables import CABLES, NEPERS_PER_DB, cable_name
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._impedance import Impedance, checked_impedance, impedance_at
 from halfwave.model._ports import Feed, Gap, Terminal
-from halfwave.numerics._arrays import Complexes
+from halfwave.model._telegrapher import LineConstants, line_constants
+from halfwave.numerics._arrays import Complexes, Reals
 
 Place = Gap | Terminal
 Law = tuple[Complexes, Complexes]  # A and B, each (frequencies, places, places)
 
-_NEPERS_PER_DB = np.log(10) / 20
+_QUOTED_FREQUENCY = 10e6  # hertz, at which a line of a named cable shows its loss
 
 
 class CircuitPart:
-    """What the solver asks of a line, stub, transformer, shunt or two-port."""
+    """What the solver asks of a line, stub, transformer, shunt, series part or two-port."""
 
     _place_fields: tuple[str, ...] = ("first", "second")
 
@@ -50,16 +53,26 @@ def _stack(hertz: NDArray[np.float64], *rows: tuple[ArrayLike, ...]) -> Complexe
     return matrix
 
 
+class _Default(float):
+    """A default value, which can be told from the same number given by the user."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class _Cable(CircuitPart):
+    """What `Line`, `Stub` and `FeedLine` share."""
+
     length: float
-    z0: float = 50.0
-    velocity_factor: float = 1.0
-    loss_db_per_m: float = 0.0
+    z0: float = _Default(50.0)
+    velocity_factor: float = _Default(1.0)
+    loss_db_per_m: float = _Default(0.0)
     loss_frequency: float | None = None
+    dielectric_share: float = 0.0
+    cable: str | None = None
 
     def __post_init__(self) -> None:
         self._settle_places()
+        if self.cable is not None:
+            self._settle_cable()
         check.settle(
             self,
             length=check.at_least("length", self.length, 0),
@@ -68,23 +81,59 @@ class _Cable(CircuitPart):
                 "velocity_factor", check.positive("velocity_factor", self.velocity_factor), 0, 1
             ),
             loss_db_per_m=check.at_least("loss_db_per_m", self.loss_db_per_m, 0),
+            dielectric_share=check.between("dielectric_share", self.dielectric_share, 0, 1),
         )
         if self.loss_frequency is not None:
             check.settle(self, loss_frequency=check.positive("loss_frequency", self.loss_frequency))
 
-    def _transit(self, hertz: NDArray[np.float64]) -> Complexes:
-        """e^(−γl): what becomes of a wave from one end to the other."""
-        growth = np.sqrt(hertz / self.loss_frequency) if self.loss_frequency else 1.0
+    def _settle_cable(self) -> None:
+        """Fill in the named cable's figures. Any that are given, as by `dataclasses.replace`, must agree."""
+        name = cable_name(self.cable)
+        kind = CABLES[name]
+        conductor, dielectric = map(float, kind.losses_db_per_m(np.array(_QUOTED_FREQUENCY)))
+        figures = {
+            "z0": kind.z0,
+            "velocity_factor": kind.velocity_factor,
+            "loss_db_per_m": conductor + dielectric,
+            "loss_frequency": _QUOTED_FREQUENCY,
+            "dielectric_share": dielectric / (conductor + dielectric),
+        }
+        for field, figure in figures.items():
+            given = getattr(self, field)
+            omitted = given is None or isinstance(given, _Default) or (field == "dielectric_share" and given == 0)
+            if not omitted and not math.isclose(check.finite(field, given), figure):
+                raise HalfwaveError(
+                    f"{name} has its own {field} of {figure:g}, got {given:g}; give the cable or its figures",
+                    code="cable-and-figures",
+                )
+        check.settle(self, cable=name, **figures)
+
+    def _losses_db_per_m(self, hertz: Reals) -> tuple[Reals, Reals]:
+        """The conductors' and the dielectric's parts of the matched loss."""
+        if self.cable is not None:
+            return CABLES[self.cable].losses_db_per_m(hertz)
+        ratio = hertz / self.loss_frequency if self.loss_frequency else np.ones(np.shape(hertz))
+        dielectric = self.loss_db_per_m * self.dielectric_share
+        return (self.loss_db_per_m - dielectric) * np.sqrt(ratio), dielectric * ratio
+
+    def _constants(self, hertz: Reals) -> LineConstants:
+        conductor, dielectric = self._losses_db_per_m(hertz)
         phase = 2 * np.pi * hertz / (SPEED_OF_LIGHT * self.velocity_factor)
-        return np.exp(-(self.loss_db_per_m * _NEPERS_PER_DB * growth + 1j * phase) * self.length)
+        return line_constants(self.z0, phase, conductor * NEPERS_PER_DB, dielectric * NEPERS_PER_DB)
 
 
 @dataclass(frozen=True)
 class Line(_Cable):
     """A transmission line that does not radiate, `length` metres long, of impedance `z0`.
 
-    `loss_db_per_m` is the matched loss. It grows as √f from `loss_frequency` if that is given, and is
-    constant otherwise. A `crossed` line has half a twist.
+    Attributes:
+        z0: In ohms, and like `velocity_factor` that of the line without its loss, which makes the true one complex.
+        loss_db_per_m: The matched loss.
+        loss_frequency: Where that loss holds. From there the conductors' part grows as √f and the dielectric's
+            as f. Without it both are constant.
+        dielectric_share: The dielectric's part of that loss, from 0 to 1. The rest is in the conductors.
+        cable: A name such as "RG-213", in place of all the figures above. They then show the cable at 10 MHz.
+        crossed: Whether the line has half a twist.
     """
 
     first: Place
@@ -93,8 +142,9 @@ class Line(_Cable):
     crossed: bool = False
 
     def _law(self, hertz: NDArray[np.float64]) -> Law:
-        t = self._transit(hertz) * (-1 if self.crossed else 1)
-        return _stack(hertz, (1, -t), (-t, 1)), -self.z0 * _stack(hertz, (1, t), (t, 1))
+        line = self._constants(hertz)
+        t = line.transit(self.length) * (-1 if self.crossed else 1)
+        return _stack(hertz, (1, -t), (-t, 1)), -line.impedance[:, None, None] * _stack(hertz, (1, t), (t, 1))
 
 
 @dataclass(frozen=True)
@@ -108,8 +158,9 @@ class Stub(_Cable):
     _place_fields = ("place",)
 
     def _law(self, hertz: NDArray[np.float64]) -> Law:
-        echo = self._transit(hertz) ** 2 * (-1 if self.shorted else 1)
-        return _stack(hertz, (1 - echo,)), _stack(hertz, (-self.z0 * (1 + echo),))
+        line = self._constants(hertz)
+        echo = line.transit(self.length) ** 2 * (-1 if self.shorted else 1)
+        return _stack(hertz, (1 - echo,)), _stack(hertz, (-line.impedance * (1 + echo),))
 
 
 @dataclass(frozen=True)
@@ -147,6 +198,24 @@ class Shunt(CircuitPart):
 
     def _law(self, hertz: NDArray[np.float64]) -> Law:
         return _stack(hertz, (1,)), _stack(hertz, (-impedance_at(self.impedance, hertz),))
+
+
+@dataclass(frozen=True)
+class Series(CircuitPart):
+    """An impedance in series between two places, as in a tuner: ohms (0 joins them), or a function of hertz."""
+
+    first: Place
+    second: Place
+    _: KW_ONLY
+    impedance: Impedance
+
+    def __post_init__(self) -> None:
+        self._settle_places()
+        check.settle(self, impedance=checked_impedance(self.impedance))
+
+    def _law(self, hertz: NDArray[np.float64]) -> Law:
+        ohms = impedance_at(self.impedance, hertz)
+        return _stack(hertz, (1, -1), (0, 0)), _stack(hertz, (-ohms, 0), (1, 1))
 
 
 @dataclass(frozen=True)

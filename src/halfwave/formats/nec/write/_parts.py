@@ -12,7 +12,7 @@ import numpy as np
 from halfwave.formats.nec.write._cards import card
 from halfwave.formats.nec.write._graph import WireGraph
 from halfwave.formats.nec.write._segments import DeckSegments, WireCard
-from halfwave.model._circuit import CircuitPart, Line, Place, Shunt, Stub, TwoPort
+from halfwave.model._circuit import CircuitPart, Line, Place, Series, Shunt, Stub, TwoPort
 from halfwave.model._constants import MU_0
 from halfwave.model._impedance import Impedance, ParallelRLC, SeriesRLC, impedance_at
 from halfwave.model._material import PERFECT_CONDUCTOR
@@ -140,7 +140,7 @@ class PartCards:
     def _note_if_sampled(self, part: CircuitPart, hertz: float) -> None:
         if isinstance(part, Line | Stub):
             self.sampled["a lossy line"] = None
-        elif isinstance(part, Shunt):
+        elif isinstance(part, Shunt | Series):
             self._value(part.impedance, hertz)
         elif isinstance(part, TwoPort) and callable(part.matrix):
             self.sampled["a function of frequency"] = None

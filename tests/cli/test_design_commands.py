@@ -147,9 +147,9 @@ def test_refusals_leave_nothing_behind(halfwave, tmp_path, arguments, message):
     assert [path.name for path in tmp_path.iterdir()] == ["my.nec"]
 
 
-def test_a_unit_is_refused_where_the_deck_counts_in_feet(halfwave):
+def test_a_unit_is_refused_where_the_deck_would_scale_it_again(halfwave):
     Path("feet.nec").write_bytes(DECK.replace(b"GE 0", b"GS 0 0 0.3048\r\nGE 0"))
-    assert "scales its lengths" in halfwave("study", "feet.nec", "--error", "len=5mm").err
+    assert "scales its lengths" in halfwave("study", "feet.nec", "--error", "wire=0.1mm").err
 
 
 def test_an_unreachable_scheduler_stops_the_study_before_it_starts(halfwave, monkeypatch):

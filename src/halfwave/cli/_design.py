@@ -1,5 +1,6 @@
 """What the design commands share: ranges of parameters, executors, and writing the changed deck."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from halfwave.cli import _console as console
-from halfwave.cli._options import load_model
+from halfwave.cli._options import load_model, parse_angles
 from halfwave.model._errors import HalfwaveError
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from halfwave.formats._model import Model
 
 MEASURES = "swr, gain, realised_gain, front_to_back, resistance, reactance, efficiency, or an SY symbol"
+_FIGURES = 9  # of a symbol's value: far finer than any search settles it
 
 # The second and later words of `--vary a=1:2 b=3:4`.
 MoreAssignments = Annotated[list[str] | None, typer.Argument(metavar="NAME=...", hidden=True)]
@@ -71,30 +73,11 @@ def assignments(model: "Model", option: str, form: str, given: Iterable[str]) ->
     return found
 
 
-def quantity(model: "Model", name: str, text: str, *, is_error: bool = False) -> float:
-    """A value for the symbol `name`. A unit makes it SI, which is wrong for a deck that counts in other units."""
-    from halfwave.model._constants import SPEED_OF_LIGHT
-    from halfwave.model._units import parse_length, parse_quantity
+def quantity(model: "Model", name: str, text: str) -> float:
+    """A value for the symbol `name`, in the unit that the deck counts it in."""
+    from halfwave.formats.nec.read._typed_values import deck_number
 
-    if text.lower().endswith(("wl", "λ")):
-        value = parse_length(text, SPEED_OF_LIGHT / float(model.frequencies.mean()), name=name)
-    else:
-        value = parse_quantity(text, name=name)
-    present, has_unit = abs(model.parameters[name]), text.strip()[-1].isalpha()
-    if has_unit and present and value and not (1e-7 if is_error else 1e-3) < abs(value) / present < 1e3:
-        raise HalfwaveError(f"{name} is {present:g} in the deck's own unit: give a bare number, got {text!r}")
-    is_length = re.search(r"(?i)(m|ft|in|wl|λ|awg)\s*$", text)
-    if is_length and _scales_lengths(model):
-        raise HalfwaveError(f"this deck scales its lengths with GS: give {name} as a bare number, got {text!r}")
-    return value
-
-
-def _scales_lengths(model: "Model") -> bool:
-    """Whether the deck has a GS card other than `GS 0 0 1`, which changes nothing."""
-    cards = re.findall(r"(?im)^\s*GS\b([^'\r\n]*)", model.text)
-    return any(
-        not re.fullmatch(r"([\s,]+0*\.?0*){2}[\s,]+1\.?0*(e\+?0+)?([\s,]+[0.e+]*)*", card, re.I) for card in cards
-    )
+    return deck_number(model.text, name, text)
 
 
 def bounds(model: "Model", name: str, text: str) -> tuple[float, float]:
@@ -108,17 +91,36 @@ def bounds(model: "Model", name: str, text: str) -> tuple[float, float]:
         return checked_bounds(name, (present - reach, present + reach))
     if text.count(":") != 1:
         raise HalfwaveError(f"the range of {name} must read LOW:HIGH or a share such as 5%, got {text!r}")
-    return checked_bounds(name, [quantity(model, name, end) for end in text.split(":")])
+    return checked_bounds(name, quantities(model, name, text.split(":")))
+
+
+def quantities(model: "Model", name: str, texts: list[str]) -> list[float]:
+    """Several values of one symbol. In 30:35ft the 30 is bare, which gets a warning unless the deck counts feet."""
+    values = [quantity(model, name, text) for text in texts]
+    unit = re.fullmatch(r"[-+.\d]+\s*(\D+)", texts[-1].strip())
+    for text, value in zip(texts[:-1], values, strict=False):
+        if unit and value and re.fullmatch(r"[-+.\d\s]+", text):
+            with_unit = quantity(model, name, text + unit[1])
+            if not math.isclose(with_unit, value):
+                console.warn(f"{text} has no unit, so {name} counts it as the deck does; or write {text}{unit[1]}")
+    return values
+
+
+def limits(model: "Model", given: Iterable[str] | None) -> list[str]:
+    """The texts of --limit, with a bound on a symbol in the unit that the deck counts it in."""
+    from halfwave.design._measures import NAMES
+
+    symbols = {name.lower(): name for name in model.parameters if name.lower() not in NAMES}
+    texts = []
+    for text in given or ():
+        found = re.fullmatch(r"\s*([^<>=]+?)\s*([<>]=?)([^<>=@%]+)", text)
+        name = found and symbols.get(found[1].lower())
+        texts.append(f"{found[1]}{found[2]}{quantity(model, name, found[3])!r}" if found and name else text)
+    return texts
 
 
 def parse_direction(text: str | None) -> tuple[float, float] | None:
-    if text is None:
-        return None
-    try:
-        theta, phi = map(float, text.split(","))
-    except ValueError:
-        raise HalfwaveError(f"--direction must be theta and phi in degrees, such as 90,0, got {text!r}") from None
-    return theta, phi
+    return parse_angles("--direction", text)
 
 
 @contextmanager
@@ -149,16 +151,36 @@ def check_deck_output(output: str | None, file: str | None = None) -> None:
             raise HalfwaveError(f"the output is a NEC deck and should end in .nec, got {output}")
 
 
-def write_deck(model: "Model", output: str, original: bytes, file: str) -> None:
-    """Write `model` in the encoding of the `original` file."""
+def write_deck(result: "Optimum", output: str, file: str) -> None:
+    """Write the deck that was read from `file` with the result's values, and every other byte as it was."""
     from halfwave.formats._atomic import write_atomically
-    from halfwave.formats._text import decode
+    from halfwave.formats._rewrite import rewritten
+    from halfwave.formats.nec.read._parameters import rewrite_parameters, written_units
 
-    try:
-        content = model.text.encode(decode(original)[1])
-    except UnicodeEncodeError:
-        content = model.text.encode()
-    write_atomically(output, content, protect=[file])
+    model = result.model
+    assert model is not None
+    units = written_units(model.text)
+    shortened = {
+        name: f"{value / units[name].size:.{_FIGURES}g}{units[name].suffix}"
+        for name, value in result.parameters.items()
+        if name in units
+    }
+    write_atomically(
+        output, rewritten(model._file_bytes, rewrite_parameters(model.text, shortened)), protect=[file]
+    )
+
+
+def as_written(model: "Model | None", values: Mapping[str, float]) -> dict[str, str]:
+    """Each symbol's value in the unit of its definition, as in "33ft"."""
+    from halfwave.formats.nec.read._parameters import written_units
+
+    units = written_units(model.text) if model else {}
+    return {
+        name: f"{value / units[name].size:.{_FIGURES}g}{units[name].name}"
+        if name in units
+        else f"{value:.{_FIGURES}g}"
+        for name, value in values.items()
+    }
 
 
 def figure(name: str, value: float) -> str:
@@ -171,11 +193,12 @@ def figure(name: str, value: float) -> str:
 def print_changes(
     before: Mapping[str, float], result: "Optimum", ranges: Mapping[str, tuple[float, float]]
 ) -> None:
+    was, now = as_written(result.model, before), as_written(result.model, result.parameters)
     rows = []
     for name, value in result.parameters.items():
         low, high = ranges[name]
         at_bound = min(value - low, high - value) < 1e-4 * (high - low)
-        rows.append((name, f"{before[name]:.9g}", f"{value:.9g}", "at its bound" * at_bound))
+        rows.append((name, was[name], now[name], "at its bound" * at_bound))
     console.print_table(("symbol", "was", "now", ""), rows, left=1)
 
 

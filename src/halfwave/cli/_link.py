@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from halfwave.cli import _console as console
-from halfwave.cli._options import Json, OneFrequency, option
+from halfwave.cli._options import Json, OneFrequency, number_of, option, parse_angles
 from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError, warn
 
@@ -29,9 +29,15 @@ def link(
     rx_direction: Annotated[str | None, option("THETA,PHI", "As --tx-direction.")] = None,
     tx_loss: Annotated[str, option("DB", "Loss in cables and connectors.")] = "0dB",
     rx_loss: Annotated[str, option("DB", "As --tx-loss.")] = "0dB",
-    roll: Annotated[float, option("DEGREES", "Turn the receiving antenna about the path.")] = 0.0,
+    roll: Annotated[float, option("DEGREES", "Turn the receiving antenna about the path.", "angle")] = 0.0,
     z0: Annotated[
-        float | None, typer.Option("--z0", metavar="OHMS", help="Of both radios. By default each is matched.")
+        float | None,
+        typer.Option(
+            "--z0",
+            metavar="OHMS",
+            parser=number_of("resistance"),
+            help="Of both radios. By default each is matched.",
+        ),
     ] = None,
     sensitivity: Annotated[str | None, option("P", "The receiver's, such as -110dBm; gives the margin.")] = None,
     as_json: Json = False,
@@ -48,7 +54,7 @@ def link(
     metres = parse_length(distance, SPEED_OF_LIGHT / hertz, name="distance")
     metres = check.between("distance", check.positive("distance", metres), 1e-30, 1e30)
     losses = _loss("--tx-loss", tx_loss), _loss("--rx-loss", rx_loss)
-    directions = _direction("--tx-direction", tx_direction), _direction("--rx-direction", rx_direction)
+    directions = parse_angles("--tx-direction", tx_direction), parse_angles("--rx-direction", rx_direction)
     least_watts = None if sensitivity is None else _watts("--sensitivity", sensitivity)
     z0 = None if z0 is None else check.positive("--z0", z0)
     with console.collected_warnings() as diagnostics:
@@ -75,13 +81,15 @@ def _level(text: str, units: dict[str, float]) -> float | None:
 
 def _watts(name: str, text: str) -> float:
     from halfwave.model import _checks as check
-    from halfwave.model._units import parse_quantity
+    from halfwave.model._units import parse_kind
 
     if (level := _level(text, {"dbw": 0, "dbm": -30})) is not None:
         return 10 ** (level / 10)
-    if not re.fullmatch(_NUMBER + r"([pnuµμmkg]?w)?\s*", text, re.IGNORECASE):
-        raise HalfwaveError(f"{name} must be a power, such as 5W, 100mW or 30dBm, got {text!r}")
-    return check.positive(name, parse_quantity(text, name=name))
+    try:
+        watts = parse_kind(text, "power", name=name)
+    except HalfwaveError:
+        raise HalfwaveError(f"{name} must be a power, such as 5W, 100mW or 30dBm, got {text!r}") from None
+    return check.positive(name, watts)
 
 
 def _loss(name: str, text: str) -> float:
@@ -89,14 +97,6 @@ def _loss(name: str, text: str) -> float:
     if level is None or level < 0:
         raise HalfwaveError(f"{name} must be at least 0 dB, such as 1.5dB, got {text!r}")
     return level
-
-
-def _direction(name: str, text: str | None) -> tuple[float, float] | None:
-    if text is None:
-        return None
-    if not (found := re.fullmatch(f"{_NUMBER},{_NUMBER}", text)):
-        raise HalfwaveError(f"{name} must be theta and phi in degrees, such as 90,0, got {text!r}")
-    return float(found[1]), float(found[2])
 
 
 def _antenna(name: str, text: str, polarisation: str | None, hertz: float, z0: float | None) -> Any:

@@ -9,7 +9,7 @@ import typer
 
 from halfwave.cli import _console as console
 from halfwave.cli import _design as shared
-from halfwave.cli._options import GroundName, Json, SoilName, chosen_ground
+from halfwave.cli._options import GroundName, Json, SoilName, chosen_ground, number_of
 from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError
 
@@ -23,8 +23,8 @@ KINDS = (
 _PVC_PERMITTIVITY = 3.5
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
+def _option(metavar: str, text: str, kind: str | None = None) -> Any:
+    return typer.Option(metavar=metavar, help=text, parser=number_of(kind) if kind else None, show_default=False)
 
 
 def new(
@@ -43,7 +43,9 @@ def new(
     ground: GroundName = None,
     soil: SoilName = None,
     elements: Annotated[int | None, _option("N", "yagi: from 2 to 20; by default 3.")] = None,
-    angle: Annotated[float | None, _option("DEG", "inverted-v: between the arms. ground-plane: the droop.")] = None,
+    angle: Annotated[
+        float | None, _option("DEG", "inverted-v: between the arms. ground-plane: the droop.", "angle")
+    ] = None,
     radials: Annotated[int | None, _option("N", "ground-plane: by default 4.")] = None,
     spacing: Annotated[str | None, _option("L", "folded-dipole: between the wires.")] = None,
     diameter: Annotated[str | None, _option("L", "small-loop: of the ring.")] = None,

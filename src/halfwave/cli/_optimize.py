@@ -1,7 +1,6 @@
 """`halfwave optimize`."""
 
 import time
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -81,7 +80,6 @@ def optimize(
     from halfwave.model._units import parse_frequencies
 
     model = shared.load_design(file, settings)
-    original = Path(file).read_bytes() if Path(file).is_file() else b""
     texts = shared.assignments(model, "--vary", "NAME=LOW:HIGH", [*(vary or ()), *(more or ())])
     ranges = {name: shared.bounds(model, name, text) for name, text in texts.items()}
     shared.check_deck_output(output, file)
@@ -97,7 +95,7 @@ def optimize(
             frequency=None if frequency is None else parse_frequencies(frequency),
             minimize=minimize,
             maximize=maximize,
-            limits=limit or (),
+            limits=shared.limits(model, limit),
             direction=shared.parse_direction(direction),
             z0=z0,
             method="global" if whole_range else "local",
@@ -108,7 +106,7 @@ def optimize(
             progress=_BestSoFarPrinter(objective),
         )
         if output is not None and result.model is not None:
-            shared.write_deck(result.model, output, original, file)
+            shared.write_deck(result, output, file)
     for warning in result.solution.warnings:
         console.warn(warning)
     if as_json:
@@ -149,6 +147,7 @@ def _print_record(file: str, output: str | None, objective: str, result: "Optimu
             "output": output,
             **console.warning_keys(result.solution.diagnostics),
             "parameters": result.parameters,
+            "parameters_as_written": shared.as_written(result.model, result.parameters),
             "objective": objective,
             "value": result.value,
             "limits": limits,

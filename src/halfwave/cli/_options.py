@@ -1,6 +1,6 @@
 """The options that commands share, and the model that they describe. Nothing heavy is imported until it is used."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
@@ -14,6 +14,30 @@ if TYPE_CHECKING:
     from halfwave.model._ground import Ground
 
 
+def number_of(kind: str) -> Callable[[str], float]:
+    """An option's `parser`: it takes a bare number, or a quantity of this `kind`, such as 100W for "power"."""
+
+    def parse(text: str) -> float:
+        try:
+            return float(text)
+        except ValueError:
+            from halfwave.model._units import parse_kind
+        try:
+            return parse_kind(text, kind, name="the value")
+        except HalfwaveError as error:
+            raise typer.BadParameter(str(error)) from None
+
+    return parse
+
+
+def _share(text: str) -> float:
+    """A number, or a percentage."""
+    try:
+        return float(text[:-1]) / 100 if str(text).endswith("%") else float(text)
+    except ValueError:
+        raise typer.BadParameter(f"it must be a number or a share such as 0.5%, got {text!r}") from None
+
+
 File = Annotated[str, typer.Argument(metavar="FILE", help="A NEC or MMANA model file.", show_default=False)]
 Files = Annotated[list[str], typer.Argument(metavar="FILE", help="NEC or MMANA model files.", show_default=False)]
 Frequency = Annotated[
@@ -23,10 +47,17 @@ Frequency = Annotated[
     ),
 ]
 OneFrequency = Annotated[str, typer.Option("--frequency", "-f", metavar="F", help="Such as 14.1MHz.")]
-Tolerance = Annotated[float, typer.Option("--tolerance", metavar="T", help="Error to aim for, as a share of |Z|.")]
+Tolerance = Annotated[
+    float, typer.Option("--tolerance", metavar="T", parser=_share, help="Error to aim for, as a share of |Z|.")
+]
 Z0 = Annotated[
     float | None,
-    typer.Option("--z0", metavar="OHMS", help="Reference resistance for SWR. By default the file's, or 50."),
+    typer.Option(
+        "--z0",
+        metavar="OHMS",
+        parser=number_of("resistance"),
+        help="Reference resistance for SWR. By default the file's, or 50.",
+    ),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -58,9 +89,22 @@ FastSweep = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print strict JSON instead of tables.")]
 
 
-def option(metavar: str, text: str) -> Any:
-    """An option that takes its flag from the parameter's name."""
-    return typer.Option(metavar=metavar, help=text)
+def option(metavar: str, text: str, kind: str | None = None) -> Any:
+    """An option that takes its flag from the parameter's name. With a `kind`, its number may have a unit."""
+    return typer.Option(metavar=metavar, help=text, parser=number_of(kind) if kind else None)
+
+
+def parse_angles(name: str, text: str | None) -> tuple[float, float] | None:
+    """The THETA,PHI of the option `name`, in degrees."""
+    from halfwave.model._units import parse_kind
+
+    if text is None:
+        return None
+    try:
+        theta, phi = (parse_kind(angle, "angle", name=name) for angle in text.split(","))
+    except ValueError:
+        raise HalfwaveError(f"{name} must be theta and phi in degrees, such as 90,0, got {text!r}") from None
+    return theta, phi
 
 
 def parse_settings(settings: Iterable[str] | None) -> dict[str, str]:
@@ -151,6 +195,7 @@ def adjusted(
 def chosen_ground(present: "Ground | None", kind: str | None, soil: str | None) -> "Ground | None":
     """The ground that --ground and --soil make of the `present` one. What they leave open stays as it is."""
     from halfwave.model._ground import PERFECT_GROUND, SOILS, Ground, Soil, checked_soil
+    from halfwave.model._units import parse_kind
 
     if kind is None and soil is None:
         return present
@@ -168,7 +213,8 @@ def chosen_ground(present: "Ground | None", kind: str | None, soil: str | None) 
         earth = present.soil or SOILS["average"]
     elif "," in soil:
         try:
-            permittivity, conductivity = map(float, soil.split(","))
+            first, second = soil.split(",")
+            permittivity, conductivity = float(first), parse_kind(second, "conductivity", name="--soil")
         except ValueError:
             raise HalfwaveError(f"--soil must be a name, or two numbers such as 13,0.005, got {soil!r}") from None
         earth = Soil(permittivity, conductivity)

@@ -37,8 +37,9 @@ _MOST_TOUCHSTONE_PORTS = 99  # the file's own number is not known until it is re
 _IS_TOUCHSTONE = re.compile(r"\.(s\d+p|ts)$", re.IGNORECASE).search
 
 
-def _option(name: str, metavar: str | None, description: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=description, show_default=False)
+def _option(name: str, metavar: str | None, description: str, kind: str | None = None) -> Any:
+    parser = options.number_of(kind) if kind else None
+    return typer.Option(name, metavar=metavar, parser=parser, help=description, show_default=False)
 
 
 def plot(
@@ -55,10 +56,10 @@ def plot(
     feed: Annotated[int | None, _option("--feed", "N", "Sweeps: which of FILE's feeds, from 1.")] = None,
     cartesian: Annotated[bool, _option("--cartesian", None, "Cuts: straight axes instead of polar.")] = False,
     elevation: Annotated[
-        float | None, _option("--elevation", "DEG", "Of the azimuth cut, instead of the peak's.")
+        float | None, _option("--elevation", "DEG", "Of the azimuth cut, instead of the peak's.", "angle")
     ] = None,
     azimuth: Annotated[
-        float | None, _option("--azimuth", "DEG", "φ of the elevation cut, instead of the peak's.")
+        float | None, _option("--azimuth", "DEG", "φ of the elevation cut, instead of the peak's.", "angle")
     ] = None,
     cutaway: Annotated[
         bool, _option("--cutaway", None, "pattern3d: remove a quarter to show the section.")
@@ -69,7 +70,9 @@ def plot(
     plane: Annotated[
         str | None, _option("--plane", "PLANE", "near-field: xy, xz or yz, or a place such as z=2m.")
     ] = None,
-    power: Annotated[float | None, _option("--power", "WATTS", "near-field: scale to this input power.")] = None,
+    power: Annotated[
+        float | None, _option("--power", "WATTS", "near-field: scale to this input power.", "power")
+    ] = None,
     tolerance: options.Tolerance = options.DEFAULT_TOLERANCE,
     z0: options.Z0 = None,
     settings: options.Settings = None,

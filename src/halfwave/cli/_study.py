@@ -76,7 +76,7 @@ def study(
     _check_outputs(file, output, plot)
     options: dict[str, Any] = {
         "frequency": None if frequency is None else parse_frequencies(frequency),
-        "limits": limit or (),
+        "limits": shared.limits(model, limit),
         "measures": measure or (),
         "direction": shared.parse_direction(direction),
         "z0": z0,
@@ -118,7 +118,7 @@ def _grid_values(model: "Model", name: str, text: str) -> Any:
     if ":" not in text:
         if "." not in text and len(text.split(",")) == 2 and text.replace(",", "").isdigit():
             console.warn(f"{name}={text} is taken as two values; write decimals with a point")
-        return [shared.quantity(model, name, value) for value in text.split(",")]
+        return shared.quantities(model, name, text.split(","))
     span, _, count = text.rpartition(":")
     if not (count.strip().isdecimal() and (":" in span or span.endswith("%"))):
         raise HalfwaveError(f"the values of {name} must read LOW:HIGH:N, 5%:N or A,B,C, got {text!r}")
@@ -127,7 +127,7 @@ def _grid_values(model: "Model", name: str, text: str) -> Any:
 
 
 def _deviation(model: "Model", name: str, text: str) -> Any:
-    return text if text.endswith("%") else shared.quantity(model, name, text, is_error=True)
+    return text if text.endswith("%") else shared.quantity(model, name, text)
 
 
 def _check_outputs(file: str, output: str | None, plot: str | None) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from halfwave.cli import _console as console
-from halfwave.cli._options import DEFAULT_TOLERANCE, Json, OneFrequency, Tolerance, option
+from halfwave.cli._options import DEFAULT_TOLERANCE, Json, OneFrequency, Tolerance, number_of, option
 from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError
 
@@ -43,7 +43,12 @@ def theory(
     material: Annotated[str, option("NAME", "copper, aluminium, silver, brass or stainless.")] = "perfect",
     permittivity: Annotated[float, option("ER", "The medium's relative permittivity.")] = 1.0,
     permeability: Annotated[float, option("MR", "The medium's relative permeability.")] = 1.0,
-    z0: Annotated[float, typer.Option("--z0", metavar="OHMS", help="Reference for SWR and realised gain.")] = 50.0,
+    z0: Annotated[
+        float,
+        typer.Option(
+            "--z0", metavar="OHMS", parser=number_of("resistance"), help="Reference for SWR and realised gain."
+        ),
+    ] = 50.0,
     point: Annotated[list[str] | None, option("X,Y,Z", "Give E and H there, for 1 A. May be repeated.")] = None,
     compare: Annotated[bool, typer.Option("--compare", help="Solve the real wire and show both answers.")] = False,
     gap: Annotated[str | None, option("W", "The feed gap for --compare. By default ten wire radii.")] = None,

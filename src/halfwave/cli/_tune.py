@@ -1,7 +1,6 @@
 """`halfwave tune` and `halfwave match`."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -43,7 +42,6 @@ def tune(
     from halfwave.model._units import parse_frequency
 
     model = shared.load_design(file, settings)
-    original = Path(file).read_bytes() if Path(file).is_file() else b""
     texts = shared.assignments(
         model, "--vary", "NAME=LOW:HIGH", [vary if "=" in vary else f"{vary}={_USUAL_RANGE}"]
     )
@@ -57,9 +55,10 @@ def tune(
         hertz = None if frequency is None else parse_frequency(frequency)
         result = tune(model, ranges, frequency=hertz, tolerance=tolerance)
     if output is not None and result.model is not None:
-        shared.write_deck(result.model, output, original, file)
+        shared.write_deck(result, output, file)
     if as_json:
         record = {"file": file, "output": output, **console.warning_keys(result.solution.diagnostics)}
+        record["parameters_as_written"] = shared.as_written(model, result.parameters)
         console.print_json(record | {"parameters": result.parameters} | shared.port_record(result.solution))
         return
     shared.print_changes(model.parameters, result, ranges)

@@ -5,20 +5,20 @@ import io
 import math
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
-from typing import NamedTuple, Self, TextIO
+from typing import Self, TextIO
 
 from numpy.typing import NDArray
 
+from halfwave.design._stored_rows import StoredRows, read_rows
+from halfwave.design._stored_rows import StudyRow as StudyRow
 from halfwave.formats._atomic import PathLike, check_writable, write_atomically
 from halfwave.formats._csv import _inert
 from halfwave.formats._text import decode
-from halfwave.model._errors import HalfwaveError
-
-
-class StudyRow(NamedTuple):
-    numbers: tuple[float, ...]  # the parameters, then the figures
-    note: str
+from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._errors import HalfwaveError, warn
 
 
 class Journal:
@@ -38,6 +38,9 @@ class Journal:
         self._path, self._planned, self._fingerprint, self._judge = path, planned, fingerprint, judge
         self._header = ["point", *map(_inert, header), "meets_limits", "note", "study"]
         self._file: TextIO | None = None
+        self._stored = StoredRows()
+        self._has_every_row = True  # the file does
+        self._byte_order_mark = ""
         self.rows: dict[int, StudyRow] = {}
         if path is not None:
             check_writable(path)
@@ -48,24 +51,59 @@ class Journal:
         if self._path is not None:
             if os.path.exists(self._path):
                 self._read(Path(self._path).read_bytes())
-            self._rewrite()
-            self._file = open(self._path, "a", encoding="utf-8", newline="")
+            if len(self.rows) < len(self._planned):
+                self._open()
         return self
 
     def __exit__(self, failure: object, *_: object) -> None:
         if self._file is not None:
-            self._file.close()
-            if failure is None:
-                self._rewrite()
+            with suppress(OSError):  # `add` has noted it
+                self._file.close()
+        if self._path is not None and (failure is None or not self._has_every_row):
+            self._finish()
+
+    def _open(self) -> None:
+        """Bring the file into the form that rows are appended in."""
+        assert self._path is not None
+        try:
+            self._rewrite(self._path)
+            self._file = open(self._path, "a", encoding="utf-8", newline="")  # noqa: SIM115
+        except (HalfwaveError, OSError) as error:
+            raise HalfwaveError(
+                f"{error}. If another program has the file open, close it there", code="unwritable-file"
+            ) from None
+
+    def _finish(self) -> None:
+        """Sort the file. One that a spreadsheet has locked must not cost the study its result."""
+        assert self._path is not None
+        try:
+            self._rewrite(self._path)
+        except HalfwaveError as error:
+            outcome = "It has every row; close it in other programs and run the study again to have it sorted"
+            if not self._has_every_row:
+                outcome = "It lacks some rows, which the same study will solve again"
+                with suppress(HalfwaveError):
+                    self._rewrite(copy := self._free_name("complete"))
+                    outcome = f"It lacks some rows, so all are in {copy}"
+            warn(Diagnostic("study-file-locked", f"{error}. {outcome}"), stacklevel=5)
+
+    def _free_name(self, word: str) -> Path:
+        """A path beside the file that nothing has."""
+        path = Path(self._path or "")
+        names = (path.with_stem(f"{path.stem}-{word}{number if number > 1 else ''}") for number in count(1))
+        return next(name for name in names if not os.path.lexists(name))
 
     def add(self, index: int, row: StudyRow) -> None:
         """Keep a finished row, and append it to the file at once."""
         if index in self.rows:  # delivered again after an interrupt
             return
         self.rows[index] = row
-        if self._file is not None:
-            self._file.write(_lines(self._cells([index])))
-            self._file.flush()
+        if self._file is not None and self._has_every_row:
+            try:
+                self._file.write(_lines(self._cells([index])))
+                self._file.flush()
+            except OSError:
+                self._has_every_row = False
 
     def _cells(self, indices: list[int]) -> list[list[str]]:
         rows = [self.rows[index] for index in indices]
@@ -76,58 +114,34 @@ class Journal:
                 str(int(meets)),
                 _inert(row.note),
                 self._fingerprint,
+                *self._stored.own_cells.get(index, [""] * len(self._stored.own_header)),
             ]
             for index, row, meets in zip(indices, rows, self._judge(rows), strict=True)
         ]
 
-    def _rewrite(self) -> None:
-        """In the planned order, and judged by today's limits."""
-        assert self._path is not None
-        write_atomically(self._path, _lines([self._header, *self._cells(sorted(self.rows))]))
-
-    def _refusal(self, reason: str) -> HalfwaveError:
-        return HalfwaveError(f"cannot resume from {self._path}: {reason}. Name another file, or delete that one")
+    def _rewrite(self, path: PathLike) -> None:
+        """In the planned order, judged by today's limits, and with all that the file's owner has added."""
+        stored = self._stored
+        rows = [*stored.above, self._header + stored.own_header, *self._cells(sorted(self.rows)), *stored.below]
+        write_atomically(path, self._byte_order_mark + _lines(rows))
 
     def _read(self, content: bytes) -> None:
-        """Take in the rows of an existing file. Anything foreign is refused, except a torn last line."""
-        text = decode(content)[0] if content.strip() else ""
-        lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip(", \t")]
-        if not lines:
-            return
-        if _split(lines[0][1]) != self._header:
-            raise self._refusal(f"its first line must be {','.join(self._header)}, got {lines[0][1][:200]!r}")
-        for number, line in lines[1:]:
-            cells = _split(line)
-            whole = len(cells) == len(self._header) and len(cells[-1]) == len(self._fingerprint)
-            if not whole and number == lines[-1][0] and not text.endswith(("\n", "\r")):
-                break  # the write that a crash cut short
-            if not whole:
-                raise self._refusal(
-                    f"line {number} must have {len(self._header)} cells and end with the study's mark"
-                )
-            self._take(number, cells)
-
-    def _take(self, line: int, cells: list[str]) -> None:
-        """Take in one row, if it is this study's and has the planned values."""
-        if cells[-1] != self._fingerprint:
-            raise self._refusal(f"line {line} is of another antenna, frequency, direction or tolerance")
+        """Take in the rows of an existing file."""
+        text, encoding = decode(content)
         try:
-            index, numbers = int(cells[0]) - 1, tuple(float(cell or "nan") for cell in cells[1:-3])
-        except ValueError as error:
-            raise self._refusal(f"line {line} must hold numbers ({error})") from None
-        if not 0 <= index < len(self._planned):
-            raise self._refusal(f"line {line} is point {index + 1}, and this study has {len(self._planned)}")
-        planned = self._planned[index]
-        if numbers[: len(planned)] != planned:
-            raise self._refusal(f"line {line} must have the values {planned}, got {numbers[: len(planned)]}")
-        self.rows[index] = StudyRow(numbers, cells[-2])
-
-
-def _split(line: str) -> list[str]:
-    try:
-        return [cell.strip() for cell in next(csv.reader([line]))]
-    except csv.Error:
-        return []
+            self._stored = read_rows(text, self._header, self._planned, self._fingerprint)
+        except HalfwaveError as error:
+            raise HalfwaveError(
+                f"cannot resume from {self._path}: {error}. It is left as it is; name another file for this study",
+                code="study-file-differs",
+            ) from None
+        self.rows = self._stored.rows
+        if encoding != "utf-8" and not text.isascii():
+            self._byte_order_mark = "\ufeff"  # without it, Excel does not read UTF-8
+        if not encoding.startswith("utf"):
+            write_atomically(copy := self._free_name("original"), content)
+            message = f"{self._path} was read as {encoding}, which is a guess; the file as it was is in {copy}"
+            warn(Diagnostic("study-file-recoded", message), stacklevel=5)
 
 
 def _lines(rows: list[list[str]]) -> str:

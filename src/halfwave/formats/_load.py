@@ -12,7 +12,7 @@ def load(path: str | os.PathLike[str], parameters: Parameters | None = None) -> 
 
     Args:
         path: The file.
-        parameters: Other values for a deck's SY symbols: numbers, or expressions such as "33ft".
+        parameters: Other values for a deck's SY symbols: as for `Model.with_parameters`.
 
     Returns:
         The file's cases. What is doubtful in the file is listed in the model's `warnings`.
@@ -30,7 +30,7 @@ def load_text(text: str | bytes, name: str = "", parameters: Parameters | None =
     Args:
         text: The content. Bytes may be in any encoding.
         name: What to call the model, such as the name of its file.
-        parameters: Other values for a deck's SY symbols: numbers, or expressions such as "33ft".
+        parameters: Other values for a deck's SY symbols: as for `Model.with_parameters`.
 
     Returns:
         The text's cases. What is doubtful in it is listed in the model's `warnings`.
@@ -39,4 +39,5 @@ def load_text(text: str | bytes, name: str = "", parameters: Parameters | None =
         HalfwaveError: The text breaks a rule, or has no such parameter.
         UnsupportedError: The text asks for something that halfwave does not model.
     """
-    return Model._from_contents(read_contents(text, parameters or {}), name)
+    contents = read_contents(text, parameters or {})
+    return Model._from_contents(contents, name, text if isinstance(text, bytes) else b"")

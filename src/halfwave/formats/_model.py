@@ -14,7 +14,7 @@ from halfwave.formats._case import (
     Request,
     Steps,
 )
-from halfwave.formats._readers import read_contents
+from halfwave.formats._readers import read_contents, with_exact_values
 from halfwave.formats._reading import FileContents
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
@@ -56,6 +56,8 @@ class Model:
     name: str = ""
     # The reader's records. `warnings` decides which of them count, so `dataclasses.replace` can drop or add one.
     _diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False, kw_only=True)
+    # The file as it was read, so that a changed `text` can be written with all its other bytes.
+    _file_bytes: bytes = field(default=b"", repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         check.settle(
@@ -68,7 +70,7 @@ class Model:
             raise HalfwaveError("a model needs at least one case, got none")
 
     @classmethod
-    def _from_contents(cls, contents: FileContents, name: str) -> "Model":
+    def _from_contents(cls, contents: FileContents, name: str, file_bytes: bytes = b"") -> "Model":
         return cls(
             contents.cases,
             comments=contents.comments,
@@ -77,6 +79,7 @@ class Model:
             text=contents.text,
             name=name,
             _diagnostics=contents.diagnostics,
+            _file_bytes=file_bytes,
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -107,12 +110,19 @@ class Model:
         """Read the model's `text` again, with other values for some SY symbols.
 
         Args:
-            **values: Numbers, or expressions such as "33ft", by the symbol's name.
+            **values: By the symbol's name: a number as the deck counts it, an expression, or a quantity such as
+                "33ft" or "146MHz", which is converted to the unit that the deck counts that symbol in.
 
         Returns:
             A new model, or this one if no value is given.
 
         Raises:
-            HalfwaveError: There is no such symbol, or the deck breaks a rule with these values.
+            HalfwaveError: There is no such symbol, a unit does not suit its symbol, or the deck breaks a rule
+                with these values.
         """
-        return Model._from_contents(read_contents(self.text, values), self.name) if values else self
+        if not values:
+            return self
+        changed = {name.lower() for name in values}
+        kept = {name: value for name, value in self.parameters.items() if name.lower() not in changed}
+        contents = with_exact_values(read_contents(self.text, values), kept)
+        return Model._from_contents(contents, self.name, self._file_bytes)

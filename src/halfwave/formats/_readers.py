@@ -1,5 +1,6 @@
 """Tell a model file's format by its content, and call the reader for it."""
 
+import math
 from collections.abc import Mapping
 
 from halfwave.formats import _limits as limits
@@ -30,4 +31,18 @@ def read_contents(content: str | bytes, parameters: Parameters) -> FileContents:
                     f"an MMANA file has no parameters to set, got {names}", code="unknown-parameter"
                 )
             return read_maa(text)
-    return read_nec(text, parameters)
+    if any(isinstance(value, str) for value in parameters.values()):
+        from halfwave.formats.nec.read._typed_values import deck_values
+
+        parameters = deck_values(text, parameters)
+    return with_exact_values(read_nec(text, parameters), parameters)
+
+
+def with_exact_values(contents: FileContents, values: Parameters) -> FileContents:
+    """Give these parameters back the last bit, which a number can lose by being written in feet."""
+    numbers = {name.lower(): float(value) for name, value in values.items() if not isinstance(value, str)}
+    parameters = dict(contents.parameters)
+    for name, value in parameters.items():
+        if math.isclose(numbers.get(name.lower(), math.nan), value, rel_tol=2e-15):
+            parameters[name] = numbers[name.lower()]
+    return contents._replace(parameters=parameters)

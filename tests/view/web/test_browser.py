@@ -158,3 +158,21 @@ def test_a_report_opens_from_disk_and_fetches_nothing(page, yagi_file, tmp_path)
     ports = hw.solve(model.cases[1].antenna, 150e6).ports
     assert [first_feed, impedance(page)] == pytest.approx([port.impedance for port in ports], rel=0.015)
     assert [url for url in page.fetched if not url.startswith("data:")] == [Path(path).as_uri()]
+
+
+def test_a_box_takes_any_unit_and_the_download_keeps_the_files_bytes(page, serving):
+    before = "CM 半波天线\r\nSY len=33 ft '长度\n"
+    before += "GW 1 21 0 -len/2 0 0 len/2 0 .001\r\nGE\r\nEX 0 1 11 0 1\r\nFR 0 1 0 0 14.1"
+    with showing(page, serving(Workbench(hw.load_text(before.encode("gbk"), "a.nec")))):
+        box = page.get_by_label("len, ft, typed")
+        assert box.input_value() == "33"
+        for typed, feet in (("34", "34"), ("33'9\"", "33.75")):
+            box.fill(typed)
+            act(page, box.blur)
+            assert box.input_value() == feet and f"len={feet} ft" in page.input_value("#deck")
+        page.fill("#frequency-number", "14200kHz")
+        act(page, page.locator("#frequency-number").blur)
+        assert page.inner_text("#focus").startswith("14.2 MHz")
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Download").click()
+        assert download.value.path().read_bytes() == before.replace("33", "33.75").encode("gbk")

@@ -102,6 +102,7 @@ def application(workbench: Workbench) -> Starlette:
         Route("/plotly.min.js", plotly),
         _posted("/solve", workbench.solve),
         _posted("/scenes", workbench.scenes),
+        _posted("/download", workbench.download),
     ]
     return Starlette(routes=routes, middleware=[Middleware(_OwnPagesOnly)])
 

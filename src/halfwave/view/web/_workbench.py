@@ -1,5 +1,6 @@
 """What the workbench does with a request: read the deck, solve it, and describe the result."""
 
+import base64
 import re
 import threading
 from collections.abc import Callable, Iterator
@@ -13,10 +14,13 @@ import numpy as np
 
 from halfwave.formats._load import load_text
 from halfwave.formats._model import Model
-from halfwave.formats.nec.read._parameters import free_parameters
+from halfwave.formats._rewrite import rewritten
+from halfwave.formats.nec.read._parameters import free_parameters, written_unit, written_units
+from halfwave.formats.nec.read._typed_values import deck_number
 from halfwave.model import _checks as check
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ground import PERFECT_GROUND, SOILS, Ground
+from halfwave.model._units import parse_frequency, parse_measurement
 from halfwave.solver.results._solution import Solution
 from halfwave.view.data._scenes import scenes_of
 from halfwave.view.data._summary import case_names, fed_antenna, summary_of
@@ -50,13 +54,16 @@ class _Superseded(Exception):
 
 @dataclass(frozen=True)
 class PageRequest:
-    """A page's request. Frequencies are in MHz, and None leaves a choice to the deck."""
+    """A page's request. Frequencies are in MHz, and None leaves a choice to the deck.
+
+    A parameter's number is the value of its symbol. In place of a number may stand the text typed into a box.
+    """
 
     text: str
     parameters: dict[str, Any] = field(default_factory=dict)
     case: int = 0
     sweep: list[Any] | None = None  # start, stop, count
-    frequency: float | None = None
+    frequency: float | str | None = None
     ground: str | None = None
     client: str = field(default="", compare=False)
     serial: int = field(default=0, compare=False)
@@ -69,7 +76,7 @@ class PageRequest:
             "parameters": (dict,),
             "case": (int,),
             "sweep": (list, type(None)),
-            "frequency": (int, float, type(None)),
+            "frequency": (int, float, str, type(None)),
             "ground": (str, type(None)),
             "client": (str,),
             "serial": (int,),
@@ -80,12 +87,12 @@ class PageRequest:
 
     def plan(self, model_hertz: np.ndarray) -> SweepPlan:
         """The sweep that the page asks for, or else one round the deck's own frequencies."""
-        focus = None if self.frequency is None else 1e6 * check.positive("the pattern's frequency", self.frequency)
+        focus = None if self.frequency is None else 1e6 * _megahertz("the pattern's frequency", self.frequency)
         if self.sweep is None:
             return SweepPlan.around(model_hertz, focus)
         if len(self.sweep) != 3:
             raise HalfwaveError(f"the sweep must be a start, a stop and a count, got {self.sweep}")
-        start, stop = (check.positive("the sweep's frequency", end) for end in self.sweep[:2])
+        start, stop = (_megahertz("the sweep's frequency", end) for end in self.sweep[:2])
         if stop <= start:
             raise HalfwaveError(f"the sweep must end above its start, got {start:g} to {stop:g} MHz")
         count = check.whole("the number of points", self.sweep[2], 2, _MOST_POINTS)
@@ -99,6 +106,7 @@ class Workbench:
         starter = files(__package__) / "page" / "dipole.nec"
         self.name = PurePath(model.name).name if model else starter.name
         self._text = model.text if model else starter.read_text(encoding="utf-8")
+        self._file_bytes = (model and model._file_bytes) or self._text.encode("utf-8", "replace")
         self._is_starter = model is None
         self._lock = threading.Lock()
         self._newest: dict[str, int] = {}  # each page's highest serial
@@ -114,6 +122,10 @@ class Workbench:
             "sliders": _STARTER_SLIDERS if self._is_starter else [],
             "grounds": [("", "As in the deck"), *((key, label) for key, (label, _) in _GROUNDS.items())],
         }
+
+    def download(self, request: PageRequest) -> Answer:
+        """The page's text as a file, with the bytes of the one that was opened wherever it has not changed."""
+        return {"base64": base64.b64encode(rewritten(self._file_bytes, request.text)).decode()}
 
     def close(self) -> None:
         """Abandon the solves that are running."""
@@ -161,7 +173,7 @@ class Workbench:
             answer["error"] = "there is not enough memory for this"
 
     def _model(self, request: PageRequest) -> Model:
-        values = {name: check.finite(name, value) for name, value in request.parameters.items()}
+        values = {name: _symbol_value(request.text, name, value) for name, value in request.parameters.items()}
         return load_text(request.text, self.name, values or None)
 
     def _solved(self, request: PageRequest, model: Model, progress: Progress) -> tuple[Solution, SweepPlan]:
@@ -180,6 +192,30 @@ class Workbench:
         return solution, plan
 
 
+def _megahertz(name: str, given: Any) -> float:
+    """From a number, or from a box's text, in which a bare number is in MHz."""
+    if isinstance(given, str):
+        typed = parse_measurement(given, name=name)
+        given = parse_frequency(given) / 1e6 if typed.unit else typed.value
+    return check.positive(name, given)
+
+
+def _symbol_value(text: str, name: str, given: Any) -> float:
+    """From a number, or from a box's text, in which a bare number is in the unit shown beside the box."""
+    if not isinstance(given, str):
+        return check.finite(name, given)
+    try:
+        typed = parse_measurement(given, 1.0, name=name)
+    except HalfwaveError:
+        raise HalfwaveError(
+            f"{name} must be a real number, bare or with a unit as in 33ft or 47pF, got {given!r}"
+        ) from None
+    if typed.unit:
+        return deck_number(text, name, given)
+    unit = written_unit(text, name)
+    return typed.value * (unit.size if unit else 1.0)
+
+
 def _line_of(error: HalfwaveError) -> int | None:
     """The deck's line to mark. The solver's refusals have none in their record, but a wire's name may hold one."""
     named = re.search(r"\bline (\d+)", str(error))
@@ -189,9 +225,14 @@ def _line_of(error: HalfwaveError) -> int | None:
 def _controls(model: Model) -> Answer:
     """What the page's editor, sliders and menu of cases show."""
     names = free_parameters(model.text) if model.parameters else ()
+    units = written_units(model.text) if names else {}
+    parameters = []
+    for name in names:
+        unit, size = (units[name].name, units[name].size) if name in units else ("", 1.0)
+        parameters.append({"name": name, "value": model.parameters[name], "unit": unit, "unit_size": size})
     return {
         "text": model.text,
         "comments": model.comments,
-        "parameters": [{"name": name, "value": model.parameters[name]} for name in names],
+        "parameters": parameters,
         "cases": case_names(model),
     }

@@ -98,8 +98,8 @@ def test_parameters_stay_alive():
 
 def test_rewriting_changes_only_the_values():
     before = text(DECK).replace("\n", "\r\n")
-    after = rewrite_parameters(before, {"len": 10.25, "h": 9, "top": "2*h"})
-    assert after == before.replace("= 10 ", "= 10.25 ").replace("30 ft", "9").replace("max(h, 1)", "2*h")
+    after = rewrite_parameters(before, {"len": 10.25, "h": 9.4488, "top": "2*h"})
+    assert after == before.replace("= 10 ", "= 10.25 ").replace("30 ft", "31 ft").replace("max(h, 1)", "2*h")
     assert free_parameters(before) == ("Len", "h")
 
 

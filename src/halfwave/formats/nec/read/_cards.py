@@ -158,6 +158,10 @@ class Deck:
 
     def _read(self, line: str, name: str, number: int) -> None:
         card = Card(name, number, self.notes)
+        if ("'" in line or "’" in line) and ((name in _LAYOUTS and _IS_CARD(line)) or IS_SYMBOL_CARD(line)):
+            with card:
+                if warning := fields.foot_mark_warning(name, line[2 : limits.CARD_CHARACTERS], _LAYOUTS.get(name)):
+                    card.note("apostrophe-comment", warning)
         if name in _LAYOUTS and _IS_CARD(line):
             with card:
                 self._read_values(card, line[2:])

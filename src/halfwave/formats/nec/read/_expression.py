@@ -17,6 +17,7 @@ NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
 NAME = r"[^\W\d][\w.]*"
 
 _TOKEN = rf"{NUMBER}|{NAME}|#[0-9]+|<=|>=|<>|\S"
+_FRACTION_OF_INCH = re.compile(r"(?<![\w.#])([0-9]+)/([0-9]+) ?in\b", re.IGNORECASE).search
 _IS_NAME = re.compile(NAME).fullmatch
 
 
@@ -128,6 +129,12 @@ class Symbols:
             value = math.nan
         if not math.isfinite(value):
             raise HalfwaveError(f"a value must be real and finite, got {quoted(text)}", code="not-finite")
+        if "/" in text and (fraction := _FRACTION_OF_INCH(text)):
+            top, bottom = fraction.groups()
+            message = (
+                f"{fraction[0]} is {top} divided by {bottom} inches; for the fraction write ({top}/{bottom})in"
+            )
+            self.warnings.append(("fraction-before-unit", message))
         self._known[text] = value
         return value
 

@@ -22,6 +22,10 @@ _LOOKALIKES = str.maketrans("\xa0\u2009\u202f\u3000\u200b\ufeff−–，", "    
 _TOKEN = re.compile(r"[\s,;]+|[()]|[^\s,;()]+")
 _IS_NUMBER = re.compile(rf"[-+]?{NUMBER}").fullmatch
 _COMMA_NUMBER = re.compile(r"[-+]?[0-9]+(?:,([0-9]+))?(?:[eE][-+]?[0-9]+)?[a-zA-Z]{0,2}").fullmatch
+# Nothing, inches, more numbers or another definition; not words.
+_AFTER_FOOT_MARK = re.compile(
+    r"""[-+.,;#/*'’"”\d\s]*(?:(?:in|mm)\b[^a-z]*|'.*)?$|\s*,\s*\w+\s*=""", re.IGNORECASE
+).match
 EMPTY_FIELD = re.compile(r"[,;]\s*[,;][\s,;]*[^\s,;]").search
 
 
@@ -30,6 +34,22 @@ def without_comment(text: str) -> str:
         text = text.translate(_LOOKALIKES)
     comment = _COMMENT.search(text)
     return text[: comment.start()] if comment else text
+
+
+def foot_mark_warning(name: str, text: str, layout: FieldLayout | None) -> str | None:
+    """A warning if a card's comment starts with what looks like the mark for feet. A wire cut short is refused."""
+    comment = _COMMENT.search(text)
+    if not comment or comment[0] not in "'’" or not text[: comment.start()][-1:].isdigit():
+        return None
+    before, after = text[: comment.start()], text[comment.end() :]
+    number = re.split(r"[\s,;=]", before)[-1]
+    message = f"the apostrophe after {number} begins a comment, and does not mean feet; for feet write {number}ft"
+    goes_on = _AFTER_FOOT_MARK(after)
+    if layout and name in ("GW", "GA", "GH", "CW"):
+        missing = layout.usual - len(split_fields(before, layout, ()))
+        if missing > 1 or (missing == 1 and goes_on and after.strip()):  # a tapered wire needs no radius
+            raise HalfwaveError(f"{message}, got {quoted(text)}", code="apostrophe-comment")
+    return message if goes_on else None
 
 
 def refuse_decimal_commas(text: str, layout: FieldLayout) -> None:

@@ -32,8 +32,8 @@ function change() {
   requestSolve();
 }
 
-async function post(path, request) {
-  const body = JSON.stringify({ ...request, client, serial: ++serial });
+async function post(path, request, number = ++serial) {
+  const body = JSON.stringify({ ...request, client, serial: number });
   try {
     const response = await fetch(path, { method: "POST", headers: { "Content-Type": "application/json" }, body });
     return await response.json();
@@ -122,38 +122,45 @@ function rangeAround(value) {
   return { min: rounded(value - reach), max: rounded(value + reach), step };
 }
 
+// A box's number, or else its text, such as 66'9" or 7100kHz, which the server reads.
+function typed(box) {
+  const text = box.value.trim();
+  return text !== "" && Number.isFinite(Number(text)) ? Number(text) : text;
+}
+
 function bind(range, number, use) {
   range.addEventListener("input", () => {
     number.value = range.value;
     use(range.valueAsNumber);
   });
   number.addEventListener("change", () => {
-    if (Number.isFinite(number.valueAsNumber)) use(number.valueAsNumber);
+    if (typed(number) !== "") use(typed(number));
   });
 }
 
-function makeSlider(name, index) {
-  const { label = name, ...limits } = DATA.sliders.find((slider) => slider.name === name) ?? {};
+function makeSlider({ name, unit, unit_size: size }, index) {
+  const { label: title = name, ...limits } = DATA.sliders.find((slider) => slider.name === name) ?? {};
+  const label = unit ? `${name}, ${unit}` : title;
   const range = element("input", { type: "range", id: `parameter-${index}`, ...limits });
-  const number = element("input", { type: "number", step: "any", ariaLabel: `${label}, typed` });
+  const number = element("input", { type: "text", className: "quantity", spellcheck: false, ariaLabel: `${label}, typed` });
   bind(range, number, (value) => {
-    moved.set(name, value);
+    moved.set(name, typeof value === "number" ? value * size : value);
     change();
   });
   const row = element("div", { className: "slider" }, element("label", { htmlFor: range.id, textContent: label }), number, range);
-  return { row, range, number };
+  return { row, range, number, key: `${name} ${unit} ${size}` };
 }
 
 function showParameters(parameters) {
-  const names = parameters.map(({ name }) => name);
-  if (names.join() !== [...sliders.keys()].join()) {
+  const keys = parameters.map(({ name, unit, unit_size: size }) => `${name} ${unit} ${size}`);
+  if (keys.join() !== [...sliders.values()].map(({ key }) => key).join()) {
     sliders.clear();
-    names.forEach((name, index) => sliders.set(name, makeSlider(name, index)));
+    parameters.forEach((parameter, index) => sliders.set(parameter.name, makeSlider(parameter, index)));
     byId("parameters").replaceChildren(...[...sliders.values()].map(({ row }) => row));
   }
-  byId("no-parameters").hidden = names.length > 0;
-  for (const { name, value } of parameters.filter(({ name }) => !moved.has(name))) {
-    const { range, number } = sliders.get(name);
+  byId("no-parameters").hidden = keys.length > 0;
+  for (const parameter of parameters.filter(({ name }) => !moved.has(name))) {
+    const { range, number } = sliders.get(parameter.name), value = parameter.value / parameter.unit_size;
     if (range.min === "" || value < Number(range.min) || value > Number(range.max)) Object.assign(range, rangeAround(value));
     range.value = value;
     fill(number, value);
@@ -192,9 +199,9 @@ function choose(changes) {
 }
 
 function chooseSweep() {
-  const sweep = ["start", "stop", "count"].map((id) => byId(id).valueAsNumber);
+  const sweep = ["start", "stop", "count"].map((id) => typed(byId(id)));
   const inside = choices.frequency >= sweep[0] && choices.frequency <= sweep[1];
-  if (sweep.every(Number.isFinite)) choose({ sweep, frequency: inside ? choices.frequency : null });
+  if (!sweep.includes("")) choose({ sweep, frequency: inside ? choices.frequency : null });
 }
 
 // ---- the deck
@@ -220,8 +227,13 @@ function goToLine(number) {
   deck.scrollTop = (number - 3) * parseFloat(getComputedStyle(deck).lineHeight);
 }
 
-function download() {
-  const file = new Blob([deck.value.replaceAll("\n", DATA.newline)], { type: "text/plain" });
+// The server puts the text back into the file's own bytes. Without it, the text is still saved, as UTF-8.
+async function download() {
+  const text = deck.value, { base64 } = await post("download", { text }, serial);
+  const content = base64 === undefined
+    ? text.replaceAll("\n", DATA.newline)
+    : Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+  const file = new Blob([content], { type: "text/plain" });
   const link = element("a", { href: URL.createObjectURL(file), download: DATA.file });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
@@ -253,5 +265,5 @@ byId("hold").addEventListener("change", ({ target }) => { if (target.checked) gh
 byId("download").addEventListener("click", download);
 
 if (matchMedia("(width < 50rem)").matches) for (const panel of document.querySelectorAll("aside details")) panel.open = false;
-setDeck(DATA.text);
+setDeck(DATA.text.replaceAll("\r\r\n", "\n")); // one line end, which a textarea would take for two
 solve();

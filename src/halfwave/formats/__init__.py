@@ -4,6 +4,7 @@ Reading a model file:
 
     _load        `load` and `load_text`, the way in
     _text        bytes -> text, in any encoding
+    _rewrite     a changed text -> the file's own bytes
     _readers     tells the format by the content, and calls its reader
     nec/, maa/   text -> `FileContents` (`_reading`), within the sizes of `_limits`
     _model       `Model`, made from those contents; it reads its text again to change a parameter
@@ -11,7 +12,7 @@ Reading a model file:
 A model holds cases (`_case`), and each case can point back at the file's lines and segments (`_source_map`).
 
 Writing: `nec/write` makes decks; `_results` lays out a solution for `_csv` and `_json`; `_touchstone` writes
-its network parameters. Each file reaches the disk through `_atomic`.
+its network parameters. Each file reaches the disk through `_atomic`. `_sheet` reads a CSV back from a spreadsheet.
 
 To add a format that is read:
 

@@ -1,7 +1,7 @@
 """From the text of a NEC deck to its cases. `_reader` takes these steps in order.
 
 1. Text -> cards of numbers (`_cards`). `_fields` splits a line, `_expression` evaluates a field, and `_parameters`
-   finds and changes SY symbols.
+   finds and changes SY symbols. `_typed_values` converts a user's value to the unit that `_symbol_units` finds.
 2. Geometry cards -> deck wires (`_geometry`, `_curves`). A deck wire (`_deck_wire`) is a wire as NEC sees it, with
    a tag and segments.
 3. Control cards -> executions (`_executions`).

@@ -22,6 +22,7 @@ _LOOKALIKES = str.maketrans("\xa0\u2009\u202f\u3000\u200b\ufeff−–，", "    
 _TOKEN = re.compile(r"[\s,;]+|[()]|[^\s,;()]+")
 _IS_NUMBER = re.compile(rf"[-+]?{NUMBER}").fullmatch
 _COMMA_NUMBER = re.compile(r"[-+]?[0-9]+(?:,([0-9]+))?(?:[eE][-+]?[0-9]+)?[a-zA-Z]{0,2}").fullmatch
+_ENDS_IN_NUMBER = re.compile(r"-?(?<![\w.#])[0-9.]{1,20}$").search
 # Nothing, inches, more numbers or another definition; not words.
 _AFTER_FOOT_MARK = re.compile(
     r"""[-+.,;#/*'’"”\d\s]*(?:(?:in|mm)\b[^a-z]*|'.*)?$|\s*,\s*\w+\s*=""", re.IGNORECASE
@@ -39,10 +40,12 @@ def without_comment(text: str) -> str:
 def foot_mark_warning(name: str, text: str, layout: FieldLayout | None) -> str | None:
     """A warning if a card's comment starts with what looks like the mark for feet. A wire cut short is refused."""
     comment = _COMMENT.search(text)
-    if not comment or comment[0] not in "'’" or not text[: comment.start()][-1:].isdigit():
+    if not comment or comment[0] not in "'’":
         return None
     before, after = text[: comment.start()], text[comment.end() :]
-    number = re.split(r"[\s,;=]", before)[-1]
+    if not (found := _ENDS_IN_NUMBER(before)):
+        return None
+    number = found[0]
     message = f"the apostrophe after {number} begins a comment, and does not mean feet; for feet write {number}ft"
     goes_on = _AFTER_FOOT_MARK(after)
     if layout and name in ("GW", "GA", "GH", "CW"):

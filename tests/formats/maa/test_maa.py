@@ -300,7 +300,7 @@ def test_no_frequency_and_a_reference_reactance_are_noted():
         (maa(sources=["w1c, 0, 1", "12, 0, 1"]), "line 10, source 2: a pulse takes one source"),
         (maa(sources=["v1c, 0, 1"]), "line 9, source 1: the pulse must be"),
         (maa(loads=["w1c, 3, 1, 1"]), "line 12, load 1: the type of a load"),
-        (maa(segmentation="400, 40, 1.0"), "line 13, segmentation: SC must be from"),
+        (maa(segmentation="400, 0, 2.0"), "line 13, segmentation: DM2 must be from"),
         (maa(around="0, 0, 7"), "line 15, .*material must be from 0 to 6"),
         (maa([MAST], around="1, -1"), r"wire 1 \(line 6\): buried wires"),
         (maa(stack=", 1000, 1000, 1, 1, 0"), "line 5, .*after stacking"),
@@ -344,3 +344,72 @@ def test_any_damage_gives_a_model_or_our_own_error():
         except hw.HalfwaveError:
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
+
+
+def codes(model):
+    return [found.code for found in model.diagnostics]
+
+
+def tapered(*rows):
+    return read([DIPOLE.replace("0.001", "-0.001")], tail=["$$$", str(len(rows)), *rows])
+
+
+@pytest.mark.parametrize(
+    ("rows", "radii", "code"),
+    [
+        (["-0.001, 1, 2, 0.02, 99, 0.015", "-0.001, 1, 2, 0.002, 99, 0.001"], [0.02, 0.015], "taper-key-repeated"),
+        (["-0.001, 1, 2, 0.01, 1, 0, 1, 0.008, 99, 0"], [0.01, 0.01, 0.008, 0.008], None),
+        (["-0.001, 1, 2, 0.01, 99"], [0.01, 0.01], "assumed-tube-radius"),
+        (["-0.001, 1, 2, 0, 99, 0.002"], [0.0008, 0.002], "assumed-tube-radius"),
+        (["-0.001, 0,"], [0.007], "assumed-tube-radius"),
+        (["-0.001, 1, 99, 0.01", ""], [0.01], None),
+        (["-0.001, 1, 99, 0.01", "0.0, 0,"], [0.01], None),
+    ],
+)
+def test_odd_taper_rows_are_read_as_mmana_reads_them(rows, radii, code):
+    model = tapered(*rows)
+    assert [wire.radius for wire in model.antenna.wires] == radii
+    assert codes(model) == ([code] if code else [])
+
+
+def test_the_taper_table_is_found_behind_stray_text():
+    model = read([DIPOLE.replace("0.001", "-0.001")], tail=["stray", "$$$", "1", "-0.001, 1, 99, 0.01"])
+    assert (model.antenna.wires[0].radius, codes(model)) == (0.01, ["unknown-block"])
+
+
+@pytest.mark.parametrize(("growth", "used"), [(4, 2), (1, 2), (0, 2), (3, 3)])
+def test_a_growth_outside_mmanas_range_is_2(growth, used):
+    model = read(sources=["w1b1, 0, 1"], segmentation=f"400, 40, {growth}, 1")
+    assert centre(model.antenna.feeds[0].place)[1] == pytest.approx(-5 + 0.05 * (1 + used))
+    assert codes(model) == ["segment-growth-replaced"] * (growth != used)
+
+
+@pytest.mark.parametrize(("counts", "wires"), [("0, 2", 1), ("3, 0", 1), ("-2, 1", 2)])
+def test_odd_stack_counts(counts, wires):
+    model = read(stack=f", {counts}, 12, 8, 0")
+    assert (len(model.antenna.wires), codes(model)) == (wires, ["stack-count"])
+
+
+def test_the_closing_lines_may_be_missing():
+    without_ground, without_both = (load_text(maa().partition(header)[0]) for header in ("***G/H", "***Seg"))
+    assert without_ground.antenna == without_both.antenna == read().antenna
+    assert codes(without_both) == ["assumed-free-space", "assumed-segmentation"]
+
+
+@pytest.mark.parametrize(
+    ("values", "ohms"),
+    [
+        ("-2, 0, 200", -COIL),
+        ("0, -50, 100", (1j - 0.01) / (OMEGA * 50e-12)),
+        ("-2, 50, 200", 1 / (-1 / COIL + 1j * OMEGA * 50e-12)),
+        (", 50, 100", (0.01 - 1j) / (OMEGA * 50e-12)),
+    ],
+)
+def test_negative_and_empty_values_of_a_load(values, ohms):
+    (load,) = read(loads=[f"w1c, 0, {values}"]).antenna.loads
+    assert load.impedance(14.99e6) == pytest.approx(ohms)
+
+
+def test_loads_without_their_flag_are_off():
+    model = read(loads=["w1c, 1, 50, 0"], loads_on="")
+    assert (model.antenna.loads, codes(model)) == ((), ["loads-switched-off"])

@@ -3,21 +3,26 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import accumulate
 
 from halfwave.formats.maa._division import BOTH_ENDS, Rule, Taper, divide
 from halfwave.formats.maa._pulses import Tube
 from halfwave.formats.maa._rows import DataRow
 from halfwave.model import _checks as check
 from halfwave.model._checks import Point
+from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._material import Material
 from halfwave.model._wire import Wire
 
 MOST_WIRES = 20_000
 _MOST_SEGMENTS = 1_000_000
+# What MMANA takes where a file gives nothing usable.
+_USUAL_DM1, _USUAL_DM2, _USUAL_GROWTH = 400, 40, 2.0
+_RADIUS_OF_EMPTY_TAPER, _RADIUS_FOR_ZERO = 0.007, 0.0008  # metres
 
 
-def read_counts(row: DataRow) -> tuple[int, list[Point]]:
+def read_counts(row: DataRow, warnings: list[Diagnostic]) -> tuple[int, list[Point]]:
     """The number of wire rows, and the offset of each copy of the antenna in a stack."""
     with row.placing_errors():
         values = row.numbers("the number of wires, perhaps with nH, nV, dH, dV and mode of a stack", 1, 6)
@@ -25,7 +30,11 @@ def read_counts(row: DataRow) -> tuple[int, list[Point]]:
         if len(values) == 1:
             return count, [(0.0, 0.0, 0.0)]
         values = row.numbers("wires, nH, nV, dH, dV, mode", 5, 6)
-        across, up = (max(1, check.whole("a stack's count", value, 0, MOST_WIRES)) for value in values[1:3])
+        across, up = (check.whole("a stack's count", value, -MOST_WIRES, MOST_WIRES) for value in values[1:3])
+        if min(across, up) < 1 < max(abs(across), abs(up)):
+            meaning = "a negative count loses its sign" if across * up else "a count of 0 turns the whole stack off"
+            warnings.append(row.warning("stack-count", f"as in MMANA, {meaning}"))
+        across, up = (abs(across), abs(up)) if across * up else (1, 1)
         check.between("the number of wires after stacking", count * across * up, 1, MOST_WIRES)
         if (across > 1 and not values[3]) or (up > 1 and not values[4]):
             raise HalfwaveError("a stack's spacing must not be zero, got 0", code="invalid-stack")
@@ -34,32 +43,60 @@ def read_counts(row: DataRow) -> tuple[int, list[Point]]:
     return count, [(0.0, (j - (across - 1) / 2) * values[3], z) for z in rows for j in range(across)]
 
 
-def read_rule(row: DataRow, wavelength: float) -> Rule:
+def read_rule(row: DataRow | None, wavelength: float, warnings: list[Diagnostic]) -> Rule:
     """The segmentation row, at this wavelength in metres."""
+    if row is None:
+        message = "the file has no segmentation line, so DM1 400, DM2 40, SC 2 and EC 1 were assumed"
+        warnings.append(Diagnostic("assumed-segmentation", message))
+        return Rule(wavelength, _USUAL_DM1, _USUAL_DM2, _USUAL_GROWTH, 1)
     with row.placing_errors():
         dm1, dm2, growth, *shortest = row.numbers("DM1, DM2, SC, EC", 3, 4)
+        if not 1 < growth <= 3:
+            message = f"as in MMANA, an SC that is not above 1 and at most 3 is taken as 2, got {growth:g}"
+            warnings.append(row.warning("segment-growth-replaced", message))
+            growth = _USUAL_GROWTH
         return Rule(
             wavelength,
             check.between("DM1", dm1, 1, _MOST_SEGMENTS),
             check.between("DM2", dm2, 1, _MOST_SEGMENTS),
-            check.between("SC", growth, 1.001, 100),
+            growth,
             max(1, check.whole("EC", shortest[0], 0, 1000)) if shortest else 1,
         )
 
 
-def read_taper(row: DataRow) -> tuple[float, Taper]:
-    """A row of the `$$$` table, and the negative radius that is its key."""
-    with row.placing_errors():
-        key, kind, *sizes = row.numbers("key, type, then a length and a radius for each tube", 4, 202)
-        if len(sizes) % 2:
-            raise HalfwaveError(
-                f"each tube needs a length and a radius, got {len(sizes)} numbers", code="invalid-taper"
-            )
-        kind = check.whole("the type", kind, 0, 3)
-        count = max(1, [*sizes[::2], 0].index(0))  # a length of zero ends the list
-        lengths = tuple(check.positive("a tube's length", size or 1e12) for size in sizes[: 2 * count : 2])
-        radii = tuple(check.positive("a tube's radius", size) for size in sizes[1 : 2 * count : 2])
-    return key, Taper(kind % 2 == 0, kind < 2, lengths, radii)
+def read_tapers(rows: list[DataRow], warnings: list[Diagnostic]) -> dict[float, Taper]:
+    """The `$$$` table, by the negative radius that is each row's key. A key of 0 ends it."""
+    tapers: dict[float, Taper] = {}
+    for row in rows:
+        with row.placing_errors():
+            key, *values = row.numbers("key, type, then a length and a radius for each tube", 1, 202)
+            if not key:
+                break
+            if key in tapers:
+                message = f"an earlier row has the key {key:g}; as in MMANA, that one is used"
+                warnings.append(row.warning("taper-key-repeated", message))
+            else:
+                kind = check.whole("the type", values[0] if values else 0, 0, 3)
+                tapers[key] = Taper(kind % 2 == 0, kind < 2, *_tube_sizes(row, values[1:], warnings))
+    return tapers
+
+
+def _tube_sizes(
+    row: DataRow, sizes: list[float], warnings: list[Diagnostic]
+) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """The tubes' lengths and radii. A length of 0 ends them; a radius of 0 repeats the one before."""
+    if len(sizes) % 2:
+        warnings.append(row.warning("assumed-tube-radius", "the last tube has no radius, which is read as 0"))
+    count = max(1, [*sizes[::2], 0].index(0))
+    padded = [*sizes, 0, 0]
+    lengths = tuple(check.positive("a tube's length", size or 1e12) for size in padded[: 2 * count : 2])
+    radii = padded[1 : 2 * count : 2]
+    if not radii[0]:
+        radii[0] = _RADIUS_FOR_ZERO if sizes else _RADIUS_OF_EMPTY_TAPER
+        message = f"the first tube has no radius, so it gets MMANA's {radii[0] * 1e3:g} mm"
+        warnings.append(row.warning("assumed-tube-radius", message))
+    filled = accumulate(radii, lambda before, radius: radius or before)
+    return lengths, tuple(check.positive("a tube's radius", radius) for radius in filled)
 
 
 def _style(values: list[float], rule: Rule) -> tuple[int, Rule]:

@@ -61,13 +61,14 @@ def read_maa(text: str) -> FileContents:
     warnings: list[Diagnostic] = []
     frequency_row = rows.take("frequency")
     megahertz = _megahertz(frequency_row)
-    wire_count, offsets = geometry.read_counts(rows.take("number of wires"))
+    wire_count, offsets = geometry.read_counts(rows.take("number of wires"), warnings)
     wire_rows = [rows.take(f"wire {index + 1}") for index in range(wire_count)]
     source_rows, _ = _block(rows, "source", len(offsets))
     load_rows, loads_on = _block(rows, "load", len(offsets))
-    rule_row = rows.take("segmentation")
-    around = _surroundings(rows.take("G/H/M/R line"), warnings)
-    tapers = dict(map(geometry.read_taper, _taper_rows(rows)))
+    rule_row = rows.take_if_present("segmentation")
+    around = _surroundings(rows.take_if_present("G/H/M/R line"), warnings)
+    _skip_unknown_text(rows, warnings)
+    tapers = geometry.read_tapers(_taper_rows(rows), warnings)
     if rows.peek():
         line = rows.take("rest").line
         message = f"line {line}: the text from here on is no block that is known; ignored"
@@ -80,7 +81,7 @@ def read_maa(text: str) -> FileContents:
         warnings.append(frequency_row.warning("assumed-frequency", message))
 
     over_ground = around.ground is not None
-    rule = geometry.read_rule(rule_row, _MMANA_METRE_MEGAHERTZ / megahertz)
+    rule = geometry.read_rule(rule_row, _MMANA_METRE_MEGAHERTZ / megahertz, warnings)
     tubes = _tubes(wire_rows, rule, tapers, around.material)
     tubes = joined(geometry.stacked(tubes, wire_count, offsets, around.height), over_ground)
     origins = tuple(
@@ -92,7 +93,7 @@ def read_maa(text: str) -> FileContents:
         message = "the file's loads are switched off, and were left out as in MMANA"
         warnings.append(load_rows[0].warning("loads-switched-off", message))
     feeds, feed_lines = _feeds(source_rows, places, warnings)
-    loads, load_lines = _loads(load_rows if loads_on else [], places, warnings)
+    loads, load_lines = _loads(load_rows if loads_on else [], places, megahertz * 1e6, warnings)
 
     wires = [tube.wire for tube in tubes]
     with _wire_lines_on_errors(origins):
@@ -139,13 +140,22 @@ def _tubes(wire_rows: list[DataRow], rule: Rule, tapers: dict[float, Taper], mat
 
 
 def _block(rows: Rows, kind: str, copies: int) -> tuple[list[DataRow], bool]:
-    """The rows of the sources or of the loads, and the flag beside their count."""
+    """The rows of the sources or of the loads, and the flag beside their count, which is off if missing."""
     row = rows.take(f"number of {kind}s")
     with row.placing_errors():
         count, *flag = row.numbers("a count and a flag", 1, 2)
         count = check.whole(f"the number of {kind}s", count, 0, _MOST_PLACES)
         limits.within(f"the number of {kind}s after stacking", count * copies, _MOST_PLACES)
-    return [rows.take(f"{kind} {index + 1}") for index in range(count)], flag != [0]
+    return [rows.take(f"{kind} {index + 1}") for index in range(count)], any(flag)
+
+
+def _skip_unknown_text(rows: Rows, warnings: list[Diagnostic]) -> None:
+    """Pass over what stands before the `$$$` table or the comment, as MMANA does."""
+    if first := rows.take_if_present("rest"):
+        message = f"line {first.line}: the text from here on is no block that is known; ignored"
+        warnings.append(Diagnostic("unknown-block", message, line=first.line))
+    while rows.take_if_present("rest"):
+        pass
 
 
 def _taper_rows(rows: Rows) -> list[DataRow]:
@@ -156,10 +166,15 @@ def _taper_rows(rows: Rows) -> list[DataRow]:
     row = rows.take("number of tapers")
     with row.placing_errors():
         count = check.whole("the number of tapers", row.numbers("one number", 1, 1)[0], 0, _MOST_PLACES)
-    return [rows.take(f"taper {index + 1}") for index in range(count)]
+    # A row that is blank or missing matters only if a wire needs it, and that wire is then refused.
+    return [found for index in range(count) if (found := rows.take_if_present(f"taper {index + 1}"))]
 
 
-def _surroundings(row: DataRow, warnings: list[Diagnostic]) -> _Surroundings:
+def _surroundings(row: DataRow | None, warnings: list[Diagnostic]) -> _Surroundings:
+    if row is None:
+        message = "the file has no G/H/M/R line, so free space, wire without loss and 50 Ω were assumed"
+        warnings.append(Diagnostic("assumed-free-space", message))
+        return _Surroundings(None, 0.0, PERFECT_CONDUCTOR, 50.0)
     with row.placing_errors():
         given = row.numbers("ground, height, material, R, Az, El, X", 2, 7)
         ground, height, material, z0, _, _, reactance = given + [0, 0, 0, 50, 0, 0, 0][len(given) :]
@@ -272,12 +287,14 @@ def _feeds(rows: list[DataRow], places: _Places, warnings: list[Diagnostic]) -> 
     return list(feeds.values()), lines
 
 
-def _loads(rows: list[DataRow], places: _Places, warnings: list[Diagnostic]) -> tuple[list[Load], list[int]]:
+def _loads(
+    rows: list[DataRow], places: _Places, hertz: float, warnings: list[Diagnostic]
+) -> tuple[list[Load], list[int]]:
     """The loads, and the line of each."""
     loads, lines = [], []
     for row in rows:
         with row.placing_errors():
-            impedance = _impedance(row)
+            impedance = _impedance(row, hertz, warnings)
             gaps = places.gaps(row)
             if impedance is None:
                 warnings.append(row.warning("empty-load", "L and C are both 0, so the load was left out"))
@@ -287,7 +304,7 @@ def _loads(rows: list[DataRow], places: _Places, warnings: list[Diagnostic]) -> 
     return loads, lines
 
 
-def _impedance(row: DataRow) -> Impedance | None:
+def _impedance(row: DataRow, hertz: float, warnings: list[Diagnostic]) -> Impedance | None:
     """A load of type 0 (a coil, a capacitor, or both as a trap), 1 (R + jX) or 2 (a ratio of polynomials in s)."""
     kind = check.whole("the type of a load", row.numbers("pulse, type, values", 1, 65, skip=1)[0], 0, 2)
     if kind == 1:
@@ -296,8 +313,20 @@ def _impedance(row: DataRow) -> Impedance | None:
         terms = row.numbers("pulse, 2, A0, B0, A1, B1, …", 2, 64, skip=2)
         return RationalImpedance(tuple(terms[::2]), tuple(terms[1::2]))
     microhenries, picofarads, q = [*row.numbers("pulse, 0, L, C, Q", 2, 3, skip=2), 0][:3]
-    inductance = check.at_least("L", microhenries, 0) * 1e-6
-    capacitance = check.at_least("C", picofarads, 0) * 1e-12
+    inductance, capacitance = microhenries * 1e-6, picofarads * 1e-12
+    if min(inductance, capacitance, q) < 0 and (inductance or capacitance):
+        message = "a negative L, C or Q is used as in MMANA, though no real part has one"
+        warnings.append(row.warning("negative-load", message))
+        return _negative_part(inductance, capacitance, q, 2 * math.pi * hertz)
     if inductance and capacitance:
         return Trap(inductance, capacitance, q or None)
     return SeriesRLC(0, inductance, capacitance or None, q or None) if inductance or capacitance else None
+
+
+def _negative_part(inductance: float, capacitance: float, q: float, omega: float) -> Impedance:
+    """A load of type 0 with a value that `SeriesRLC` and `Trap` refuse. Its loss is that at `omega`."""
+    if not inductance:
+        elastance = 1 / capacitance
+        return RationalImpedance((elastance, elastance / omega / q if q else 0), (0, 1))
+    r = omega * inductance / q if q else 0
+    return RationalImpedance((r, inductance), (1, r * capacitance, inductance * capacitance))

@@ -21,6 +21,7 @@ _FREQUENCY = re.compile(r"[+-]?[\d.,]{1,30}(?:[eE][+-]?\d+)?[,;\s]*")
 _WIRES_HEADER = re.compile(r"\*+\s*(?:wires|провода|ﾜｲﾔ|ワイヤ)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"(?<![\w.])\d+,\d")
 _SEPARATOR = re.compile(r"[,;\s]+")
+_EMPTY_FIELD = re.compile(r",\s*(?=,)")
 _OPENING_LINES = 24
 
 
@@ -34,7 +35,8 @@ class DataRow:
 
     @property
     def fields(self) -> list[str]:
-        return _SEPARATOR.split(self.text.strip(",; \t"))
+        """As in MMANA, nothing between two commas is 0."""
+        return _SEPARATOR.split(_EMPTY_FIELD.sub(",0", self.text.strip(",; \t")))
 
     @property
     def place(self) -> str:
@@ -117,6 +119,10 @@ class Rows:
     def peek(self) -> str:
         """The text of the next row; empty at the end."""
         return self._waiting[1] if self._waiting else ""
+
+    def take_if_present(self, kind: str) -> DataRow | None:
+        """The next row, unless the file ends or its taper table starts."""
+        return None if not self.peek() or self.peek().startswith("$$$") else self.take(kind)
 
     def take(self, kind: str) -> DataRow:
         """The next row, which is expected to be of this `kind`."""

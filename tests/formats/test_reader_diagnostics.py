@@ -56,7 +56,7 @@ def test_an_mmana_files_warnings():
         ("CE\nGW 1 3 0 0 0 0 0 1 0\nGC 7 0 1 0.1 0.1", "unknown-option", 3),
         (mmana(radius=-1), "unknown-taper", 6),
         (mmana(source="w2c,0,1"), "unknown-wire", 9),
-        (mmana().partition("800")[0], "file-ends-early", 11),
+        (mmana().partition("w1c")[0], "file-ends-early", 8),
     ],
 )
 def test_an_error(text, code, line):
@@ -67,13 +67,13 @@ def test_an_error(text, code, line):
 
 
 def test_records_follow_the_warnings_through_pickling_and_replace():
-    model = dipole("VC | PQ 0")
+    model = dipole("VC | WG a.ngf")
     assert records(pickle.loads(pickle.dumps(model))) == [
         ("end-caps-ignored", 3, ()),
-        ("charges-not-listed", 4, ()),
+        ("greens-function-not-written", 4, ()),
     ]
     changed = replace(model, warnings=(model.warnings[1], "my own"))
-    assert records(changed) == [("charges-not-listed", 4, ()), ("file", None, ())]
+    assert records(changed) == [("greens-function-not-written", 4, ()), ("file", None, ())]
 
 
 def test_any_model_with_a_text_takes_other_parameters():

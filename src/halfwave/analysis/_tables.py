@@ -1,4 +1,4 @@
-"""What a file asks for, as columns of numbers: patterns, near fields, currents and coupling."""
+"""What a file asks for, as columns of numbers: patterns, near fields, currents, charges and coupling."""
 
 import math
 from collections.abc import Iterable
@@ -8,22 +8,35 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from halfwave.formats._model import Case, CouplingRequest, CurrentRequest, NearFieldRequest, PatternRequest, Request
+from halfwave.analysis._pattern_table import pattern_columns
+from halfwave.analysis._phasors import phasor_columns, without_round_off
+from halfwave.formats._model import (
+    Case,
+    ChargeRequest,
+    CouplingRequest,
+    CurrentRequest,
+    NearFieldRequest,
+    PatternRequest,
+    Request,
+)
 from halfwave.formats._results import Columns, sample_places, stacked
 from halfwave.model._antenna import Antenna
 from halfwave.model._circuit import Shunt
 from halfwave.model._errors import HalfwaveError
-from halfwave.model._ports import Feed
+from halfwave.model._ports import DEFAULT_GAP_RADII, Feed, Gap
 from halfwave.model._sources import CurrentElement, PlaneWave
-from halfwave.radiation._arrays import decibels
-from halfwave.radiation.pattern._polarisation import Polarisation
 
 if TYPE_CHECKING:
     from halfwave.solver.results._reception import Reception
     from halfwave.solver.results._solution import Solution
 
 MOST_ROWS = 2_000_000
-_ROUND_OFF = 1e-10
+_KINDS = {
+    PatternRequest: "pattern",
+    CurrentRequest: "currents",
+    ChargeRequest: "charges",
+    CouplingRequest: "coupling",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +44,7 @@ class ResultTable:
     """The answer to one request of a model file, as `run` gives it.
 
     Attributes:
-        kind: "pattern", "near-e", "near-h", "currents" or "coupling".
+        kind: "pattern", "near-e", "near-h", "currents", "charges" or "coupling".
         line: The line of the file that asks for it, counted from 1, or 0 if none does.
         columns: Arrays of one length, with a row for each source, frequency and place. A name ends in its unit,
             as in `frequency_hz`, `theta_deg` or `gain_dbi`, and is the heading in the command's CSV and JSON.
@@ -64,7 +77,7 @@ def kind_of(request: Request) -> str:
     """The `kind` of the table that answers a request."""
     if isinstance(request, NearFieldRequest):
         return f"near-{request.quantity.lower()}"
-    return {PatternRequest: "pattern", CurrentRequest: "currents", CouplingRequest: "coupling"}[type(request)]
+    return _KINDS[type(request)]
 
 
 def check_size(case: Case) -> None:
@@ -82,23 +95,26 @@ def _point_count(request: Request) -> int:
         return request.theta.count * request.phi.count
     if isinstance(request, NearFieldRequest):
         return len(request.points)
-    return len(request.places) if isinstance(request, CurrentRequest) else math.comb(len(request.places), 2)
+    return math.comb(len(request.places), 2) if isinstance(request, CouplingRequest) else len(request.places)
 
 
 def _requested_columns(
-    request: PatternRequest | NearFieldRequest | CurrentRequest,
+    request: PatternRequest | NearFieldRequest | CurrentRequest | ChargeRequest,
     result: "Solution | Reception",
     source: PlaneWave | CurrentElement | None = None,
 ) -> Columns:
     """The answer to one request at every frequency. `source` is what excites a reception."""
     hertz = np.ravel(result.frequency)
-    if isinstance(request, CurrentRequest):
+    if isinstance(request, CurrentRequest | ChargeRequest):
         points = np.array([gap.wire.point_at(gap.at) for _, gap in request.places])
         names = {"segment": np.array([name for name, _ in request.places])}
+        if isinstance(request, ChargeRequest):
+            charges = np.transpose([_charge_per_metre(result, gap) for _, gap in request.places])
+            return _along_wires(hertz, names, points, charges, "charge", "c_per_m")
         amperes = np.transpose([result.current(gap.wire, gap.at) for _, gap in request.places])
-        return _currents(hertz, names, points, amperes)
+        return _along_wires(hertz, names, points, amperes, "current", "a")
     if isinstance(request, PatternRequest):
-        return stacked([{"frequency_hz": np.array(f)} | _pattern(request, result, f, source) for f in hertz])
+        return stacked([{"frequency_hz": np.array(f)} | pattern_columns(request, result, f, source) for f in hertz])
     return stacked([{"frequency_hz": np.array(f)} | _near_field(request, result, f) for f in hertz])
 
 
@@ -111,55 +127,33 @@ def _wire_currents(result: "Solution | Reception") -> Columns:
         raise HalfwaveError(f"a table of currents may have {MOST_ROWS:,} rows, got {rows:,}")
     names = stacked([{"wire": np.array(antenna._label(i)), "at": at} for i, (_, at) in enumerate(places)])
     points = np.concatenate([wire.point_at(at) for wire, at in places])
-    return _currents(hertz, names, points, np.hstack([result.current(wire, at) for wire, at in places]))
+    amperes = np.hstack([result.current(wire, at) for wire, at in places])
+    return _along_wires(hertz, names, points, amperes, "current", "a")
 
 
-def _currents(hertz: Any, names: Columns, points: Any, amperes: Any) -> Columns:
-    """A row for each frequency and place, from `points` (places, 3) and `amperes` (frequencies, places)."""
+def _charge_per_metre(result: "Solution | Reception", gap: Gap) -> Any:
+    """Coulombs per metre at each frequency: q = −(dI/ds) / jω, with the slope over the middle half of the gap."""
+    reach = (gap.width or DEFAULT_GAP_RADII * gap.wire.radius) / 4 / gap.wire.length
+    start, end = max(gap.at - reach, 0), min(gap.at + reach, 1)
+    slope = (result.current(gap.wire, end) - result.current(gap.wire, start)) / ((end - start) * gap.wire.length)
+    return 1j * slope / (2 * np.pi * np.ravel(result.frequency))
+
+
+def _along_wires(hertz: Any, names: Columns, points: Any, values: Any, name: str, unit: str) -> Columns:
+    """A row for each frequency and place, from `points` (places, 3) and complex `values` (frequencies, places)."""
     return stacked(
         [
             {"frequency_hz": np.array(f)}
             | names
             | _coordinates(points)
-            | _phasor("current", "a", _without_round_off(row))
-            for f, row in zip(hertz, amperes, strict=True)
+            | phasor_columns(name, unit, without_round_off(row))
+            for f, row in zip(hertz, values, strict=True)
         ]
     )
 
 
 def _coordinates(points: Any) -> Columns:
     return {f"{axis}_m": values for axis, values in zip("xyz", points.T, strict=True)}
-
-
-def _phasor(name: str, unit: str, values: Any) -> Columns:
-    """Complex values as two columns: their size, and their phase in degrees."""
-    return {f"{name}_{unit}": np.abs(values), f"{name}_deg": np.angle(values, deg=True)}
-
-
-def _without_round_off(values: Any, axis: int | None = None) -> Any:
-    """Zero where only round-off is left beside the largest value, so that no phase is shown for it."""
-    return np.where(abs(values) < _ROUND_OFF * np.nan_to_num(abs(values)).max(axis, keepdims=True), 0, values)
-
-
-def _pattern(request: PatternRequest, result: "Solution | Reception", hertz: float, source: object) -> Columns:
-    """The far field on the request's grid, theta changing fastest: with gains if driven, or the echo of a wave."""
-    phi, theta = (grid.ravel() for grid in np.meshgrid(request.phi.values, request.theta.values, indexing="ij"))
-    pattern = result.pattern(hertz)
-    wave = Polarisation(*_without_round_off(np.array(pattern.field(theta, phi))))
-    columns: dict[str, Any] = {"theta_deg": theta, "phi_deg": phi}
-    if source is None:
-        # G = 4πU / P, where the radiation intensity is U = |rE|² / 2η.
-        scale = 2 * np.pi / (pattern.eta * pattern.input_power)
-        gain_theta, gain_phi = scale * np.abs(wave.e_theta) ** 2, scale * np.abs(wave.e_phi) ** 2
-        columns["gain_dbi"] = decibels(gain_theta + gain_phi)
-        columns["gain_theta_dbi"] = decibels(gain_theta)
-        columns["gain_phi_dbi"] = decibels(gain_phi)
-    elif isinstance(source, PlaneWave):
-        # σ = 4π |rE|² / |E incident|²
-        echo = np.abs(wave.e_theta) ** 2 + np.abs(wave.e_phi) ** 2
-        columns["cross_section_m2"] = 4 * np.pi * echo / (abs(source.e_theta) ** 2 + abs(source.e_phi) ** 2)
-    columns |= {"axial_ratio_db": wave.axial_ratio_db, "tilt_deg": wave.tilt, "sense": wave.sense}
-    return columns | _phasor("e_theta", "v", wave.e_theta) | _phasor("e_phi", "v", wave.e_phi)
 
 
 def _near_field(request: NearFieldRequest, result: "Solution | Reception", hertz: float) -> Columns:
@@ -176,9 +170,9 @@ def _near_field(request: NearFieldRequest, result: "Solution | Reception", hertz
         components = {"rho": x * cos + y * sin, "phi": y * cos - x * sin, "z": z}
     else:
         components = {"x": x, "y": y, "z": z}
-    cleaned = _without_round_off(np.array(list(components.values())), axis=0)
+    cleaned = without_round_off(np.array(list(components.values())), axis=0)
     for axis, component in zip(components, cleaned, strict=True):
-        columns |= _phasor(f"{letter}_{axis}", unit, component)
+        columns |= phasor_columns(f"{letter}_{axis}", unit, component)
     return columns
 
 

@@ -22,9 +22,11 @@ _TITLES = {
     "near-e": "near electric field",
     "near-h": "near magnetic field",
     "currents": "currents",
+    "charges": "charge densities",
     "coupling": "greatest coupling",
 }
 _UNITS = {
+    "_c_per_m": "C/m",
     "_v_per_m": "V/m", "_a_per_m": "A/m", "_dbi": "dBi", "_db": "dB", "_deg": "°", "_m2": "m²", "_m": "m",
     "_a": "A", "_v": "V", "_w": "W",
 }  # fmt: skip

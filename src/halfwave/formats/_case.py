@@ -1,15 +1,19 @@
 """A case to solve, and the requests that say what to report about it."""
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
 from halfwave.formats._source_map import SourceMap
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
+from halfwave.model._errors import HalfwaveError
 from halfwave.model._ports import Gap
 from halfwave.model._sources import CurrentElement, PlaneWave
 from halfwave.numerics._arrays import Reals
+
+# In the order of the digit N on an RP card.
+NORMALISED_GAINS = (None, "major", "minor", "theta", "phi", "total")
 
 
 @dataclass(frozen=True)
@@ -40,11 +44,31 @@ class PatternRequest:
         theta: Degrees from the z axis. A negative theta lies on the side of phi + 180°.
         phi: Degrees from the x axis towards the y axis.
         line: The line of the file that asks for it, or 0.
+        ellipse_axes: Whether to add the gain along the major and minor axes of the polarisation ellipse.
+        directive: Whether to add directive gain, which leaves out the loss in wires, loads and lines.
+        normalised: The gain to add relative to its greatest: "major", "minor", "theta", "phi", "total" or None.
+        reference_dbi: The gain to normalise to, in place of the greatest.
+        average: 1 to add the mean power gain over the grid; 2 likewise, where NEC would print nothing else.
+        distance: Metres from the origin at which to add the far field's strength, or None.
     """
 
     theta: Steps
     phi: Steps
     line: int = field(default=0, compare=False)
+    _: KW_ONLY
+    ellipse_axes: bool = field(default=False, compare=False)
+    directive: bool = False
+    normalised: str | None = None
+    reference_dbi: float | None = None
+    average: int = 0
+    distance: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.normalised not in NORMALISED_GAINS:
+            raise HalfwaveError(f"normalised must be one of {NORMALISED_GAINS}, got {self.normalised!r}")
+        check.whole("average", self.average, 0, 2)
+        if self.distance is not None:
+            check.positive("distance", self.distance)
 
 
 @dataclass(frozen=True)
@@ -95,6 +119,19 @@ class CurrentRequest:
 
 
 @dataclass(frozen=True)
+class ChargeRequest:
+    """A request for the charge per metre at named places.
+
+    Attributes:
+        places: Each place's name and gap, such as ("1:5", gap) for segment 5 of tag 1.
+        line: The line of the file that asks for it, or 0.
+    """
+
+    places: tuple[tuple[str, Gap], ...]
+    line: int = field(default=0, compare=False)
+
+
+@dataclass(frozen=True)
 class CouplingRequest:
     """A request for the greatest coupling between each pair of places, with feeds there and nowhere else.
 
@@ -107,7 +144,7 @@ class CouplingRequest:
     line: int = field(default=0, compare=False)
 
 
-Request = PatternRequest | NearFieldRequest | CurrentRequest | CouplingRequest
+Request = PatternRequest | NearFieldRequest | CurrentRequest | ChargeRequest | CouplingRequest
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +155,7 @@ class Case:
         antenna: The wires with their feeds, loads, circuits and ground.
         frequencies: Hertz, shape (frequencies,), read-only.
         sources: Incident fields, each of which excites the antenna in turn. With none, its feeds drive it.
-        requests: The patterns, near fields, currents and couplings that the file asks for.
+        requests: The patterns, near fields, currents, charges and couplings that the file asks for.
     """
 
     antenna: Antenna

@@ -7,6 +7,7 @@ from typing import Any
 
 from halfwave.formats._case import (
     Case,
+    ChargeRequest,
     CouplingRequest,
     CurrentRequest,
     NearFieldRequest,
@@ -25,6 +26,7 @@ from halfwave.numerics._arrays import Reals
 # Stored pickles look for all these classes in this module.
 __all__ = [
     "Case",
+    "ChargeRequest",
     "CouplingRequest",
     "CurrentRequest",
     "Model",

@@ -158,7 +158,6 @@ def test_bad_decks(deck, message):
         ("SP 0 0 1 1 1 0 0 1", "line 2, SP: surface patches"),
         ("SM 2 2 0 0 0 1 0 0", "line 2, SM: surface patches"),
         ("GF 0 base.ngf", "line 2, GF: Green's function files"),
-        ("WG base.ngf", "line 2, WG: Green's function files"),
         ("GW 2 5 0 0 -0.1 5 0 -0.1 .001 | GN 2 0 0 0 13 .005", "line 2, GW: buried wires"),
         ("GW 2 5 0 0 0 5 0 0 .001 | GN 1", "line 2, GW: buried wires"),
         ("UM 0 0 0 0 14 .006", "line 2, UM: wires buried in a medium"),

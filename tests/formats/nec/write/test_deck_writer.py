@@ -87,7 +87,8 @@ SCREEN, CLIFF = hw.RadialScreen(16, 5, 1e-3), hw.SecondMedium("sea-water", 30, d
 )
 def test_grounds_read_back_the_same(ground):
     model, warnings = back(fed(MAST, 0, ground=ground), [14e6, 15e6])
-    assert (model.antenna.ground, warnings, model.warnings) == (ground, [], ())
+    assert (model.antenna.ground, warnings) == (ground, [])
+    assert [found.code for found in model.diagnostics] == ["screen-count-not-in-impedance"] * bool(ground.screen)
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,11 @@
    finds and changes SY symbols. `_typed_values` converts a user's value to the unit that `_symbol_units` finds.
 2. Geometry cards -> deck wires (`_geometry`, `_curves`). A deck wire (`_deck_wire`) is a wire as NEC sees it, with
    a tag and segments.
-3. Control cards -> executions (`_executions`).
+3. Control cards -> executions (`_executions`), less those that only serve a CP card (`_coupling_runs`).
 4. Segment ends that NEC would join get equal coordinates (`_joins`). `_structure` then finds segments by tag and
    number, and makes the model's wires and gaps. One deck wire becomes several where its radius or loading changes.
-5. Each execution -> cases, through `_loads`, `_ports`, `_ground` and `_requests`.
+5. Each execution -> cases, through `_loads`, `_ports`, `_ground` and `_requests`. `_symmetry` repeats the loads
+   of a structure that GX or GR has made.
 
 An error raised inside `with card:` gains that card's line, and `card.note` adds a warning to `_notes`.
 

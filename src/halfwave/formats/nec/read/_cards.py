@@ -22,10 +22,10 @@ _LAYOUTS = {
     "GM": FieldLayout(2, 9, 12),
     "GS": FieldLayout(2, 3, 3),
     **dict.fromkeys(("GR", "GX"), FieldLayout(2, 2, 2)),
-    **dict.fromkeys(("GE", "XQ", "PQ", "Z0", "ZO"), FieldLayout(1, 1, 1)),
+    **dict.fromkeys(("GE", "XQ", "Z0", "ZO"), FieldLayout(1, 1, 1)),
     **dict.fromkeys(("TL", "NT", "NE", "NH", "LE", "LH", "GN"), FieldLayout(4, 10, 10)),
     **dict.fromkeys(("FR", "UM", "MP"), FieldLayout(4, 6, 6)),
-    **dict.fromkeys(("PT", "CP"), FieldLayout(4, 4, 4)),
+    **dict.fromkeys(("PT", "PQ", "CP"), FieldLayout(4, 4, 4)),
     "EX": FieldLayout(4, 6, 11),
     "LD": FieldLayout(4, 7, 8),
     "IS": FieldLayout(4, 7, 7),
@@ -33,11 +33,10 @@ _LAYOUTS = {
     "RP": FieldLayout(4, 8, 10),
 }
 # These steer NEC's own numerics or its printing, or carry no values.
-_WITHOUT_FIELDS = ("EK", "KH", "JN", "VC", "PS", "PL", "GP", "NX")
+_WITHOUT_FIELDS = ("EK", "KH", "JN", "VC", "PS", "PL", "GP", "WG", "NX")
 _REFUSED = {
     **dict.fromkeys(("SP", "SM", "SC"), "surface patches are not supported; model the surface as a grid of wires"),
     "GF": "Green's function files are not supported; put the stored structure's own cards here",
-    "WG": "Green's function files are not supported; without this card the structure is solved directly",
 }
 _TAKE_PERCENT = {"EX": (2,), "LD": (2, 3), "IS": (2, 3), "TL": (1, 3), "NT": (1, 3)}
 _WIDEST = 12

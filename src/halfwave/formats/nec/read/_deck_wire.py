@@ -8,6 +8,8 @@ from typing import NamedTuple
 from halfwave.formats.nec.read._cards import Card
 from halfwave.model._checks import Point
 
+_MOST_TAG_RANGES = 8  # in a message
+
 
 class DeckWire(NamedTuple):
     """`points[i]` is the segment end numbered `nodes[i]`, from 0; between two points the segments are equal.
@@ -57,3 +59,18 @@ class DeckWire(NamedTuple):
 
 def between(a: Point, b: Point, share: float) -> Point:
     return a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share, a[2] + (b[2] - a[2]) * share
+
+
+def tags_in_words(deck_wires: Sequence[DeckWire]) -> str:
+    """The tags that a card could name, as in "the tags are 1 to 4, 7"."""
+    tags = {deck_wire.tag for deck_wire in deck_wires} - {0}
+    if len(tags) < 2:
+        return f"the only tag is {min(tags)}" if tags else "no wire has a tag"
+    firsts = sorted(tag for tag in tags if tag - 1 not in tags)
+    lasts = sorted(tag for tag in tags if tag + 1 not in tags)
+    ranges = [
+        f"{first} to {last}" if last > first else f"{first}" for first, last in zip(firsts, lasts, strict=True)
+    ]
+    if len(ranges) > _MOST_TAG_RANGES:
+        ranges[_MOST_TAG_RANGES - 1 : -1] = ["…"]
+    return f"the tags are {', '.join(ranges)}"

@@ -12,6 +12,7 @@ from halfwave.formats.nec.read._cards import Card
 from halfwave.formats.nec.read._ground import require_vacuum
 
 _EXECUTE = ("RP", "XQ", "NE", "NH", "LE", "LH")
+_LISTINGS = ("PT", "PQ")  # these hold until the next of their name
 # The cards that add up, and the group that each belongs to. One that starts after an execution replaces the last.
 _GROUPS = {"EX": "EX", "LD": "LD", "IS": "IS", "TL": "TL", "NT": "TL"}
 _SINGLE = {"FR": "FR", "GN": "GN", "GD": "GD", "Z0": "Z0", "ZO": "Z0"}
@@ -56,7 +57,8 @@ class _Sorter:
         self._settings: dict[str, list[Card]] = {}
         self._changed: dict[str, Card] = {}  # the groups touched since the last execution
         self._outputs: list[Card] = []
-        self._currents: list[Card] = []
+        self._listings: dict[str, Card] = {}  # the PT and PQ cards in force
+        self._listed: set[Card] = set()  # those that the last execution has
         self._previous = ""
         self._resumed: set[Card] = set()  # cards that go on with their group after some other card
 
@@ -75,8 +77,8 @@ class _Sorter:
                 )
         elif card.name == "CP":
             self._outputs.append(card)
-        elif card.name == "PT":
-            self._currents = [card]
+        elif card.name in _LISTINGS:
+            self._listings[card.name] = card
         else:
             _check_unused_card(card)
         self._previous = group or card.name
@@ -112,9 +114,10 @@ class _Sorter:
             for group in self._changed.keys() & _GROUPS.keys() if self._resumed else ():
                 self._settings[group] = self._merged(self._settings[group])
             self._executions.append(Execution(dict(self._settings)))
+            self._listed = set()
         outputs = self._executions[-1].outputs
-        if self._currents and not (outputs and outputs[0] is self._currents[0]):
-            outputs[:0] = self._currents
+        outputs[:0] = [card for card in self._listings.values() if card not in self._listed]
+        self._listed.update(self._listings.values())
         outputs += self._outputs
         self._changed, self._outputs = {}, []
 
@@ -150,7 +153,7 @@ class _Sorter:
                         "card-after-last-request",
                         "this comes after the last RP or XQ, where NEC-2 would not use it; it is used",
                     )
-                self._outputs[:0] = [card for card in self._executions.pop().outputs if card.name != "PT"]
+                self._outputs[:0] = [card for card in self._executions.pop().outputs if card.name not in _LISTINGS]
             else:
                 first.note(
                     "case-without-request",
@@ -166,8 +169,10 @@ def _check_unused_card(card: Card) -> None:
         require_vacuum(card)
     elif card.name == "VC":
         card.note("end-caps-ignored", "end caps are not modelled: wires are open tubes, and a gap has no faces")
-    elif card.name == "PQ" and card.values[0] != -1:
-        card.note("charges-not-listed", "charge densities are not listed")
+    elif card.name == "WG":
+        card.note(
+            "greens-function-not-written", "no Green's function file is written; the structure is solved directly"
+        )
 
 
 def _cancels_group(card: Card, group: str) -> bool:

@@ -7,9 +7,10 @@ from functools import partial
 from halfwave.formats import _limits as limits
 from halfwave.formats.nec.read import _curves as curves
 from halfwave.formats.nec.read._cards import Card
-from halfwave.formats.nec.read._deck_wire import DeckWire
+from halfwave.formats.nec.read._deck_wire import DeckWire, tags_in_words
 from halfwave.formats.nec.read._expression import cosine, sine
 from halfwave.formats.nec.read._joins import join_ends
+from halfwave.formats.nec.read._symmetry import Symmetry
 from halfwave.model import _checks as check
 from halfwave.model._checks import Point
 from halfwave.model._errors import HalfwaveError
@@ -20,21 +21,21 @@ Motion = Callable[[Sequence[Point]], list[Point]]
 _UNIT_CODES = {1: 0.3048, 2: 0.0254}
 
 
-def build_deck_wires(cards: list[Card], effort: limits.Effort) -> list[DeckWire]:
-    """The deck wires in NEC's order, which numbers the segments."""
-    deck_wires = _build(cards, effort, from_x=False)
+def build_deck_wires(cards: list[Card], effort: limits.Effort) -> tuple[list[DeckWire], Symmetry]:
+    """The deck wires in NEC's order, which numbers the segments, and the symmetry that they are left with."""
+    deck_wires, symmetry = _build(cards, effort, from_x=False)
     left_handed = {card for card in cards if card.name == "GH" and card.values[3] < 0}
     if left_handed and (loose := _loose_ends(deck_wires, left_handed)):
         # Programs disagree on where such a helix starts. The wires that were drawn to meet it show which is meant.
-        turned = _build(cards, effort, from_x=True)
+        turned, _ = _build(cards, effort, from_x=True)
         if _loose_ends(turned, left_handed) < loose:
             for card in left_handed:
                 card.note(
                     "helix-start",
                     "this left-handed helix starts on the x axis, where wires meet it; NEC-2 starts it on y",
                 )
-            return turned
-    return deck_wires
+            return turned, symmetry
+    return deck_wires, symmetry
 
 
 def _loose_ends(deck_wires: list[DeckWire], cards: set[Card]) -> int:
@@ -46,7 +47,7 @@ def _loose_ends(deck_wires: list[DeckWire], cards: set[Card]) -> int:
     )
 
 
-def _build(cards: list[Card], effort: limits.Effort, *, from_x: bool) -> list[DeckWire]:
+def _build(cards: list[Card], effort: limits.Effort, *, from_x: bool) -> tuple[list[DeckWire], Symmetry]:
     """Obey the geometry cards in order. `from_x` says where a left-handed helix starts."""
     builder = _Builder(effort)
     shapes: dict[str, Callable[[Card, int], curves.Shape]]
@@ -66,14 +67,15 @@ def _build(cards: list[Card], effort: limits.Effort, *, from_x: bool) -> list[De
                 builder.curve(card, shapes[card.name])
             else:
                 transforms[card.name](card)
-    return builder.deck_wires
+    return builder.deck_wires, builder.symmetry
 
 
 class _Builder:
-    """The wires so far, with a method for each geometry card."""
+    """The wires so far and their `symmetry`, with a method for each geometry card."""
 
     def __init__(self, effort: limits.Effort) -> None:
         self.deck_wires: list[DeckWire] = []
+        self.symmetry = Symmetry()
         self._segments = 0
         self._copies: Counter[int] = Counter()
         self._effort = effort
@@ -88,6 +90,7 @@ class _Builder:
         """GW: a straight wire, with the GC card that tapers it if there is one."""
         _, _, x1, y1, z1, x2, y2, z2, radius = card.values[:9]
         start, end = (x1, y1, z1), (x2, y2, z2)
+        self.symmetry = Symmetry()
         if not (count := _segment_count(card)):
             return
         if start == end:
@@ -109,6 +112,7 @@ class _Builder:
 
     def curve(self, card: Card, shape: Callable[[Card, int], curves.Shape]) -> None:
         """GA, GH and CW: a wire with a corner at each segment end."""
+        self.symmetry = Symmetry()
         if count := _segment_count(card):
             self._make_corners(count)
             self._add_shape(card, shape(card, count))
@@ -127,6 +131,10 @@ class _Builder:
         increment, copies = card.whole(0, "the tag increment"), card.rounded(1, "the number of copies")
         motion = _rigid(card.values[2:5], card.values[5:8])
         first, last = self._range(card)
+        if copies or last - first < len(self.deck_wires):
+            self.symmetry = Symmetry()
+        elif any(card.values[2:4]):
+            self.symmetry = self.symmetry._replace(tilted=True)
         if copies:
             self._repeat(self.deck_wires[first:last], copies, increment, motion)
         else:
@@ -141,6 +149,7 @@ class _Builder:
         check.at_least("the number of times that the structure occurs", count, 1)
         motion = _rigid((0, 0, 360 / count), (0, 0, 0))
         self._repeat(self.deck_wires[:], count - 1, card.whole(0, "the tag increment"), motion)
+        self.symmetry = Symmetry(count)
 
     def mirror(self, card: Card) -> None:
         """GX: reflect along z, then y, then x. The tag increment doubles each time."""
@@ -160,6 +169,7 @@ class _Builder:
             factors = [-1.0 if other == axis else 1.0 for other in range(3)]
             self._repeat(self.deck_wires[:], 1, increment, _scaling(*factors))
             increment *= 2
+        self.symmetry = Symmetry(2 ** (3 - digits.count("0")), mirrored_in_z=digits[2] != "0")
 
     def scale(self, card: Card) -> None:
         """GS: everything so far, radii included; or xnec2c's range of tags; or a code for feet or inches."""
@@ -170,6 +180,8 @@ class _Builder:
                 "partial-scale",
                 f"only tags {first} to {last} are scaled, as in xnec2c; NEC-2 would scale every wire",
             )
+            if not all(first <= deck_wire.tag <= last for deck_wire in self.deck_wires):
+                self.symmetry = Symmetry()
         factor = check.positive("the scale factor", factor or _UNIT_CODES.get(first, 0))
         self._effort.spend(_steps(self.deck_wires))
         motion = _scaling(factor, factor, factor)
@@ -212,7 +224,10 @@ class _Builder:
         """The place in the list before or after a segment (0 is the tag's last), splitting a wire if need be."""
         tagged = [index for index, deck_wire in enumerate(self.deck_wires) if tag in (0, deck_wire.tag)]
         if not tagged:
-            raise HalfwaveError(f"the tag must be that of an earlier wire, got {tag}", code="unknown-tag")
+            raise HalfwaveError(
+                f"the tag must be that of an earlier wire, got {tag}; {tags_in_words(self.deck_wires)}",
+                code="unknown-tag",
+            )
         total = sum(self.deck_wires[index].segments for index in tagged)
         if segment > total:
             if not after:

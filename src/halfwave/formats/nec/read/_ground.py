@@ -7,11 +7,13 @@ from halfwave.formats.nec.read._cards import Card
 from halfwave.formats.nec.read._deck_wire import DeckWire
 from halfwave.model._antenna import JOIN_RADII
 from halfwave.model._constants import EPSILON_0, MU_0
-from halfwave.model._errors import UnsupportedError
+from halfwave.model._errors import HalfwaveError, UnsupportedError
 from halfwave.model._ground import PERFECT_GROUND, Ground, RadialScreen, SecondMedium, Soil
 
 _METHODS = {0: "reflection", 2: "sommerfeld", 3: "mininec"}
 _FREE_SPACE, _PERFECT = -1, 1
+# A little beyond sea water, whose εr is 81 and whose conductivity is 5 S/m.
+_WETTEST_PERMITTIVITY, _SALTIEST_CONDUCTIVITY = 100, 7
 
 
 def has_ground(card: Card | None) -> bool:
@@ -54,6 +56,13 @@ def _soil(card: Card, field: int, hertz: float) -> Soil:
             f"a negative conductivity is the permittivity's imaginary part: {conductivity:.4g} S/m "
             f"at {hertz / 1e6:g} MHz",
         )
+    swapped = "the two constants look swapped: the relative permittivity comes first, then the conductivity in S/m"
+    if permittivity < 1 <= conductivity <= _WETTEST_PERMITTIVITY:
+        raise HalfwaveError(
+            f"the permittivity must be at least 1, got {permittivity:g}; {swapped}", code="soil-constants-swapped"
+        )
+    if max(permittivity, _SALTIEST_CONDUCTIVITY) < conductivity <= _WETTEST_PERMITTIVITY:
+        card.note("soil-constants-swapped", f"{conductivity:g} S/m is more than any sea has; {swapped}")
     return Soil(permittivity, conductivity)
 
 
@@ -116,7 +125,21 @@ def settle_ground(
             f"with GE {flag:g}, NEC would force its current to zero there",
             wire_name=touching.name,
         )
+    if card and ground.screen and (ground.method != "reflection" or _is_vertical_at_hub(deck_wires)):
+        where = "of a vertical at the screen's hub" if ground.method == "reflection" else "with this type of ground"
+        card.note(
+            "screen-count-not-in-impedance",
+            f"the number and length of the radials do not change the impedance {where}; "
+            "to compare radial systems, draw them as wires",
+        )
     return ground
+
+
+def _is_vertical_at_hub(deck_wires: list[DeckWire]) -> bool:
+    """Whether a wire ends on the ground at the origin, or the whole antenna stands straight above it."""
+    points = [(point, deck_wire.radii[0]) for deck_wire in deck_wires for point in deck_wire.points]
+    grounded = any(math.hypot(*point) <= radius for point, radius in points)
+    return grounded or all(math.hypot(x, y) <= radius for (x, y, _), radius in points)
 
 
 def _lies_on_ground(deck_wire: DeckWire) -> bool:

@@ -2,11 +2,14 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 from halfwave.formats.nec.read._cards import Card
+from halfwave.formats.nec.read._deck_wire import DeckWire
 from halfwave.formats.nec.read._structure import ModelWires, NecStructure, SegmentIndex, SegmentRange, WireMaterials
+from halfwave.formats.nec.read._symmetry import Cover, repeated_loads
 from halfwave.model import _checks as check
 from halfwave.model._constants import EPSILON_0
 from halfwave.model._errors import HalfwaveError
@@ -16,9 +19,11 @@ from halfwave.model._ports import DistributedLoad, Load
 
 # A lumped load on each of more segments than this is spread along them: the same ohms, without a gap for each.
 _MOST_LUMPS = 32
+# Segments whose lengths differ by less than this share take one load per metre. Joining moves an end by 0.001.
+_EQUAL_LENGTHS = 0.005
 _SERIES, _PARALLEL, _SERIES_PER_METRE, _PARALLEL_PER_METRE, _FIXED, _CONDUCTIVITY, _TRAP, _INSULATION = range(8)
-
-Cover = list[tuple[SegmentRange, Card]]  # the cards that act along one deck wire, each with its segments
+_LUMPED = (_SERIES, _PARALLEL, _FIXED, _TRAP)
+_PER_METRE = (_SERIES_PER_METRE, _PARALLEL_PER_METRE)
 
 
 class LoadedWires(NamedTuple):
@@ -59,16 +64,21 @@ def apply_loads(structure: NecStructure, cards: list[Card], hertz: float) -> Loa
 
 def _place_cards(structure: NecStructure, cards: list[Card]) -> tuple[list[_Placement], dict[int, Cover]]:
     """The cards that make loads; and for each deck wire, the cards that act along it and so may cut it."""
+    stated = {}
+    for card in cards:
+        with card:
+            _kind(card)
+            stated[card] = structure.ranges(*structure.numbers(card))
+    repeated = repeated_loads(structure, stated, _family)
+
     placements = []
     covers: dict[int, Cover] = defaultdict(list)
     for card in cards:
         with card:
-            kind = _kind(card)
-            tag, first, last = structure.numbers(card)
-            ranges = structure.ranges(tag, first, last)
-            lumped = kind in (_SERIES, _PARALLEL, _FIXED, _TRAP) and last - first < _MOST_LUMPS
+            kind, ranges = _kind(card), stated[card] + repeated.get(card, [])
+            lumped = kind in _LUMPED and _segment_count(stated[card]) <= _MOST_LUMPS
             if kind not in (_CONDUCTIVITY, _INSULATION):
-                structure.effort.spend(20 * (last - first + 1 if lumped else len(ranges)))
+                structure.effort.spend(20 * (_segment_count(ranges) if lumped else len(ranges)))
                 placements.append(_Placement(card, ranges, lumped))
             if not lumped:
                 for covered in ranges:
@@ -78,6 +88,16 @@ def _place_cards(structure: NecStructure, cards: list[Card]) -> tuple[list[_Plac
 
 def _kind(card: Card) -> int:
     return _INSULATION if card.name == "IS" else card.choice(0, "the type of load", range(-1, 8))
+
+
+def _family(card: Card) -> tuple[int, ...]:
+    """The types of load that could stand for this card's."""
+    kind = _kind(card)
+    return next((family for family in (_LUMPED, _PER_METRE) if kind in family), (kind,))
+
+
+def _segment_count(ranges: list[SegmentRange]) -> int:
+    return sum(covered.last - covered.first for covered in ranges)
 
 
 def _lumps(card: Card, ranges: list[SegmentRange], model_wires: ModelWires, hertz: float) -> list[Load]:
@@ -108,7 +128,7 @@ def _impedance(card: Card, hertz: float, length: float) -> Impedance:
         omega = 2 * math.pi * (check.at_least("the trap's frequency", trap_mhz, 0) * 1e6 or hertz)
         # The parallel R and L that equal a coil of this Q at omega.
         r, inductance = omega * inductance * (q + 1 / q), inductance * (1 + 1 / q**2)
-    if kind in (_SERIES_PER_METRE, _PARALLEL_PER_METRE):
+    if kind in _PER_METRE:
         # NEC multiplies all three by the segment's length, the capacitance too.
         r, inductance, c = r * length, inductance * length, c * length
         if c:
@@ -139,18 +159,36 @@ def _parallel(r: float, inductance: float, c: float) -> Impedance:
 def _materials_along(
     structure: NecStructure, index: int, cover: Cover, hertz: float
 ) -> list[tuple[int, WireMaterials]]:
-    """Cut a wire where a card's range ends or its radius changes: each part's first segment and materials."""
+    """Cut a wire where a card's range ends or what it gives changes: each part's first segment and materials."""
     deck_wire = structure.deck_wires[index]
     tapered = len(deck_wire.radii) > 1
     cuts = {0, deck_wire.segments, *(cut for covered, _ in cover for cut in (covered.first, covered.last))}
     if tapered:
         cuts.update(range(deck_wire.segments))
+    by_segment = [covered for covered, card in cover if _depends_on_segments(card)]
+    for step in _length_steps(deck_wire) if by_segment else ():
+        if any(covered.first < step < covered.last for covered in by_segment):
+            cuts.add(step)
     structure.effort.spend((8 + len(cuts)) * len(cover))
     parts = []
     for first, last in pairwise(sorted(cuts)):
         cards = [card for covered, card in cover if covered.first <= first and last <= covered.last]
         parts.append((first, _combine(cards, deck_wire.radii[first if tapered else 0], hertz)))
     return parts
+
+
+def _depends_on_segments(card: Card) -> bool:
+    """Whether the ohms per metre that a card gives depend on the length of the segments."""
+    return _kind(card) in _LUMPED or (_kind(card) in _PER_METRE and card.values[6] != 0)
+
+
+def _length_steps(deck_wire: DeckWire) -> Iterator[int]:
+    """The segments at which the length of a wire's segments changes."""
+    length = deck_wire.segment_length(0)
+    for node in deck_wire.nodes[1:-1]:
+        if not math.isclose(deck_wire.segment_length(node), length, rel_tol=_EQUAL_LENGTHS):
+            length = deck_wire.segment_length(node)
+            yield node
 
 
 def _combine(cards: list[Card], radius: float, hertz: float) -> WireMaterials:

@@ -31,7 +31,7 @@ def read_excitation(
     cards: list[Card], structure: NecStructure, model_wires: ModelWires
 ) -> tuple[list[FeedCard], list[PlaneWave | CurrentElement]]:
     """The feeds and the incident fields of EX cards."""
-    feeds: dict[SegmentIndex, FeedCard] = {}
+    feeds: dict[Gap, FeedCard] = {}
     sources: list[PlaneWave | CurrentElement] = []
     for card in cards:
         with card:
@@ -42,9 +42,12 @@ def read_excitation(
                 sources += _plane_waves(card, kind, structure.effort)
             else:
                 name, segment = structure.segment(card, 1)
-                if segment in feeds:
+                gap = model_wires.gap(segment)
+                if kind == _SLOPE:
+                    gap = _slope_gap(card, gap, structure.ends_meeting(segment))
+                if gap in feeds:
                     card.note("source-replaced", f"segment {name} has a source already; this one takes its place")
-                feeds[segment] = FeedCard(_feed(card, kind, name, segment, model_wires), card.line)
+                feeds[gap] = FeedCard(_feed(card, kind, name, gap), card.line)
     return list(feeds.values()), sources
 
 
@@ -65,7 +68,21 @@ def coupled_segments(card: Card, structure: NecStructure) -> dict[SegmentIndex, 
     return {segment: name for name, segment in pairs}
 
 
-def _feed(card: Card, kind: int, name: str, segment: SegmentIndex, model_wires: ModelWires) -> Feed:
+def _slope_gap(card: Card, over_segment: Gap, ends_meeting: int) -> Gap:
+    """EX 5 is at end 1 of its segment, where so many segment ends meet. Its gap is as wide as the segment."""
+    if ends_meeting != 2:
+        card.note(
+            "slope-source",
+            "the current-slope source (type 5) needs just one other segment at end 1 of its own; "
+            "it is taken as a gap over its segment",
+        )
+        return over_segment
+    card.note("slope-source", "the current-slope source (type 5) is taken as a gap centred on end 1 of its segment")
+    wire, width = over_segment.wire, over_segment.width or 0
+    return Gap(wire, max(round(over_segment.at - width / 2 / wire.length, 12), 0), width)
+
+
+def _feed(card: Card, kind: int, name: str, gap: Gap) -> Feed:
     drive = _complex_at(card, 4)
     if {4, 5}.intersection(card.computed) and abs(drive) < _ROUND_OFF:
         circuit = "an open circuit" if kind == _CURRENT else "a short circuit"
@@ -74,11 +91,9 @@ def _feed(card: Card, kind: int, name: str, segment: SegmentIndex, model_wires: 
     elif abs(drive) < _NEC_ZERO:
         card.note("zero-source", f"a source of zero is taken as 1 {'A' if kind == _CURRENT else 'V, as in NEC'}")
         drive = 1
-    if kind == _SLOPE:
-        card.note("slope-source", "the current-slope source (type 5) is taken as a gap source over its segment")
     if kind == _CURRENT:
-        return Feed(model_wires.gap(segment), current=drive, name=name)
-    return Feed(model_wires.gap(segment), voltage=drive, name=name)
+        return Feed(gap, current=drive, name=name)
+    return Feed(gap, voltage=drive, name=name)
 
 
 def _element(card: Card) -> CurrentElement:

@@ -8,6 +8,7 @@ from halfwave.formats._case import Case
 from halfwave.formats._reading import FileContents
 from halfwave.formats._source_map import SourceMap
 from halfwave.formats.nec.read._cards import Card, Deck
+from halfwave.formats.nec.read._coupling_runs import without_coupling_runs
 from halfwave.formats.nec.read._deck_wire import DeckWire
 from halfwave.formats.nec.read._executions import Execution, find_executions
 from halfwave.formats.nec.read._geometry import GEOMETRY_CARDS, build_deck_wires
@@ -19,6 +20,7 @@ from halfwave.formats.nec.read._parameters import redefinition_warnings, rewrite
 from halfwave.formats.nec.read._ports import FeedCard, feeds_for_coupling, read_circuits, read_excitation
 from halfwave.formats.nec.read._requests import read_frequencies, read_requests
 from halfwave.formats.nec.read._structure import ModelWires, NecStructure
+from halfwave.formats.nec.read._symmetry import Symmetry
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
 from halfwave.model._constants import SPEED_OF_LIGHT
@@ -78,7 +80,9 @@ def _structures(cards: list[Card]) -> Iterator[list[Card]]:
         start = end + 1
 
 
-def _read_geometry(cards: list[Card], geometry_end: Card | None, effort: limits.Effort) -> list[DeckWire]:
+def _read_geometry(
+    cards: list[Card], geometry_end: Card | None, effort: limits.Effort
+) -> tuple[list[DeckWire], Symmetry]:
     """The wires of a structure's geometry cards, none of which may follow its GE card."""
     geometry = [card for card in cards if card.name in GEOMETRY_CARDS]
     if geometry_end and geometry and geometry[-1].line > geometry_end.line:
@@ -86,13 +90,13 @@ def _read_geometry(cards: list[Card], geometry_end: Card | None, effort: limits.
             raise HalfwaveError(
                 f"geometry must come before the GE card of line {geometry_end.line}", code="card-order"
             )
-    deck_wires = build_deck_wires(geometry, effort)
+    deck_wires, symmetry = build_deck_wires(geometry, effort)
     if not deck_wires:
         with cards[0]:
             raise HalfwaveError("a structure needs at least one wire with segments, got none", code="no-wires")
     with deck_wires[-1].card:
         effort.spend(sum(deck_wire.segments for deck_wire in deck_wires) // 5)
-    return deck_wires
+    return deck_wires, symmetry
 
 
 class _CaseBuilder:
@@ -100,8 +104,9 @@ class _CaseBuilder:
 
     def __init__(self, cards: list[Card], effort: limits.Effort) -> None:
         self._geometry_end = next((card for card in cards if card.name == "GE"), None)
-        deck_wires = _read_geometry(cards, self._geometry_end, effort)
-        self._executions = find_executions([card for card in cards if card.name not in GEOMETRY_CARDS])
+        deck_wires, symmetry = _read_geometry(cards, self._geometry_end, effort)
+        control_cards = [card for card in cards if card.name not in GEOMETRY_CARDS]
+        self._executions = find_executions(without_coupling_runs(control_cards))
 
         # A positive flag on the GE card declares a ground, and connects the wires that end on it.
         declared = self._geometry_end is not None and self._geometry_end.values[0] > 0
@@ -109,7 +114,7 @@ class _CaseBuilder:
         deck_wires = join_ends(
             deck_wires, over_ground=over_ground, to_ground=declared or self._geometry_end is None
         )
-        self._structure = NecStructure(deck_wires, effort)
+        self._structure = NecStructure(deck_wires, effort, symmetry.sections_left(self._geometry_end))
 
         self._first_sweep = next((card for card in cards if card.name == "FR"), None)
         self._loaded: dict[tuple[Card, ...], LoadedWires] = {}

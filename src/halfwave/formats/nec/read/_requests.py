@@ -1,4 +1,4 @@
-"""FR cards, and the cards that ask for output: RP, XQ, NE, NH, LE, LH, PT and CP."""
+"""FR cards, and the cards that ask for output: RP, XQ, NE, NH, LE, LH, PT, PQ and CP."""
 
 import math
 
@@ -6,6 +6,8 @@ import numpy as np
 
 from halfwave.formats import _limits as limits
 from halfwave.formats._case import (
+    NORMALISED_GAINS,
+    ChargeRequest,
     CouplingRequest,
     CurrentRequest,
     NearFieldRequest,
@@ -21,6 +23,7 @@ from halfwave.model._errors import HalfwaveError
 from halfwave.numerics._arrays import Reals
 
 DEFAULT_HERTZ = 299.8e6
+_LEAST_RANGE = 1e-20  # metres; NEC takes less as none
 
 
 def read_frequencies(card: Card | None) -> Reals:
@@ -70,8 +73,8 @@ def read_requests(cards: list[Card], structure: NecStructure, model_wires: Model
         with card:
             if card.name == "CP":
                 coupled |= coupled_segments(card, structure)
-            elif card.name == "PT":
-                requests += _currents(card, structure, model_wires)
+            elif card.name in ("PT", "PQ"):
+                requests += _listing(card, structure, model_wires)
             elif card.name == "RP":
                 requests += _pattern(card)
             elif card.name == "XQ":
@@ -102,9 +105,30 @@ def _pattern(card: Card) -> list[Request]:
     """RP: a far field; or in mode 1 the ground wave, whose first axis is height and not theta."""
     first, phi = _axes(card, (4, 6, 1), (5, 7, 2))
     if card.choice(0, "the mode", range(7)) != 1:
-        return [PatternRequest(first, phi, card.line)]
+        return [_far_field(card, first, phi)]
     distance = _moderate(check.positive("the ground wave's distance", card.values[8]))
     return [NearFieldRequest("E", "cylindrical", (Steps(distance), phi, first), card.line)]
+
+
+def _far_field(card: Card, theta: Steps, phi: Steps) -> PatternRequest:
+    """The options of an RP card: the digits X, N, D and A of its fourth field, a range, and a reference gain."""
+    options = int(abs(card.values[3]))
+    polarisations, normalised, directive, average = options // 1000, *map(int, f"{options % 1000:03d}")
+    if normalised >= len(NORMALISED_GAINS):
+        card.note("pattern-option-ignored", f"the digit N of XNDA must be from 0 to 5, got {normalised}; ignored")
+        normalised = 0
+    distance, reference = card.values[8:10]
+    return PatternRequest(
+        theta,
+        phi,
+        card.line,
+        ellipse_axes=not polarisations,
+        directive=bool(directive),
+        normalised=NORMALISED_GAINS[normalised],
+        reference_dbi=reference if normalised and reference else None,
+        average=average if average in (0, 2) else 1,
+        distance=distance if distance >= _LEAST_RANGE else None,
+    )
 
 
 def _cuts(card: Card) -> list[Request]:
@@ -128,20 +152,26 @@ def _near_field(card: Card) -> list[Request]:
     return [NearFieldRequest(card.name[1], system, (a, b, c), card.line)]
 
 
-def _currents(card: Card, structure: NecStructure, model_wires: ModelWires) -> list[Request]:
-    """PT: the currents on a range of segments. It steers only printing, so a bad range is just a warning."""
+def _listing(card: Card, structure: NecStructure, model_wires: ModelWires) -> list[Request]:
+    """PT and PQ: currents or charges. They steer only printing, so a bad range is just a warning."""
     if card.values[0] == -1:
         return []
-    try:
-        tag, first, last = structure.numbers(card)
-    except HalfwaveError as error:
-        card.note("currents-not-listed", f"no currents are listed: {error}")
-        return []
-    structure.effort.spend(30 + 10 * (last - first))
-    ranges = structure.ranges(tag, first, last)
-    gaps = (
-        model_wires.gap(SegmentIndex(covered.deck_wire, number))
-        for covered in ranges
-        for number in range(covered.first, covered.last)
-    )
-    return [CurrentRequest(tuple((f"{tag}:{number}", gap) for number, gap in enumerate(gaps, first)), card.line)]
+    request, what = (CurrentRequest, "currents") if card.name == "PT" else (ChargeRequest, "charges")
+    if card not in model_wires.listings:
+        # As in NEC, a card without a first segment lists the whole structure, whatever its tag.
+        everything = card.values[2] == 0 or card.values[0] < -1
+        try:
+            tag, first, last = (0, 1, structure.segment_count) if everything else structure.numbers(card)
+        except HalfwaveError as error:
+            card.note(f"{what}-not-listed", f"no {what} are listed: {error}")
+            return []
+        structure.effort.spend(30 + 10 * (last - first))
+        by_own_tags = everything and card.values[1]
+        names = structure.names() if by_own_tags else [f"{tag}:{number}" for number in range(first, last + 1)]
+        gaps = (
+            model_wires.gap(SegmentIndex(covered.deck_wire, number))
+            for covered in structure.ranges(tag, first, last)
+            for number in range(covered.first, covered.last)
+        )
+        model_wires.listings[card] = tuple(zip(names, gaps, strict=True))
+    return [request(model_wires.listings[card], card.line)]

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -12,7 +13,7 @@ import numpy as np
 from halfwave.formats import _limits as limits
 from halfwave.formats._source_map import WireOrigin
 from halfwave.formats.nec.read._cards import Card
-from halfwave.formats.nec.read._deck_wire import DeckWire, between
+from halfwave.formats.nec.read._deck_wire import DeckWire, between, tags_in_words
 from halfwave.model._checks import Point
 from halfwave.model._errors import HalfwaveError, UnsupportedError
 from halfwave.model._material import PERFECT_CONDUCTOR, Insulation, Material
@@ -43,10 +44,13 @@ class WireMaterials(NamedTuple):
 
 
 class NecStructure:
-    """A structure's joined wires, whose segments it finds by the tags and numbers on a card."""
+    """A structure's joined wires, whose segments it finds by the tags and numbers on a card.
 
-    def __init__(self, deck_wires: list[DeckWire], effort: limits.Effort) -> None:
-        self.deck_wires, self.effort = deck_wires, effort
+    The wires form so many equal `sections` in a row, which is 1 without symmetry.
+    """
+
+    def __init__(self, deck_wires: list[DeckWire], effort: limits.Effort, sections: int = 1) -> None:
+        self.deck_wires, self.effort, self.sections = deck_wires, effort, sections
         self._numberings: dict[int, list[int]] = {}
 
     @cached_property
@@ -60,7 +64,10 @@ class NecStructure:
         """How many segments of this tag come before each of its deck wires, and the total."""
         if tag not in self._numberings:
             if tag not in self._tagged:
-                raise HalfwaveError(f"the tag must be that of a wire, got {tag}", code="unknown-tag")
+                raise HalfwaveError(
+                    f"the tag must be that of a wire, got {tag}; {tags_in_words(self.deck_wires)}",
+                    code="unknown-tag",
+                )
             self._numberings[tag] = [0, *accumulate(self.deck_wires[index].segments for index in self._tagged[tag])]
         return self._numberings[tag]
 
@@ -126,6 +133,32 @@ class NecStructure:
             for i in places
         ]
 
+    @property
+    def segment_count(self) -> int:
+        return self._numbering(0)[-1]
+
+    def names(self) -> list[str]:
+        """Every segment as `tag:number`, in order. One without a tag has its number in the whole structure."""
+        names: list[str] = []
+        counted: Counter[int] = Counter()
+        for deck_wire in self.deck_wires:
+            before = counted[deck_wire.tag] if deck_wire.tag else len(names)
+            names += (f"{deck_wire.tag}:{before + number + 1}" for number in range(deck_wire.segments))
+            counted[deck_wire.tag] += deck_wire.segments
+        return names
+
+    @cached_property
+    def _segment_ends_at(self) -> Counter[Point]:
+        ends: Counter[Point] = Counter()
+        for deck_wire in self.deck_wires:
+            ends.update([*deck_wire.points, *deck_wire.points[1:-1]])
+        return ends
+
+    def ends_meeting(self, segment: SegmentIndex) -> int:
+        """How many segment ends lie at end 1 of a segment, its own included."""
+        deck_wire = self.deck_wires[segment.deck_wire]
+        return self._segment_ends_at[deck_wire.point(segment.number)] if segment.number in deck_wire.nodes else 2
+
     def centre(self, segment: SegmentIndex) -> Point:
         deck_wire = self.deck_wires[segment.deck_wire]
         return between(deck_wire.point(segment.number), deck_wire.point(segment.number + 1), 0.5)
@@ -155,6 +188,7 @@ class ModelWires:
 
     def __init__(self, structure: NecStructure, materials: Mapping[int, list[tuple[int, WireMaterials]]]) -> None:
         self.wires: list[Wire] = []
+        self.listings: dict[Card, tuple[tuple[str, Gap], ...]] = {}  # of PT and PQ cards, which cases share
         self._drawn: list[DeckWire] = []
         self._starts: list[tuple[int, int]] = []  # the deck wire and segment at which each wire starts
         bare = [(0, WireMaterials())]

@@ -2,28 +2,43 @@
 
 import cmath
 import math
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from halfwave.formats._case import NearFieldRequest, PatternRequest, Request, Steps
+from halfwave.formats._case import NORMALISED_GAINS, NearFieldRequest, PatternRequest, Request, Steps
 from halfwave.model._ground import Ground, SecondMedium
 from halfwave.model._sources import CurrentElement, PlaneWave
 from halfwave.numerics._arrays import Reals
 from halfwave.radiation.pattern._polarisation import Polarisation
 
-_LONGEST_CARD = 130  # nec2c reads 132 characters
+LONGEST_CARD = 80  # NEC-2 in Fortran reads no further, and does not say so
 _LONGEST_COMMENT = 76
+_LARGEST_COUNT = 10**7
 _GAINS = 1000  # XNDA: vertical, horizontal and total power gain
+_NEARLY_ZERO_DBI = 1e-9  # NEC takes a reference of 0 as none
 _WHOLE_SKY = PatternRequest(Steps(0, 5, 19), Steps(0, 5, 72))
 _WHOLE_SPHERE = PatternRequest(Steps(0, 5, 37), Steps(0, 5, 72))
 
 
 def card(name: str, *fields: float, digits: int = 10) -> str:
-    """A card's line, with fewer `digits` if it would be too long."""
+    """A card's line. If that would be too long, its numbers are spelt tightly, and then with fewer `digits`."""
     text = " ".join([name, *(f"{field:z.{digits}g}" for field in fields)])
-    return text if len(text) <= _LONGEST_CARD else card(name, *fields, digits=digits - 1)
+    while len(text) > LONGEST_CARD:
+        text = " ".join([name, *(tight_number(field, digits) for field in fields)])
+        digits -= 1
+    return text
+
+
+def tight_number(value: float, digits: int) -> str:
+    """The shortest spelling of a value to so many digits. A tag or a count keeps all of its own."""
+    if value == round(value) and abs(value) < _LARGEST_COUNT:
+        return str(int(value))
+    plain = re.sub(r"^(-?)0\.", r"\1.", f"{value:z.{digits}g}")
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return min(plain, f"{float(mantissa):.{digits}g}e{int(exponent)}", key=len)
 
 
 def comment_cards(comments: str) -> Iterator[str]:
@@ -122,22 +137,37 @@ def request_cards(requests: Sequence[Request], ground: Ground | None, mode: int,
     cards = []
     for request in requests:
         if isinstance(request, PatternRequest):
-            cards.append(_far_card(mode, request.theta, request.phi))
+            cards.append(_pattern_card(mode, request))
         elif isinstance(request, NearFieldRequest):
             cards += _near_cards(request)
     # In a sweep, NE and NH wait for an XQ.
     return cards if cards and cards[-1].startswith("RP") else [*cards, "XQ"]
 
 
-def _far_card(mode: int, first: Steps, phi: Steps, *distance: float) -> str:
-    return card("RP", mode, first.count, phi.count, _GAINS, first.start, phi.start, first.step, phi.step, *distance)
+def _pattern_card(mode: int, request: PatternRequest) -> str:
+    """An RP card with the request's options as the digits XNDA, and any range and reference gain."""
+    digits = (
+        not request.ellipse_axes,
+        NORMALISED_GAINS.index(request.normalised),
+        request.directive,
+        request.average,
+    )
+    options = int("".join(f"{digit:d}" for digit in digits))
+    closing = [request.distance] if request.distance else []
+    if request.reference_dbi is not None:
+        closing = [request.distance or 0, request.reference_dbi or _NEARLY_ZERO_DBI]
+    return _far_card(mode, request.theta, request.phi, options, *closing)
+
+
+def _far_card(mode: int, first: Steps, phi: Steps, options: int, *closing: float) -> str:
+    return card("RP", mode, first.count, phi.count, options, first.start, phi.start, first.step, phi.step, *closing)
 
 
 def _near_cards(request: NearFieldRequest) -> list[str]:
     """NE or NH for a grid that NEC-2 has, RP 1 for a ground wave, and otherwise a card for each point."""
     name, axes = f"N{request.quantity}", request.axes
     if request.system == "cylindrical" and request.quantity == "E":
-        return [_far_card(1, axes[2], axes[1], distance) for distance in axes[0].values]
+        return [_far_card(1, axes[2], axes[1], _GAINS, distance) for distance in axes[0].values]
     if request.system not in ("rectangular", "spherical"):
         return [card(name, 0, 1, 1, 1, *point) for point in request.points]
     fields = [getattr(axis, part) for part in ("count", "start", "step") for axis in axes]

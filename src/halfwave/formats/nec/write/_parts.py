@@ -25,6 +25,8 @@ TagAndNumber = tuple[int, int]  # how a card names a segment
 _OPEN = 1e10  # ohms for an open circuit, and siemens for a short
 # Ohms in series with a part that has no admittance matrix, such as an ideal transformer.
 _LEAD = 1e-5
+_NETWORK_PRECISION = 1e-5  # of the least admittance that a network presents
+_LEAST_ADMITTANCE = 1e-4  # siemens; a wire's own is seldom less
 
 
 class PartCards:
@@ -54,7 +56,7 @@ class PartCards:
     def cards(self, hertz: float) -> list[str]:
         """All LD cards together, then all TL and NT: NEC drops a group that another card interrupts."""
         circuits = self._graph.layout.antenna.circuits
-        networks = [self._circuit(index, part, hertz) for index, part in enumerate(circuits)]
+        networks = [line for index, part in enumerate(circuits) for line in self._circuit(index, part, hertz)]
         opens = [card("LD", 4, tag, 1, 1, _OPEN, 0) for tag in self._anchors.values()]
         return [*self._wire_loads(hertz), *self._lumped_loads(hertz), *opens, *networks]
 
@@ -125,17 +127,17 @@ class PartCards:
             spreads = ohms.real >= 0 and (ohms.imag == 0 or (callable(z) and ohms.imag > 0))
             yield SeriesRLC(ohms.real, ohms.imag / omega) if spreads else ohms
 
-    def _circuit(self, index: int, part: CircuitPart, hertz: float) -> str:
-        """A TL card for a lossless line or stub, and an NT card for any other part."""
+    def _circuit(self, index: int, part: CircuitPart, hertz: float) -> list[str]:
+        """A TL card for a lossless line or stub, and NT cards for any other part."""
         ends = [self.segment(place) for place in part._places]
         if isinstance(part, Line | Stub) and not part.loss_db_per_m:
             # NEC reads a length of 0 as the distance between the ends.
             length = max(part.length / part.velocity_factor, 1e-7 * self._wavelength)
             if isinstance(part, Line):
-                return card("TL", *ends[0], *ends[1], -part.z0 if part.crossed else part.z0, length, 0, 0, 0, 0)
-            return card("TL", *ends[0], *self._anchor(index), part.z0, length, 0, 0, _OPEN * part.shorted, 0)
+                return [card("TL", *ends[0], *ends[1], -part.z0 if part.crossed else part.z0, length, 0, 0, 0, 0)]
+            return [card("TL", *ends[0], *self._anchor(index), part.z0, length, 0, 0, _OPEN * part.shorted, 0)]
         self._note_if_sampled(part, hertz)
-        return self._network_card(ends, self._admittances(part, hertz))
+        return self._network_cards(ends, self._admittances(part, hertz))
 
     def _note_if_sampled(self, part: CircuitPart, hertz: float) -> None:
         if isinstance(part, Line | Stub):
@@ -145,14 +147,20 @@ class PartCards:
         elif isinstance(part, TwoPort) and callable(part.matrix):
             self.sampled["a function of frequency"] = None
 
-    def _network_card(self, ends: list[TagAndNumber], y: Complexes) -> str:
-        """The NT card for an admittance matrix. A part with one port gets an unconnected second one."""
+    def _network_cards(self, ends: list[TagAndNumber], y: Complexes) -> list[str]:
+        """The NT cards for an admittance matrix. A part with one port gets an unconnected second one."""
         if len(ends) == 1:
-            return card("NT", *ends[0], *self._anchor("shunts"), y[0, 0].real, y[0, 0].imag, 0, 0, 1, 0)
+            return [card("NT", *ends[0], *self._anchor("shunts"), y[0, 0].real, y[0, 0].imag, 0, 0, 1, 0)]
         if abs(y[0, 1] - y[1, 0]) > 1e-6 * abs(y).max():
             self._warnings.append("NEC-2 has only reciprocal networks, so a two-port's Y12 and Y21 got their mean")
-        entries = y[0, 0], (y[0, 1] + y[1, 0]) / 2, y[1, 1]
-        return card("NT", *ends[0], *ends[1], *(part for y in entries for part in (y.real, y.imag)), digits=14)
+        entries = np.array([y[0, 0], (y[0, 1] + y[1, 0]) / 2, y[1, 1]], dtype=complex).view(float)
+        first = card("NT", *ends[0], *ends[1], *entries, digits=14)
+        # A nearly singular matrix needs more digits than a card holds. Networks in parallel add, so a second
+        # card can carry the rest.
+        rest = entries - np.array(first.split()[5:], dtype=float)
+        if abs(rest).max() <= _NETWORK_PRECISION * max(np.linalg.svd(y, compute_uv=False).min(), _LEAST_ADMITTANCE):
+            return [first]
+        return [first, card("NT", *ends[0], *ends[1], *rest)]
 
     def _admittances(self, part: CircuitPart, hertz: float) -> Complexes:
         """Y, from the part's law A v + B i = 0."""

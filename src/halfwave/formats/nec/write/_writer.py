@@ -1,6 +1,5 @@
 """Write antennas as plain NEC-2 decks: each case becomes a structure and its control cards."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 
@@ -8,12 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from halfwave import __version__
-from halfwave.formats._case import Case, CouplingRequest, CurrentRequest
+from halfwave.formats._case import Case, ChargeRequest, CouplingRequest, CurrentRequest
 from halfwave.formats.nec.write import _cards as cards
 from halfwave.formats.nec.write._cards import card
+from halfwave.formats.nec.write._geometry import geometry_lines
 from halfwave.formats.nec.write._graph import WireGraph
 from halfwave.formats.nec.write._parts import PartCards
-from halfwave.formats.nec.write._segments import DeckSegments, WireCard
+from halfwave.formats.nec.write._segments import DeckSegments
 from halfwave.model._antenna import Antenna
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._ports import Load
@@ -26,7 +26,6 @@ _EXTENDED_KERNEL_RADII = 8
 _FAILING_RADII = 1
 _FAILING_WAVELENGTHS = 0.15
 _RADIUS_STEP = 1.1
-_RESOLUTION = 1e-5  # of the shortest segment
 
 
 def deck_text(
@@ -76,7 +75,7 @@ class _CaseWriter:
         ground, mode = cards.ground_cards(antenna.ground, self._warnings)
         executions = list(self._executions(mode))  # first, because circuits add wires
         wire_cards = self._segments.wire_cards + self._parts.anchor_cards
-        yield from _geometry_lines(wire_cards)
+        yield from geometry_lines(wire_cards, self._warnings)
         yield card("GE", 0 if antenna.ground is None else 1 if any(self._graph.grounded) else -1)
         slenderness = min(wire_card.segment / wire_card.section.equivalent_radius for wire_card in wire_cards)
         if slenderness < _EXTENDED_KERNEL_RADII:
@@ -84,9 +83,10 @@ class _CaseWriter:
         yield from ground
         if any(isinstance(request, CurrentRequest) for request in self._case.requests):
             yield card("PT", 0, 0, 0, 0)
-        for first, second in (pair for gaps in self._coupled for pair in combinations(gaps, 2)):
-            yield card("CP", *self._parts.segment(first), *self._parts.segment(second))
+        if any(isinstance(request, ChargeRequest) for request in self._case.requests):
+            yield card("PQ", 0, 0, 0, 0)
         yield from executions
+        yield from self._coupling_runs()
         self._warn(slenderness)
 
     def _executions(self, mode: int) -> Iterator[str]:
@@ -104,7 +104,11 @@ class _CaseWriter:
         sweep = cards.frequency_card(hertz)
         if sweep and not sampled:
             yield sweep
-            yield from self._excitations(volts[0], requests)
+            yield from self._excitations(volts[0], requests, sweep if len(hertz) > 1 else None)
+            if len(hertz) > 1 and _more_than_a_sweep_serves(requests):
+                self._warnings.append(
+                    "NEC-2 sweeps only one pattern and one near field; for the others, give it one frequency"
+                )
             return
         for index, frequency in enumerate(hertz):
             if index and self._parts.sampled:
@@ -112,15 +116,39 @@ class _CaseWriter:
             yield str(cards.frequency_card(hertz[index : index + 1]))
             yield from self._excitations(volts[index % len(volts)], requests)
 
-    def _excitations(self, volts: list[complex], requests: list[str]) -> Iterator[str]:
-        """The EX cards of the feeds, and the `requests`: once, or after each incident field."""
+    def _excitations(self, volts: list[complex], requests: list[str], sweep: str | None = None) -> Iterator[str]:
+        """The EX cards of the feeds, and the `requests`: once, or after each incident field.
+
+        NEC-2 runs through a `sweep` only once, so each further field needs its FR card again.
+        """
         for feed, drive in zip(self._case.antenna.feeds, volts, strict=True):
             yield card("EX", 0, *self._parts.segment(feed.place), 0, drive.real, drive.imag)
-        for source in cards.source_cards(self._case.sources, self._warnings):
+        for index, source in enumerate(cards.source_cards(self._case.sources, self._warnings)):
+            if index and sweep:
+                yield sweep
             yield source
             yield from requests
         if not self._case.sources:
             yield from requests
+
+    def _coupling_runs(self) -> Iterator[str]:
+        """NEC-2 gives a coupling once each of its segments has been driven alone, at a single frequency.
+
+        The reader knows these runs by their form; see `read/_coupling_runs`.
+        """
+        segments = [[self._parts.segment(gap) for gap in gaps] for gaps in self._coupled]
+        pairs = [pair for group in segments for pair in combinations(group, 2)]
+        if not pairs:
+            return
+        yield from (card("PT", -1, 0, 0, 0), card("PQ", -1, 0, 0, 0))
+        for frequency in self._case.frequencies:
+            if self._parts.sampled:
+                yield from self._parts.cards(frequency)
+            yield str(cards.frequency_card(np.array([frequency])))
+            for first, second in pairs:
+                yield card("CP", *first, *second)
+                for segment in (first, second):
+                    yield from (card("EX", 0, *segment, 0, 1, 0), "XQ")
 
     def _voltages(self) -> list[list[complex]]:
         """The voltage of each feed: one row, or a row for each frequency."""
@@ -166,11 +194,6 @@ class _CaseWriter:
             self._warnings.append("wires of unequal radius meet, which NEC-2 computes wrongly; distrust its result")
 
 
-def _geometry_lines(wire_cards: list[WireCard]) -> Iterator[str]:
-    """The GW cards, rounded to far less than the shortest segment."""
-    decimals = -math.floor(math.log10(_RESOLUTION * min(wire_card.segment for wire_card in wire_cards)))
-    for tag, wire_card in enumerate(wire_cards, 1):
-        ends = np.round([*wire_card.start, *wire_card.end], decimals)
-        yield card(
-            "GW", tag, wire_card.count, *ends, float(f"{wire_card.section.equivalent_radius:.6g}"), digits=15
-        )
+def _more_than_a_sweep_serves(requests: list[str]) -> bool:
+    """Whether these output cards go beyond one NE or NH card and then one RP or XQ."""
+    return len(requests) > 1 + requests[0].startswith("N")

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import accumulate
 
 from halfwave.formats.maa._division import BOTH_ENDS, Rule, Taper, divide
 from halfwave.formats.maa._pulses import Tube
@@ -95,8 +94,9 @@ def _tube_sizes(
         radii[0] = _RADIUS_FOR_ZERO if sizes else _RADIUS_OF_EMPTY_TAPER
         message = f"the first tube has no radius, so it gets MMANA's {radii[0] * 1e3:g} mm"
         warnings.append(row.warning("assumed-tube-radius", message))
-    filled = accumulate(radii, lambda before, radius: radius or before)
-    return lengths, tuple(check.positive("a tube's radius", radius) for radius in filled)
+    for index in range(1, count):
+        radii[index] = radii[index] or radii[index - 1]
+    return lengths, tuple(check.positive("a tube's radius", radius) for radius in radii)
 
 
 def _style(values: list[float], rule: Rule) -> tuple[int, Rule]:

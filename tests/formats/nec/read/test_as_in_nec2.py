@@ -34,7 +34,6 @@ def assert_impedance_is_nec2cs(deck, share):
         "LD 1 0 9 12 500 1e-6 0",
         "LD 2 1 0 0 5 4e-7 0",
         "LD 3 1 3 18 100 1e-6 0",
-        "LD 5 1 0 0 1e6",
         f"LD 5 0 0 0 1e5 | {COIL}",
         f"{COIL} | LD 4 2 11 11 0 300",
         "LD 4 0 1 30 1 20",
@@ -42,6 +41,17 @@ def assert_impedance_is_nec2cs(deck, share):
 )
 def test_a_mirror_repeats_every_type_of_load_once(loads):
     assert_impedance_is_nec2cs(f"{ELEMENT} | GX 1 100 | GE 0 | {loads} | EX 0 2 11 0 1 0", 0.03)
+
+
+@needs_nec2c
+def test_a_mirror_repeats_conductivity():
+    """The loss is small beside the impedance, so what it adds is compared."""
+    decks = [
+        f"{ELEMENT} | GX 1 100 | GE 0{load} | EX 0 2 11 0 1 | {SWEEP} | XQ" for load in ("", " | LD 5 1 0 0 1e7")
+    ]
+    ours = [hw.solve(read(deck).antenna, 14.1e6).impedance for deck in decks]
+    theirs = [complex(*nec2c(deck, "ANTENNA INPUT", 11)[0][6:8]) for deck in decks]
+    assert ours[1] - ours[0] == pytest.approx(theirs[1] - theirs[0], rel=0.03)
 
 
 @needs_nec2c

@@ -91,3 +91,9 @@ def test_a_file_locked_at_the_end_costs_no_result(tmp_path, monkeypatch):
             study = resume(path, progress=lambda _: monkeypatch.setattr(os, "replace", refuse))
         assert study.columns["swr"] == pytest.approx(SWR, rel=0.01)
     assert len(path.read_text().splitlines()) == 5
+
+
+def test_a_cleared_result_is_not_taken_for_a_failed_point(tmp_path):
+    (tmp_path / "study.csv").write_text(SAVED.replace("3.78164", ""))
+    with pytest.raises(hw.HalfwaveError, match="line 3 must have all its results"):
+        resume(tmp_path / "study.csv")

@@ -132,7 +132,8 @@ class Journal:
             self._stored = read_rows(text, self._header, self._planned, self._fingerprint)
         except HalfwaveError as error:
             raise HalfwaveError(
-                f"cannot resume from {self._path}: {error}. It is left as it is; name another file for this study",
+                f"cannot resume from {self._path}: {error}. "
+                "The file is left as it is: mend it, or name another for this study",
                 code="study-file-differs",
             ) from None
         self.rows = self._stored.rows

@@ -127,12 +127,15 @@ def _take_points(stored: StoredRows, rows: list[SheetRow], ours: int, planned: S
             found = tuple(map(float, numbers[:count]))
             raise HalfwaveError(f"line {line} must have the values {planned[index]}, got {found}")
         note = cells[ours - 2].strip()
-        row = StudyRow(
+        empty = [number.is_nan() for number in numbers[count:]]
+        if any(empty) and not (all(empty) and note):  # a point that failed has a note and no results
+            raise HalfwaveError(f"line {line} must have all its results, got an empty cell")
+        found_row = StudyRow(
             (*planned[index], *map(float, numbers[count:])), note[1:] if _inert(note[1:]) == note else note
         )
         if index not in stored.rows:
-            stored.rows[index], stored.own_cells[index] = row, cells[ours:]
-        elif repr(row) != repr(stored.rows[index]) or cells[ours:] != stored.own_cells[index]:
+            stored.rows[index], stored.own_cells[index] = found_row, cells[ours:]
+        elif repr(found_row) != repr(stored.rows[index]) or cells[ours:] != stored.own_cells[index]:
             raise HalfwaveError(f"line {line} gives point {point} again, with other content")
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
@@ -48,7 +49,7 @@ def decimal_mark(cells: Iterable[str]) -> str:
 
 def sheet_number(cell: str, mark: str) -> Decimal:
     """A cell's number with the digits that it shows; NaN if it is empty. Raises ValueError if it is none."""
-    text = _GROUPING.sub("", bare(cell)).replace("−", "-")
+    text = _GROUPING.sub("", unicodedata.normalize("NFKC", bare(cell))).replace("−", "-")
     if _WAS_MINUS_INFINITY(text):
         return Decimal(-math.inf)
     if negative := re.fullmatch(r"\((.+)\)|(.+)-", text):

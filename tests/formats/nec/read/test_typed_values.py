@@ -99,5 +99,5 @@ def test_an_apostrophe_is_not_feet_in_a_deck():
         return [each.code for each in deck(symbols).diagnostics]
 
     assert codes("len=33'") == codes("len=33'6\"") == codes("len=33', h=2") == ["apostrophe-comment"]
-    assert codes("len=10'metres") == codes("len=10 '") == codes("len=10'20 m band") == []
+    assert codes("len=10'metres") == codes("len=10 '") == codes("len=10.2'10.4") == codes("len=10'20 m band") == []
     assert codes("len=10, r=3/8in") == ["fraction-before-unit"]

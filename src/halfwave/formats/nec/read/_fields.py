@@ -47,7 +47,8 @@ def foot_mark_warning(name: str, text: str, layout: FieldLayout | None) -> str |
         return None
     number = found[0]
     message = f"the apostrophe after {number} begins a comment, and does not mean feet; for feet write {number}ft"
-    goes_on = _AFTER_FOOT_MARK(after)
+    # Inches follow only whole feet, so 10.2'10.4 is a value with an earlier one kept in its comment.
+    goes_on = _AFTER_FOOT_MARK(after) and not ("." in number and after[:1].isdigit())
     if layout and name in ("GW", "GA", "GH", "CW"):
         missing = layout.usual - len(split_fields(before, layout, ()))
         if missing > 1 or (missing == 1 and goes_on and after.strip()):  # a tapered wire needs no radius

@@ -58,7 +58,7 @@ _SCALED_BY_GS = ("GW", "CW", "GC", "GA", "GH", "GM")
 _GS_CODES = {1: 12 * INCH, 2: INCH}
 
 _IMPERIAL = (INCH, 12 * INCH, 36 * INCH)
-_THOUSANDS = tuple(10.0**power for power in range(-12, 10, 3))
+_THOUSANDS = tuple(10.0**power for power in range(-15, 10, 3))
 # What a dimension is multiplied by on its way to a field: first as a half or a diameter is, and failing that as the
 # side, diagonal or radius of a regular figure is.
 _PLAIN_SHARES = (1, 1 / 2, 2)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from halfwave.analysis._hidden_resonances import reversing_steps
 from halfwave.analysis._refinement import refine_sweep
 from halfwave.model import _checks as check
 from halfwave.model._errors import HalfwaveError
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 _POINTS = 2001  # of the fine sweep, before it is refined
 _PARTS_OF_A_STEP = 16
+_MESHES = 4  # tried at most, each made for the resonances that the one before gave
+_ERROR_SLACK = 2  # times the tolerance, which a resonance's error may reach before it gets a mesh of its own
 _NEAR_RIM = 0.5  # the |Γ| beyond which a resonance's resistance is read from |Γ|, not from its real part
 _LARGEST_STEP = 0.02  # of the reflection coefficient, between points that are joined by a straight line
 
@@ -73,6 +76,11 @@ class Locus:
     def reflection(self) -> Complexes:
         return reflection_coefficient(self.impedance, self.z0)
 
+    @property
+    def best_frequency(self) -> float:
+        """Where the SWR is lowest."""
+        return float(self.hertz[np.argmin(np.abs(self.reflection))])
+
     def resonances(self) -> tuple[Resonance, ...]:
         """Where the path crosses the real axis."""
         found = []
@@ -119,7 +127,7 @@ def _crossings(hertz: Reals, values: Reals) -> list[tuple[float, bool]]:
 
 def trace(solution: "Solution", port: int) -> Locus:
     """Sweep the range of `solution` again, finely: its own points may straddle a narrow resonance."""
-    from halfwave.solver._solve import solve_on_mesh
+    from halfwave.solver._solve import solve_quietly
     from halfwave.solver.results._solution import Solution
 
     check.instance("solution", solution, Solution)
@@ -128,15 +136,34 @@ def trace(solution: "Solution", port: int) -> Locus:
     if low == high:
         raise HalfwaveError(f"resonances and bandwidths need a sweep, got the one frequency {low:g} Hz")
 
-    def solve(hertz: Reals) -> Solution:
-        return solve_on_mesh(solution.antenna, hertz, solution)
+    antenna, template = solution.antenna, solution
+    for _ in range(_MESHES):
+        fine = _fine_sweep(template, port, low, high)
+        feed, hertz = fine.ports[port], np.asarray(fine.frequency)
+        locus = Locus(hertz, np.asarray(feed.impedance), antenna.z0)
+        # The mesh was made for other frequencies, and may put a narrow resonance many bandwidths out of place.
+        of_interest = [*(each.frequency for each in locus.resonances()), locus.best_frequency]
+        rows = np.searchsorted(hertz, of_interest).clip(max=len(hertz) - 1)
+        if np.all(feed.error[rows] <= _ERROR_SLACK * solution._tolerance * abs(feed.impedance[rows])):
+            break
+        template = solve_quietly(
+            antenna, np.union1d(template.frequency, of_interest), tolerance=solution._tolerance
+        )
+    return locus
 
-    def coarse_steps(sweep: Solution) -> NDArray[np.bool_]:
-        return np.abs(np.diff(sweep.ports[port].reflection)) > _LARGEST_STEP
+
+def _fine_sweep(template: "Solution", port: int, low: float, high: float) -> "Solution":
+    """On the template's meshes, in steps that hide no resonance and move little on the Smith chart."""
+    from halfwave.solver._solve import solve_on_mesh
+
+    def solve(hertz: Reals) -> "Solution":
+        return solve_on_mesh(template.antenna, hertz, template)
+
+    def coarse_steps(sweep: "Solution") -> NDArray[np.bool_]:
+        return (np.abs(np.diff(sweep.ports[port].reflection)) > _LARGEST_STEP) | reversing_steps(sweep)
 
     start = np.geomspace(low, high, _POINTS)
-    fine = refine_sweep(solve, start, coarse_steps, parts=_PARTS_OF_A_STEP, most_steps=_POINTS)
-    return Locus(np.asarray(fine.frequency), np.asarray(fine.ports[port].impedance), solution.antenna.z0)
+    return refine_sweep(solve, start, coarse_steps, parts=_PARTS_OF_A_STEP, most_steps=_POINTS)
 
 
 def resonances(solution: "Solution", *, port: int = 0) -> tuple[Resonance, ...]:

@@ -11,7 +11,7 @@ from halfwave.numerics._arrays import Reals
 if TYPE_CHECKING:
     from halfwave.solver.results._solution import Solution
 
-_ROUNDS = 3
+_ROUNDS = 4
 
 
 def refine_sweep(

@@ -2,9 +2,10 @@
 
 `_COMMANDS` names the module of each command. The others serve them:
 
-    _options, _design                             options that several commands share, and their parsing
+    _options, _design, _repeats                   options that several commands share, and their parsing
     _console, _progress                           printing, JSON, warnings, progress bars and Ctrl-C
-    _summary, _theory_figures, _theory_compare    results as tables for people to read
+    _summary, _ports                              results as tables for people to read
+    _theory_figures, _theory_compare              the same for theory
 
 A command's module imports NumPy and all that needs it inside its functions, so that `--help` stays quick.
 """
@@ -22,6 +23,7 @@ import typer
 
 from halfwave import __version__
 from halfwave.cli import _console as console
+from halfwave.cli._repeats import warn_of_repeats
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 
 # name: (module, its function or its Typer of subcommands, summary). Only the command that is run is imported.
@@ -79,6 +81,7 @@ def _dispatch(arguments: Sequence[str] | None) -> None:
     words = sys.argv[1:] if arguments is None else list(arguments)
     chosen = next((word for word in words if not word.startswith("-")), "")
     command = typer.main.get_command(_application(chosen))
+    warn_of_repeats(command, words)
     try:
         # Given no arguments, Typer reads them itself, and expands wildcards on Windows.
         command.main(None if arguments is None and words else words or ["--help"], prog_name="halfwave")

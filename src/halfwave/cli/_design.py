@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -18,7 +18,10 @@ if TYPE_CHECKING:
     from halfwave.design._optimize import Optimum
     from halfwave.formats._model import Model
 
-MEASURES = "swr, gain, realised_gain, front_to_back, resistance, reactance, efficiency, or an SY symbol"
+MEASURES = (
+    "swr, gain, realised_gain, front_to_back, resistance, reactance, efficiency, or an SY symbol; "
+    "swr:2 is that of the second feed, and swr:all the worst of all"
+)
 _FIGURES = 9  # of a symbol's value: far finer than any search settles it
 
 # The second and later words of `--vary a=1:2 b=3:4`.
@@ -187,7 +190,7 @@ def figure(name: str, value: float) -> str:
     """A measure's value with its unit."""
     from halfwave.design._measures import UNITS
 
-    return f"{value:.4g} {UNITS.get(name.partition('@')[0], '')}".rstrip()
+    return f"{value:.4g} {UNITS.get(re.split('[:@]', name)[0], '')}".rstrip()
 
 
 def print_changes(
@@ -200,43 +203,3 @@ def print_changes(
         at_bound = min(value - low, high - value) < 1e-4 * (high - low)
         rows.append((name, was[name], now[name], "at its bound" * at_bound))
     console.print_table(("symbol", "was", "now", ""), rows, left=1)
-
-
-def port_record(solution: Any) -> dict[str, Any]:
-    """The first feed, under the keys that `halfwave run --json` uses."""
-    import numpy as np
-
-    impedance = np.ravel(solution.impedance)
-    return {
-        "frequency_hz": np.ravel(solution.frequency),
-        "r_ohm": impedance.real,
-        "x_ohm": impedance.imag,
-        "error_ohm": np.ravel(solution.error),
-        "swr": np.ravel(solution.swr),
-    }
-
-
-def tuned_impedance(impedance: complex, error: float) -> str:
-    """Without the digits of a reactance that was tuned to far below its error."""
-    from halfwave.model._wording import format_impedance
-
-    shown = impedance if abs(impedance.imag) > error / 10 else complex(impedance.real)
-    return format_impedance(shown, error)
-
-
-def print_port(solution: Any) -> None:
-    """The first feed at the first, middle and last frequency."""
-    from halfwave.model._units import format_frequency
-    from halfwave.model._wording import fixed
-
-    record = port_record(solution)
-    count = len(record["swr"])
-    rows = [
-        (
-            format_frequency(record["frequency_hz"][i]),
-            tuned_impedance(complex(record["r_ohm"][i], record["x_ohm"][i]), record["error_ohm"][i]),
-            fixed(record["swr"][i]),
-        )
-        for i in sorted({0, count // 2, count - 1})
-    ]
-    console.print_table(("frequency", "impedance", f"SWR ({solution.antenna.z0:g} Ω)"), rows)

@@ -1,7 +1,7 @@
 """`halfwave link`: a Friis link budget."""
 
 import re
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,7 +10,12 @@ from halfwave.cli._options import Json, OneFrequency, number_of, option, parse_a
 from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError, warn
 
+if TYPE_CHECKING:
+    from halfwave.link._link import Link
+
 _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?)\s*"
+_CROSSED = 0.1  # the polarisation efficiency at or under which a warning comes
+_NULL_DBI = -100
 _ANTENNA_HELP = "A gain such as 6dBi or 3dBd; isotropic, short, dipole or monopole; or a model file."
 _POLARISATION_HELP = "Of a plain gain: vertical (the default), horizontal, right or left."
 
@@ -62,11 +67,36 @@ def link(
         listener = _antenna("--rx", rx, rx_polarisation, hertz, z0)
         ends = Transmitter(sender, power=watts, impedance=z0), Receiver(listener, load=z0)
         path = Link(*ends, metres, departure=directions[0], arrival=directions[1], roll=roll)
+        _explain_a_dead_path(path)
         record = {"frequency_hz": hertz, "distance_m": metres} | link_budget(path, watts, *losses, least_watts)
         if as_json:
             console.print_json(record | console.warning_keys(diagnostics))
         else:
             _print_budget(record)
+
+
+def _explain_a_dead_path(path: "Link") -> None:
+    """Warn of a null or of crossed polarisations, and name the option that mends it."""
+    import numpy as np
+
+    from halfwave.link._link import Link
+
+    gains = {"--tx": path.transmit_gain_dbi, "--rx": path.receive_gain_dbi}
+    in_null = [end for end, gain in gains.items() if gain < _NULL_DBI]
+    for end in in_null:
+        text = f"the {end} antenna sends next to nothing along this path; {end}-direction turns it"
+        warn(Diagnostic("link-in-null", text))
+    if in_null or path.polarisation_efficiency > _CROSSED:
+        return
+    rolls = np.arange(90, -90, -1)
+    ends = path.transmitter, path.receiver
+    rolled = Link(*ends, path.distance, departure=path.departure, arrival=path.arrival, roll=rolls)
+    shares = np.asarray(rolled.polarisation_efficiency)
+    if shares.max() >= 0.5:
+        remedy = f"--roll {rolls[shares.argmax()]} turns the receiving antenna to match"
+    else:
+        remedy = "they turn in opposite senses: reverse one, as --rx-polarisation does for a plain gain"
+    warn(Diagnostic("polarisations-crossed", f"the two polarisations are crossed, so little is received; {remedy}"))
 
 
 def _level(text: str, units: dict[str, float]) -> float | None:

@@ -10,6 +10,7 @@ import typer
 from halfwave.cli import _console as console
 from halfwave.cli import _design as shared
 from halfwave.cli._options import GroundName, Json, SoilName, chosen_ground, number_of
+from halfwave.cli._ports import port_record, print_ports
 from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError
 
@@ -52,6 +53,7 @@ def new(
     highest: Annotated[
         str | None, _option("F", "log-periodic: top of the band; by default twice its foot.")
     ] = None,
+    bands: Annotated[int | None, _option("N", "end-fed: match the first N multiples of F, up to 4.")] = None,
     turns: Annotated[float | None, _option("N", "helix: by default 8.")] = None,
     left_handed: Annotated[bool, typer.Option("--left-handed", help="helix: wind it the other way.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")] = False,
@@ -63,7 +65,7 @@ def new(
     from halfwave.model._constants import SPEED_OF_LIGHT
     from halfwave.model._ground import Ground
     from halfwave.model._material import Insulation
-    from halfwave.model._units import parse_frequency, parse_length, parse_radius
+    from halfwave.model._units import format_frequency, parse_frequency, parse_length, parse_radius
     from halfwave.solver._solve import solve_quietly
 
     kind, hertz = kind_named(kind), parse_frequency(frequency)
@@ -87,6 +89,7 @@ def new(
         "spacing": length("spacing", spacing),
         "diameter": length("diameter", diameter),
         "highest": None if highest is None else parse_frequency(highest),
+        "bands": bands,
         "turns": turns,
         "left_handed": left_handed or None,
     }
@@ -106,8 +109,11 @@ def new(
             ground=site,
             **{name: value for name, value in shape.items() if value is not None},
         )
+        harmonics = _harmonics(model) if kind == "end-fed" else None
         if output is None and not as_json:
             sys.stdout.write(model.text)
+            if harmonics:
+                console.note(_describe_harmonics(harmonics, len(model.frequencies)))
             return
         if output is not None:
             write_atomically(output, model.text)
@@ -115,15 +121,40 @@ def new(
         gain = solution.pattern(model.frequencies[0]).peak.gain_dbi
     if as_json:
         record = {"kind": kind, "output": output, **console.warning_keys(solution.diagnostics)}
-        figures = shared.port_record(solution) | {"z0_ohm": solution.antenna.z0, "peak_gain_dbi": gain}
+        figures = port_record(solution) | {"z0_ohm": solution.antenna.z0, "peak_gain_dbi": gain}
+        figures |= {"harmonics": harmonics} if harmonics else {}
         console.print_json(record | {"parameters": model.parameters} | figures | {"deck": model.text})
         return
     console.say(f"{model.comments.splitlines()[0]} (lengths in metres)")
     console.print_table(None, _dimensions(model), left=3)
     console.say()
-    shared.print_port(solution)
+    print_ports(solution)
     console.say()
-    console.say(f"Peak gain {gain:.2f} dBi. Wrote {output}.")
+    if harmonics:
+        console.say(_describe_harmonics(harmonics, len(model.frequencies)))
+    where = f" at {format_frequency(model.frequencies[0])}" if len(model.frequencies) > 1 else ""
+    console.say(f"Peak gain {gain:.2f} dBi{where}. Wrote {output}.")
+
+
+def _harmonics(model: "Model") -> dict[str, Any]:
+    """An end-fed wire's SWR at the multiples of its frequency on which people use one."""
+    import numpy as np
+
+    from halfwave.design.catalogue._end_fed import MOST_BANDS
+    from halfwave.solver._solve import solve_quietly
+
+    hertz = model.frequencies[0] * np.arange(1, MOST_BANDS + 1)
+    return {"frequency_hz": hertz, "swr": solve_quietly(model.antenna, hertz).swr}
+
+
+def _describe_harmonics(harmonics: dict[str, Any], bands: int) -> str:
+    from halfwave.model._units import format_frequency
+
+    pairs = zip(harmonics["frequency_hz"], harmonics["swr"], strict=True)
+    figures = ", ".join(f"{swr:.3g} at {format_frequency(hertz)}" for hertz, swr in pairs)
+    most = len(harmonics["swr"])
+    hint = f" --bands {most} designs it for all of them." if bands < most else ""
+    return f"It is designed for {console.counted(bands, 'band')}. The SWR is {figures}.{hint}"
 
 
 def _dimensions(model: "Model") -> list[tuple[str, str, str]]:

@@ -18,6 +18,7 @@ from halfwave.cli._design import (
     Seed,
 )
 from halfwave.cli._options import DEFAULT_TOLERANCE, Z0, File, Frequency, Json, Settings, Tolerance
+from halfwave.cli._ports import port_record, print_ports
 from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError
 
@@ -107,8 +108,8 @@ def optimize(
         )
         if output is not None and result.model is not None:
             shared.write_deck(result, output, file)
-    for warning in result.solution.warnings:
-        console.warn(warning)
+    for diagnostic in result._diagnostics:
+        console.warn(diagnostic.text)
     if as_json:
         _print_record(file, output, objective, result)
     else:
@@ -121,14 +122,20 @@ def optimize(
 
 
 def _print_figures(output: str | None, objective: str, result: "Optimum") -> None:
+    from halfwave.design._measures import Measure, as_measure
+
+    ports = result.solution.ports
+
+    def scope(measure: Measure) -> str:
+        return f"at port {ports[0].name} only" if len(ports) > 1 and measure.assumes_first_port else ""
+
     console.say()
-    shared.print_port(result.solution)
+    print_ports(result.solution)
     console.say()
-    rows = [(objective, shared.figure(objective, result.value), "")]
+    rows = [(objective, shared.figure(objective, result.value), scope(as_measure(objective)))]
     for limit, value in result.limits.items():
-        rows.append(
-            (str(limit), shared.figure(limit._measure.name, value), "UNMET" if limit in result.unmet else "met")
-        )
+        verdict = "UNMET" if limit in result.unmet else f"met {scope(limit._measure)}".strip()
+        rows.append((str(limit), shared.figure(limit._measure.name, value), verdict))
     console.print_table(("measure", "worst case", ""), rows, left=1)
     console.say()
     failed = f", of which {result.failures} failed" if result.failures else ""
@@ -137,15 +144,23 @@ def _print_figures(output: str | None, objective: str, result: "Optimum") -> Non
 
 
 def _print_record(file: str, output: str | None, objective: str, result: "Optimum") -> None:
+    from halfwave.design._other_ports import ports_breaking
+
+    solution, usual = result.solution, result._problem.frequency
     limits = [
-        {"limit": str(limit), "value": value, "met": limit not in result.unmet}
+        {
+            "limit": str(limit),
+            "value": value,
+            "met": limit not in result.unmet,
+            "broken_at_other_ports": [name for name, _ in ports_breaking(limit, solution, usual)],
+        }
         for limit, value in result.limits.items()
     ]
     console.print_json(
         {
             "file": file,
             "output": output,
-            **console.warning_keys(result.solution.diagnostics),
+            **console.warning_keys(result._diagnostics),
             "parameters": result.parameters,
             "parameters_as_written": shared.as_written(result.model, result.parameters),
             "objective": objective,
@@ -155,5 +170,5 @@ def _print_record(file: str, output: str | None, objective: str, result: "Optimu
             "failures": result.failures,
             "stopped": result.stopped,
         }
-        | shared.port_record(result.solution)
+        | port_record(result.solution)
     )

@@ -82,7 +82,7 @@ def plot(
     """Draw a figure. "pattern" is the azimuth and elevation cuts side by side.
 
     A sweep of a file with one frequency covers 5 % to each side. Other figures are at the frequency of the
-    lowest SWR, unless --frequency names one.
+    lowest SWR, unless --frequency names one; cuts and currents overlay a list, F1,F2.
     """
     from halfwave.model._checks import between, whole
     from halfwave.view.plots import _sheets as sheets
@@ -105,6 +105,7 @@ def plot(
     check_figure_path(output, files)
     theta = None if elevation is None else 90 - between("--elevation", elevation, -90, 90)
     place = _place(plane)
+    listed = _listed_frequencies(frequency, kind)
 
     entries: list[tuple[str, Any]] = []  # a label, and a result, an antenna or a Touchstone file's name
     for index, name in enumerate(files):
@@ -114,8 +115,10 @@ def plot(
         if not _IS_TOUCHSTONE(name):
             chosen = _case_of(name, own_settings, own_case)
             chosen = options.adjusted(chosen, frequency=frequency, z0=z0, ground=ground, soil=soil)
-            with working(name) as progress:
-                entries.append((label, _solved(chosen, kind, tolerance, progress, name)))
+            leader = entries[0][1] if entries and kind not in _SWEEPS else None
+            for narrowed in _cases_to_draw(chosen, listed, leader):
+                with working(name) as progress:
+                    entries.append((label, _solved(narrowed, kind, tolerance, progress, name)))
         elif kind in _SWEEPS:
             entries.append((label, name))
         else:
@@ -145,6 +148,29 @@ def plot(
     console.note(f"Wrote {output}")
 
 
+def _listed_frequencies(frequency: str | None, kind: FigureKind) -> list[float]:
+    """The hertz of `--frequency F1,F2`, each of which gets its own curve; none for one frequency or a sweep."""
+    from halfwave.model._units import parse_frequencies
+
+    if frequency is None or kind in _SWEEPS or ":" in frequency:
+        return []
+    listed = list(dict.fromkeys(parse_frequencies(frequency).ravel().tolist()))
+    if len(listed) > 1 and kind not in (*_CUTS, FigureKind.CURRENTS):
+        raise HalfwaveError(f"{kind} is drawn at one frequency, got {len(listed)}: {frequency}")
+    return listed if len(listed) > 1 else []
+
+
+def _cases_to_draw(case: "Case", listed: list[float], leader: Any) -> list["Case"]:
+    """One for each `listed` frequency. A sweep that spans the frequency of the first curve is drawn at that one."""
+    from dataclasses import replace
+
+    import numpy as np
+
+    if not listed and leader is not None and case.frequencies.min() <= leader.frequency <= case.frequencies.max():
+        listed = [float(leader.frequency)]
+    return [replace(case, frequencies=np.array([hertz])) for hertz in listed] or [case]
+
+
 def _place(plane: str | None) -> dict[str, Any]:
     """The near-field figure's `plane` and `offset`, from `xy` or `z=2m`."""
     from halfwave.model._units import parse_length
@@ -168,6 +194,7 @@ def _case_of(file: str, settings: list[str], number: int | None) -> "Case":
 
 def _solved(case: "Case", kind: FigureKind, tolerance: float, progress: Callable[[float], None], file: str) -> Any:
     """What a figure of this kind is drawn from."""
+    from halfwave.model._units import format_frequency
     from halfwave.solver._receive import receive_each
     from halfwave.solver._solve import solve_quietly
     from halfwave.view.data._summary import fed_antenna
@@ -192,6 +219,10 @@ def _solved(case: "Case", kind: FigureKind, tolerance: float, progress: Callable
             raise
         console.warn(f"drawn without currents: {error}", file)
         return case.antenna
+    if kind not in _SWEEPS and len(case.frequencies) > 1:
+        why = "the middle" if case.sources else "the lowest SWR"
+        drawn = format_frequency(float(result.frequency))
+        console.note(f"{file}: drawn at {drawn}, {why} of {len(case.frequencies)} frequencies; -f names others")
     for warning in result.warnings:
         console.warn(warning, file)
     return result

@@ -1,6 +1,7 @@
 """`halfwave study`."""
 
 import os
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -94,6 +95,8 @@ def study(
         if output is not None and os.path.exists(output):
             console.note(f"Interrupted. The finished points are in {output}; the same command resumes from there.")
         raise
+    for line in _scope(model, model.frequencies if frequency is None else options["frequency"]):
+        (console.note if as_json else console.say)(line)
     if plot is not None:
         from halfwave.view.plots._study import save_study
 
@@ -106,6 +109,21 @@ def study(
             console.say(f"Wrote {' and '.join(filter(None, (output, plot)))}.")
     if result.failed.all():
         raise HalfwaveError(f"every point failed; the first: {result.notes[0]}")
+
+
+def _scope(model: "Model", hertz: Any) -> Iterator[str]:
+    """Which port and which frequency the columns speak of, where there are several."""
+    from halfwave.model._units import format_frequency
+
+    feeds = model.antenna.feeds
+    if len(feeds) > 1:
+        yield (
+            f"Impedance and swr are those of port {feeds[0].name or 1} only, the first of {len(feeds)}. "
+            "The measure swr:2 is the second's, and swr:all the worst of all."
+        )
+    if hertz.size > 1:
+        middle = format_frequency(hertz.flat[hertz.size // 2])
+        yield f"r_ohm and x_ohm are at {middle}; the other figures are the worst of {hertz.size} frequencies."
 
 
 def _grid_values(model: "Model", name: str, text: str) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from halfwave.analysis._run import CaseResult, beam_at
 from halfwave.analysis._tables import kind_of
 from halfwave.cli import _console as console
-from halfwave.formats._results import Columns, Record
+from halfwave.formats._results import Columns, Record, azimuth_cone
 from halfwave.model._units import format_frequency, frequency_unit
 from halfwave.model._wording import describe_ground, fixed, format_error, format_impedance, ohms
 from halfwave.radiation.pattern._pattern import DIPOLE_DBI
@@ -177,10 +177,10 @@ def _radiation(record: Record, index: int, beam: dict[str, float]) -> Iterator[t
         yield "Front-to-back", fixed(ratio, 1, " dB") if ratio < 100 else "over 100 dB"
         for plane, label in _PLANES.items():
             if (width := beam.get(f"{plane}_beamwidth_deg")) is not None:
-                yield (
-                    f"Beamwidth, {label}",
-                    "none (within 3 dB all round)" if math.isnan(width) else fixed(width, 1, "°"),
-                )
+                text = "none (within 3 dB all round)" if math.isnan(width) else fixed(width, 1, "°")
+                if plane == "azimuth" and (cone := azimuth_cone(beam["theta_deg"])) != beam["theta_deg"]:
+                    text += f" at {90 - cone:g}° elevation"
+                yield f"Beamwidth, {label}", text
     yield "Efficiency", _percent(record["efficiency"][index])
     power = {name: watts[index] for name, watts in record["power_w"].items()}
     if power["input"] > 0:

@@ -9,6 +9,7 @@ from halfwave.cli import _console as console
 from halfwave.cli import _design as shared
 from halfwave.cli._design import DeckOutput
 from halfwave.cli._options import DEFAULT_TOLERANCE, Z0, File, Frequency, Json, Settings, Tolerance, adjusted
+from halfwave.cli._ports import port_record, print_ports, tuned_impedance
 from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError
 
@@ -24,7 +25,7 @@ _USUAL_SWEEP = 0.1  # either side of a lone frequency
 def tune(
     file: File,
     vary: Annotated[
-        str,
+        list[str],
         typer.Option(
             metavar="NAME[=LOW:HIGH]", help="The SY symbol to change; by default within 20% of its value."
         ),
@@ -41,9 +42,12 @@ def tune(
     from halfwave.design._tune import tune
     from halfwave.model._units import parse_frequency
 
+    if len(vary) > 1:
+        raise HalfwaveError(f"tuning varies one symbol, got {' and '.join(vary)}; halfwave optimize varies several")
+    (varied,) = vary
     model = shared.load_design(file, settings)
     texts = shared.assignments(
-        model, "--vary", "NAME=LOW:HIGH", [vary if "=" in vary else f"{vary}={_USUAL_RANGE}"]
+        model, "--vary", "NAME=LOW:HIGH", [varied if "=" in varied else f"{varied}={_USUAL_RANGE}"]
     )
     ranges = {name: shared.bounds(model, name, text) for name, text in texts.items()}
     shared.check_deck_output(output, file)
@@ -57,14 +61,16 @@ def tune(
     if output is not None and result.model is not None:
         shared.write_deck(result, output, file)
     if as_json:
-        record = {"file": file, "output": output, **console.warning_keys(result.solution.diagnostics)}
+        record = {"file": file, "output": output, **console.warning_keys(result._diagnostics)}
         record["parameters_as_written"] = shared.as_written(model, result.parameters)
-        console.print_json(record | {"parameters": result.parameters} | shared.port_record(result.solution))
+        console.print_json(record | {"parameters": result.parameters} | port_record(result.solution))
         return
     shared.print_changes(model.parameters, result, ranges)
     console.say()
-    shared.print_port(result.solution)
+    print_ports(result.solution)
     console.say()
+    if len(result.solution.ports) > 1:
+        console.say(f"Only the first port, {result.solution.ports[0].name}, was tuned.")
     console.say(f"Wrote {output}." if output else "Add -o FILE to write the deck.")
 
 
@@ -72,7 +78,7 @@ def match(
     file: File,
     frequency: Frequency = None,
     at: Annotated[
-        str | None, typer.Option(metavar="F", help="Where to match. By default the middle of the frequencies.")
+        str | None, typer.Option(metavar="F", help="Where to match. By default at a sweep's lowest SWR.")
     ] = None,
     swr: Annotated[float, typer.Option(metavar="X", help="The SWR that bounds a band.")] = 2.0,
     port: Annotated[int, typer.Option(metavar="N", help="Which feed, counted from 1.")] = 1,
@@ -96,27 +102,37 @@ def match(
     case = adjusted(shared.load_design(file, settings).cases[0], frequency=frequency, z0=z0)
     antenna, low, high = case.antenna, float(case.frequencies.min()), float(case.frequencies.max())
     index, swr = check.whole("--port", port, 1, max(1, len(antenna.feeds))) - 1, checked_swr(swr)
-    hertz = (low + high) / 2 if at is None else parse_frequency(at)
+    asked = None if at is None else parse_frequency(at)
     if low == high:
+        asked = asked or low
         low, high = low * (1 - _USUAL_SWEEP), high * (1 + _USUAL_SWEEP)
     with working("solving") as progress:
         sweep = solve(antenna, np.linspace(low, high, 101), tolerance=tolerance, progress=progress)
         locus = trace(sweep, index)
+        hertz = asked or locus.best_frequency
         feed = solve(antenna, hertz, tolerance=tolerance).ports[index]
     impedance, resonances, bands = complex(feed.impedance), locus.resonances(), locus.bandwidths(swr)
     networks = l_networks(impedance, hertz, z0=antenna.z0) if impedance.real > 0 else ()
     if as_json:
-        record = {"file": file, **console.warning_keys(sweep.diagnostics), "sweep_hz": [low, high]}
+        record = {
+            "file": file,
+            **console.warning_keys(sweep.diagnostics),
+            "port": feed.name,
+            "sweep_hz": [low, high],
+        }
         found = {"resonances": list(map(asdict, resonances)), "bands": list(map(asdict, bands))}
         matched = {"frequency_hz": hertz, "r_ohm": impedance.real, "x_ohm": impedance.imag}
         console.print_json(record | found | matched | {"networks": list(map(_network_record, networks))})
         return
+    if len(antenna.feeds) > 1:
+        console.say(
+            f"Port {feed.name}, number {port} of {len(antenna.feeds)}, with all driven; --port names another."
+        )
     console.say(f"From {format_frequency(low)} to {format_frequency(high)}:")
     _print_sweep(resonances, bands, f"an SWR under {swr:g} against {antenna.z0:g} Ω")
     console.say()
-    console.say(
-        f"At {format_frequency(hertz)}, {shared.tuned_impedance(impedance, float(feed.error))} is matched by:"
-    )
+    where = format_frequency(hertz) if asked else f"{format_frequency(hertz)}, the lowest SWR of this sweep"
+    console.say(f"At {where}, {tuned_impedance(impedance, float(feed.error))} is matched by:")
     rows = [(_part(each.series), _part(each.shunt), each.shunt_at if each.shunt else "") for each in networks]
     if rows:
         console.print_table(("in series", "in shunt", "across the"), rows, left=3)

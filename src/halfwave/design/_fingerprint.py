@@ -54,7 +54,7 @@ def study_fingerprint(problem: DesignProblem, samples: Iterable[Values]) -> str:
     antenna = None
     for values in samples:
         try:
-            antenna, _ = problem.build(values)
+            antenna = problem.build(values).antenna
             break
         except (ValueError, ArithmeticError):
             continue

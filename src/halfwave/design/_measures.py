@@ -1,8 +1,8 @@
 """The figures by which a design is judged, and the limits set on them."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +16,7 @@ from halfwave.numerics._arrays import Reals
 
 if TYPE_CHECKING:
     from halfwave.radiation.pattern._pattern import Pattern
-    from halfwave.solver.results._solution import Solution
+    from halfwave.solver.results._solution import Port, Solution
 
 Direction = tuple[float, float] | None
 Quantity = str | Callable[["Solution"], ArrayLike]
@@ -42,13 +42,13 @@ def _front_to_back(pattern: "Pattern", direction: Direction) -> float:
 
 
 _OF_PATTERN = {"gain": _gain, "realised_gain": _realised_gain, "front_to_back": _front_to_back}
-_OF_SOLUTION: dict[str, Callable[["Solution"], ArrayLike]] = {
-    "swr": lambda solution: solution.swr,
-    "resistance": lambda solution: np.real(solution.impedance),
-    "reactance": lambda solution: np.abs(np.imag(solution.impedance)),
-    "efficiency": lambda solution: solution.efficiency,
+OF_PORT: dict[str, Callable[["Port"], ArrayLike]] = {
+    "swr": lambda port: port.swr,
+    "resistance": lambda port: np.real(port.impedance),
+    "reactance": lambda port: np.abs(np.imag(port.impedance)),
 }
-NAMES = (*_OF_SOLUTION, *_OF_PATTERN)
+NAMES = (*OF_PORT, "efficiency", *_OF_PATTERN)
+ALL_PORTS = "all"
 UNITS = {"gain": "dBi", "realised_gain": "dBi", "front_to_back": "dB", "resistance": "Ω", "reactance": "Ω"}
 LOWER_IS_BETTER = ("swr", "reactance")
 
@@ -75,6 +75,7 @@ class Measure:
 
     quantity: Quantity
     frequencies: tuple[float, ...] | None = None
+    port: str | None = None  # a feed's number from 1, its name, or `ALL_PORTS`; None is the first feed
 
     @property
     def name(self) -> str:
@@ -84,11 +85,32 @@ class Measure:
 
     @property
     def label(self) -> str:
-        """The name with the ends of its own frequencies, such as "swr@14MHz:14.35MHz"."""
+        """The name with its port and the ends of its own frequencies, such as "swr:2@14MHz:14.35MHz"."""
+        name = self.name if self.port is None else f"{self.name}:{self.port}"
         if self.frequencies is None:
-            return self.name
+            return name
         ends = dict.fromkeys(f"{end(self.frequencies) / 1e6:.9g}MHz" for end in (min, max))
-        return f"{self.name}@{':'.join(ends)}"
+        return f"{name}@{':'.join(ends)}"
+
+    @property
+    def assumes_first_port(self) -> bool:
+        """Whether this is a figure of one port, and does not say which."""
+        return self.port is None and self.name.lower() in OF_PORT and not callable(self.quantity)
+
+    def port_indices(self, names: Sequence[str]) -> list[int]:
+        """Which of the ports with these `names` it speaks of, counted from 0."""
+        if self.port is None:
+            return [0]
+        if self.port == ALL_PORTS:
+            return list(range(len(names)))
+        for known in ([str(number) for number in range(1, len(names) + 1)], list(names)):
+            if self.port in known:
+                return [known.index(self.port)]
+        raise HalfwaveError(
+            f"the port of {self.name} must be {ALL_PORTS}, a feed's name or a number from 1 to {len(names)}, "
+            f"got {self.port!r}",
+            code="unknown-port",
+        )
 
     def resolved(self, parameters: Collection[str]) -> "Measure":
         """The same measure under its exact name, or an error that lists the names."""
@@ -96,8 +118,10 @@ class Measure:
             return self
         key = self.quantity.strip().lower()
         spelt = key.replace("-", "_").replace("realized", "realised")
+        if self.port is not None and spelt not in OF_PORT:
+            raise HalfwaveError(f"only {', '.join(OF_PORT)} take a port, got {self.label!r}", code="unknown-port")
         if spelt in NAMES:
-            return Measure(spelt, self.frequencies)
+            return replace(self, quantity=spelt)
         matches = [name for name in parameters if name.lower() == key]
         if not matches:
             raise HalfwaveError(
@@ -114,13 +138,15 @@ class Measure:
 
 
 def as_measure(given: Quantity) -> Measure:
-    """From a function, a name, or a name with its frequencies such as "swr@14MHz:14.35MHz:5"."""
+    """From a function, or a name with any port and frequencies, such as "swr:all@14MHz:14.35MHz:5"."""
     if callable(given):
         return Measure(given)
     if not isinstance(given, str):
         raise HalfwaveError(f"a measure must be a name or a function of the solution, got {given!r}")
     name, at, band = given.partition("@")
-    return Measure(name.strip(), _hertz(parse_frequencies(band.strip())) if at else None)
+    name, colon, port = (part.strip() for part in name.partition(":"))
+    port = ALL_PORTS if port.lower() == ALL_PORTS else port
+    return Measure(name, _hertz(parse_frequencies(band.strip())) if at else None, port if colon else None)
 
 
 def _hertz(frequency: ArrayLike) -> tuple[float, ...]:
@@ -132,7 +158,7 @@ class Limit:
     """A bound that a measure must keep. Give one of `at_least` and `at_most`.
 
     Attributes:
-        measure: A name such as "swr", or a function from a `Solution` to a number or an array.
+        measure: A name such as "swr" or "swr:all", or a function from a `Solution` to a number or an array.
         at_least: The lowest value allowed.
         at_most: The highest value allowed.
         frequency: The frequencies at which it must hold, in hertz; by default the design's.
@@ -158,7 +184,7 @@ class Limit:
     @property
     def _measure(self) -> Measure:
         measure = as_measure(self.measure)
-        return measure if self.frequency is None else Measure(measure.quantity, _hertz(self.frequency))
+        return measure if self.frequency is None else replace(measure, frequencies=_hertz(self.frequency))
 
     @property
     def _bound(self) -> float:
@@ -209,7 +235,7 @@ def read_measures(
     direction: Direction,
     solved_at: Callable[[tuple[float, ...] | None], "Solution"],
 ) -> tuple[Reals, ...]:
-    """The values of each measure, one per frequency. `solution` holds all of their frequencies."""
+    """The values of each measure, one per frequency and port. `solution` holds all of their frequencies."""
     position = {hertz: index for index, hertz in enumerate(np.ravel(solution.frequency).tolist())}
     pattern_at = cache(solution.pattern)
 
@@ -219,8 +245,13 @@ def read_measures(
             return _real(measure, quantity(solved_at(measure.frequencies)))
         if quantity in _OF_PATTERN:
             return [_OF_PATTERN[quantity](pattern_at(hertz), direction) for hertz in band]
-        if quantity in _OF_SOLUTION:
-            return np.ravel(_OF_SOLUTION[quantity](solution))[[position[hertz] for hertz in band]]
+        rows = [position[hertz] for hertz in band]
+        if quantity in OF_PORT:
+            ports = solution.ports
+            chosen = measure.port_indices([port.name for port in ports])
+            return [np.ravel(OF_PORT[quantity](ports[index]))[rows] for index in chosen]
+        if quantity == "efficiency":
+            return np.ravel(solution.efficiency)[rows]
         return parameters[quantity]
 
     return tuple(np.ravel(np.asarray(read(measure), float)) for measure in measures)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from halfwave.design._measures import Direction, Limit, Quantity, as_limits, as_measure
+from halfwave.design._other_ports import other_port_warnings
 from halfwave.design._problem import (
     DesignProblem,
     DesignTrial,
@@ -80,6 +81,15 @@ class Optimum:
         source = self._problem.source
         return source.with_parameters(**self.parameters) if isinstance(source, Model) else None
 
+    @property
+    def _diagnostics(self) -> list[Diagnostic]:
+        """The reader's warnings that the new values bring, the solver's, and those about the later ports."""
+        source, solution = self._problem.source, self.solution
+        known = source.warnings if isinstance(source, Model) else ()
+        of_reader = [each for each in self._problem.build(self._trial.values).warnings if each.text not in known]
+        of_ports = other_port_warnings(tuple(self.limits), solution, self._problem.frequency)
+        return [*of_reader, *solution.diagnostics, *of_ports]
+
 
 def issuing_warnings(quiet: Callable[Arguments, Optimum]) -> Callable[Arguments, Optimum]:
     """The public form of a search: it issues the warnings that `quiet` only keeps in its result."""
@@ -87,7 +97,7 @@ def issuing_warnings(quiet: Callable[Arguments, Optimum]) -> Callable[Arguments,
     @wraps(quiet)
     def with_warnings(*arguments: Arguments.args, **options: Arguments.kwargs) -> Optimum:
         result = quiet(*arguments, **options)
-        for diagnostic in result.solution.diagnostics:
+        for diagnostic in result._diagnostics:
             warn(diagnostic, stacklevel=2)
         for limit in result.unmet:
             text = f"the limit {limit} is not met: the best has {result.limits[limit]:.4g}"

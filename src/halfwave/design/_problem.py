@@ -4,15 +4,17 @@ import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from halfwave.design._measures import NAMES, Direction, Measure, read_measures
+from halfwave.design._measures import NAMES, Direction, Limit, Measure, read_measures
+from halfwave.design._other_ports import other_port_warnings
 from halfwave.formats._model import Model
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
+from halfwave.model._diagnostics import Diagnostic, texts
 from halfwave.model._errors import HalfwaveError
 from halfwave.numerics._arrays import Reals
 
@@ -71,9 +73,17 @@ def checked_bounds(name: str, bounds: Any) -> tuple[float, float]:
     return low, high
 
 
+class BuiltDesign(NamedTuple):
+    """An antenna, all of its parameters, and the warnings from reading its deck with them."""
+
+    antenna: Antenna
+    parameters: Mapping[str, float]
+    warnings: list[Diagnostic]
+
+
 @dataclass(frozen=True)
 class DesignTrial:
-    """One set of values, tried. `note` says why it failed, or else gives the solver's warnings."""
+    """One set of values, tried. `note` says why it failed, or else gives the reader's and solver's warnings."""
 
     values: Values
     readings: tuple[Reals, ...] | None = None  # one array per measure; None if the trial failed
@@ -94,29 +104,35 @@ class DesignProblem:
     z0: float | None
     tolerance: float
     accepted_warnings: frozenset[tuple[int, ...]] = frozenset()  # about geometry, each known by its wires
+    noted_limits: tuple[Limit, ...] = ()  # a trial's note names the later ports that break these
 
-    def build(self, values: Values) -> tuple[Antenna, Mapping[str, float]]:
-        """The antenna, and all of its parameters."""
+    def build(self, values: Values) -> BuiltDesign:
+        """The antenna that these values make."""
         values = self.fixed | values
+        warnings = []
         if isinstance(self.source, Model):
             model = self.source.with_parameters(**values)
             antenna, parameters = model.antenna, model.parameters
+            # The frequency is the problem's, whatever the reader assumed.
+            warnings = [each for each in model.diagnostics if each.code != "assumed-frequency"]
         else:
             antenna, parameters = self.source(**values), defaults(self.source) | values
         if not isinstance(antenna, Antenna):
             raise TypeError(f"the design's function must return an Antenna, got {antenna!r}")
-        return antenna if self.z0 is None else antenna.replace(z0=self.z0), parameters
+        return BuiltDesign(antenna if self.z0 is None else antenna.replace(z0=self.z0), parameters, warnings)
 
     def starting_from(self, values: Values) -> "DesignProblem":
         """The problem that accepts the warnings about this design's geometry. Any other one fails a trial."""
         from halfwave.solver.geometry._layout import shape_warnings
 
         try:
-            antenna, _ = self.build(values)
+            antenna = self.build(values).antenna
         except (ValueError, ArithmeticError):
             return self
         if not antenna.feeds:
             raise HalfwaveError("a design must have a feed, got none")
+        for measure in self.measures:
+            measure.port_indices([feed.name for feed in antenna.feeds])
         ground, theta = antenna.ground, self.direction[0] if self.direction else 0
         if ground is not None and (theta > 90 or (theta == 90 and ground.soil is not None)):
             raise HalfwaveError(
@@ -140,7 +156,7 @@ class DesignProblem:
         from halfwave.solver._solve import solve_on_mesh, solve_quietly
         from halfwave.solver.geometry._layout import shape_warnings
 
-        antenna, parameters = self.build(values)
+        antenna, parameters, of_reader = self.build(values)
         for warning in shape_warnings(antenna):
             if warning.wires not in self.accepted_warnings:
                 raise HalfwaveError(warning.text)
@@ -162,7 +178,9 @@ class DesignProblem:
                 raise HalfwaveError(f"{measure.label} must be finite, got {reading[~np.isfinite(reading)][0]}")
         middle = np.argmax(np.ravel(frequency) == self.frequency.flat[self.frequency.size // 2])
         impedance = complex(np.ravel(solution.impedance)[middle])
-        return DesignTrial(values, readings, "; ".join(solution.warnings), impedance, solution)
+        of_ports = other_port_warnings(self.noted_limits, solution, self.frequency)
+        note = "; ".join(texts([*of_reader, *solution.diagnostics, *of_ports]))
+        return DesignTrial(values, readings, note, impedance, solution)
 
 
 def define_problem(

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from halfwave.design._fingerprint import study_fingerprint
 from halfwave.design._journal import Journal, StudyRow
 from halfwave.design._measures import (
+    ALL_PORTS,
     LOWER_IS_BETTER,
     NAMES,
     Direction,
@@ -189,7 +190,7 @@ class _FigureColumns:
         if is_parameter and measure.quantity in self._varied:
             return measure.name  # it has a column already
         frequency_count = len(measure.frequencies) if measure.frequencies else self._frequency_count
-        has_one_value = is_parameter or (frequency_count == 1 and not is_function)
+        has_one_value = is_parameter or (frequency_count == 1 and not is_function and measure.port != ALL_PORTS)
         if sign is None or has_one_value:
             sign = _usual_sign(measure)
 
@@ -236,6 +237,7 @@ class _StudyPlan:
 
         usual = {name: present[name] for name in names}
         problem = replace(problem, measures=tuple(measure for measure, _ in columns.labels)).starting_from(usual)
+        problem = replace(problem, noted_limits=tuple(limit_columns))
         figures = {label: sign for (_, sign), label in columns.labels.items()}
         fingerprint = study_fingerprint(problem, [usual, *points[:_FINGERPRINT_SAMPLES]])
         return cls(problem, points, figures, limit_columns, fingerprint)
@@ -288,7 +290,7 @@ class _StudyPlan:
 
 
 def _diagnostics(study: Study) -> list[Diagnostic]:
-    """One warning for all the points that failed, and one for all those that the solver warned of."""
+    """One warning for all the points that failed, and one for all those that have warnings."""
     warned = ~study.failed & np.array(study.notes, bool)
     return [
         Diagnostic(code, f"{which.sum()} of {len(study)} points {what}; the first: {study.notes[which.argmax()]}")

@@ -20,11 +20,12 @@ Columns = dict[str, NDArray[Any]]
 
 _SAMPLES_A_WAVELENGTH = 40
 _MOST_SAMPLES = 10_000  # on one wire
+_NEAR_POLE = 15.0  # degrees
 
 
-def solution_record(solution: "Solution") -> Record:
-    """The ports, gain, efficiency and power, under the keys of `halfwave run --json`."""
-    ports = [
+def port_records(solution: "Solution") -> list[Record]:
+    """The name, impedance, error and SWR of each feed."""
+    return [
         {
             "name": port.name,
             "r_ohm": np.ravel(port.impedance).real,
@@ -34,10 +35,14 @@ def solution_record(solution: "Solution") -> Record:
         }
         for port in solution.ports
     ]
+
+
+def solution_record(solution: "Solution") -> Record:
+    """The ports, gain, efficiency and power, under the keys of `halfwave run --json`."""
     return {
         "frequency_hz": np.ravel(solution.frequency),
         "unknowns": int(solution.unknowns),
-        "ports": ports,
+        "ports": port_records(solution),
         "peak_gain_dbi": np.ravel(solution.peak_gain_dbi),
         "efficiency": np.ravel(solution.efficiency),
         "power_balance": np.ravel(solution.power_balance),
@@ -58,10 +63,16 @@ def solution_columns(record: Record) -> Columns:
     }
 
 
+def azimuth_cone(peak_theta: float) -> float:
+    """The theta of the azimuth cut: the peak's, but opened to 45° where the cone would shrink to a point."""
+    return 45.0 if peak_theta < _NEAR_POLE else 135.0 if peak_theta > 180 - _NEAR_POLE else peak_theta
+
+
 def beam_figures(pattern: "Pattern") -> dict[str, float]:
     """Where the main beam points and how wide it is; NaN for a figure that the pattern does not have."""
     planes = ("azimuth", "elevation") if pattern.half_space else ("e-plane", "h-plane")
-    widths = {plane: pattern.cut(plane).half_power_beamwidth for plane in planes}
+    thetas = {"azimuth": azimuth_cone(pattern.peak.theta)}
+    widths = {plane: pattern.cut(plane, theta=thetas.get(plane)).half_power_beamwidth for plane in planes}
     return {
         "theta_deg": pattern.peak.theta,
         "phi_deg": pattern.peak.phi,

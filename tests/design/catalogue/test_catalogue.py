@@ -50,6 +50,15 @@ def test_end_fed_is_a_matched_half_wave(frequency):
     assert size["turns"] == 7 or frequency > 30e6
 
 
+def test_end_fed_for_four_bands_is_matched_with_a_real_capacitor():
+    model = hw.design.new("end-fed", 7.1e6, bands=4)
+    antenna, (feed,) = model.antenna, model.antenna.feeds
+    parts = [part for part in antenna.circuits if not isinstance(part, hw.Line)]
+    capacitor = hw.Shunt(feed.place, impedance=hw.SeriesRLC(capacitance=model.parameters["cap"]))
+    built = antenna.replace(circuits=[*parts, capacitor])
+    assert hw.solve(built, [7.1e6, 14.2e6, 21.3e6, 28.4e6]).swr.max() < 1.7
+
+
 @across_the_bands
 def test_small_loop_is_matched_narrow_and_blind_along_its_axis(frequency):
     solution, _ = solved("small-loop", frequency)

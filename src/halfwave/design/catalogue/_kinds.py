@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from halfwave.design.catalogue import _beams, _loops, _wires
+from halfwave.design.catalogue import _beams, _end_fed, _loops, _wires
 from halfwave.design.catalogue._deck import Specification, aligned, to_figures
 from halfwave.formats._model import Model
 from halfwave.model import _checks as check
@@ -40,7 +40,7 @@ CATALOGUE = {
     "folded-dipole": CatalogueEntry(_wires.folded_dipole, z0=300.0),
     "monopole": CatalogueEntry(_wires.monopole, grounded=True),
     "ground-plane": CatalogueEntry(_wires.ground_plane),
-    "end-fed": CatalogueEntry(_wires.end_fed, matched=True),
+    "end-fed": CatalogueEntry(_end_fed.end_fed, matched=True),
     "loop": CatalogueEntry(_loops.full_wave_loop),
     "small-loop": CatalogueEntry(_loops.small_loop, radius=1 / 2500, largest_radius=0.011, matched=True),
     "yagi": CatalogueEntry(_beams.yagi, radius=1 / 700, largest_radius=0.0125, material="aluminium", matched=True),
@@ -93,7 +93,7 @@ def new(
         ground: What lies below; by default average soil.
         **shape: What only some kinds have: `elements` (yagi), `angle` (inverted-v, ground-plane), `radials`
             (ground-plane), `spacing` (folded-dipole), `diameter` (small-loop), `highest` (log-periodic),
-            `turns` and `left_handed` (helix).
+            `bands` (end-fed), `turns` and `left_handed` (helix).
 
     Returns:
         A deck whose SY symbols are the antenna's dimensions.

@@ -2,13 +2,11 @@
 
 import math
 
-from halfwave.design.catalogue._deck import Specification, optimised, resonant, terminal_wire, to_figures
+from halfwave.design.catalogue._deck import Specification, resonant, to_figures
 from halfwave.formats._model import Model
 from halfwave.model import _checks as check
 
 _FEED = "EX 0 1 1 0 1 0"
-_TURNS_RATIOS = (7, 6, 5, 4, 3)  # tried in order: a thick wire never reaches the 2450 ohm of a 49:1 transformer
-_GOOD_SWR = 1.5
 
 
 def dipole(spec: Specification) -> Model:
@@ -108,42 +106,3 @@ def ground_plane(spec: Specification, *, radials: int = 4, angle: float = 45.0) 
         [_FEED],
     )
     return resonant(model, "length")
-
-
-def end_fed(spec: Specification) -> Model:
-    """A half wave behind a transformer, with the highest turns ratio at which the two lengths give a match."""
-    from halfwave.solver._solve import solve_quietly
-
-    spec.require_clearance(0, "the wire")
-    model = _end_fed_deck(spec)
-    lengths = {
-        "length": (0.3 * spec.wavelength, 0.5 * spec.wavelength),
-        "counterpoise": (0.03 * spec.wavelength, 0.07 * spec.wavelength),
-    }
-    for turns in _TURNS_RATIOS:
-        model = optimised(model.with_parameters(turns=turns), lengths)
-        if solve_quietly(model.antenna, spec.frequency).swr < _GOOD_SWR:
-            break
-    return model
-
-
-def _end_fed_deck(spec: Specification) -> Model:
-    wavelength = spec.wavelength
-    return spec.deck(
-        "End-fed half-wave",
-        "A wire along y, fed near one end through a lossless transformer (the NT card), against a short "
-        "counterpoise. Both lengths are cut for a match to 50 ohm. Choke the cable, or it joins the counterpoise.",
-        [
-            ("length", 0.44 * wavelength, "from the transformer to the far tip"),
-            ("counterpoise", 0.05 * wavelength, "from the transformer to the near tip"),
-            ("turns", 7, "turns ratio: 7 makes a 49:1 transformer"),
-            ("gap", to_figures(max(wavelength / 200, 4 * spec.radius), 2), "width of the feed gap"),
-        ],
-        [
-            "GW 1 1 0 -gap/2 height 0 gap/2 height radius",
-            "GW 2 45 0 gap/2 height 0 length height radius",
-            "GW 3 5 0 -counterpoise height 0 -gap/2 height radius",
-            terminal_wire(4, f"{wavelength / 25:.3g}", "height", wavelength),
-        ],
-        ["NT 4 1 1 1 0 -turns*turns 0 turns 0 -1  ' with 1 ohm of leakage reactance", "EX 0 4 1 0 1 0"],
-    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from halfwave.formats._results import azimuth_cone
 from halfwave.numerics._arrays import Reals
 from halfwave.radiation.pattern._cut import Cut
 from halfwave.radiation.pattern._pattern import Pattern
@@ -12,7 +13,6 @@ from halfwave.view.data._words import degrees
 
 NO_FIELD_DB = -300.0  # stands for the −inf of a null
 
-_NEAR_POLE = 15.0  # degrees
 _RING_STEP_DB = 5.0
 _RING_SLACK = 0.002  # of a step, so that a peak of 0.004 dB still takes the ring at 0
 _COARSEST_GRID = 3  # degrees
@@ -46,9 +46,8 @@ class Section:
 
 
 def azimuth_theta(pattern: Pattern) -> float:
-    """That of the peak. Round a peak overhead the cone would shrink to a point, so it is opened to 45°."""
-    theta = pattern.peak.theta
-    return 45.0 if theta < _NEAR_POLE else 135.0 if theta > 180 - _NEAR_POLE else theta
+    """That of the usual azimuth cut, for which `halfwave run` gives the beamwidth."""
+    return azimuth_cone(pattern.peak.theta)
 
 
 def section(pattern: Pattern, plane: str, *, theta: float | None = None, phi: float | None = None) -> Section:

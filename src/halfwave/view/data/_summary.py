@@ -26,7 +26,7 @@ Data = dict[str, Any]
 
 RANGE_DB = 40.0
 _BAND_SWR = 2.0
-_DEEPEST_NULL_DB = 99  # a larger front-to-back ratio is round-off
+_DEEPEST_NULL_DB = 100  # a larger front-to-back ratio is round-off
 _THEORY_POINTS_AN_E_FOLD = 100  # of frequency
 _MOST_THEORY_POINTS = 300
 
@@ -62,17 +62,21 @@ def _curves(sweep: ImpedanceSweep) -> Data:
 
 
 def _port(name: str, sweep: ImpedanceSweep, focus: int) -> Data:
-    """One feed's curves, its figures at the index `focus`, and the SWR band nearest to there."""
+    """One feed's curves, its figures at the index `focus`, and its SWR bands, of which `band` is the nearest."""
     assert sweep.error is not None
     here, swr = sweep.hertz[focus], sweep.swr[focus]
-    band = min(sweep.bands(_BAND_SWR), key=lambda band: max(band.low - here, here - band.high), default=None)
+    bands = sweep.bands(_BAND_SWR)
+    band = min(bands, key=lambda band: max(band.low - here, here - band.high), default=None)
     impedance, _, error = format_impedance(sweep.impedance[focus], sweep.error[focus]).partition(" ± ")
     reference = f"on {sweep.z0:g} Ω" if sweep.impedance[focus].real > 0 else "this feed takes power in"
     return _curves(sweep) | {
         "name": name,
         "error": sweep.error,
         "band": band and [band.low / 1e6, band.high / 1e6],
-        "band_note": f"under 2: {sweep.describe(band)}" if band else "nowhere under 2 in this sweep",
+        "bands": [[each.low / 1e6, each.high / 1e6] for each in bands],
+        "band_note": f"under 2: {'; '.join(map(sweep.describe, bands))}"
+        if bands
+        else "nowhere under 2 in this sweep",
         "headlines": [
             _headline("impedance", "Impedance", impedance, f"± {error}"),
             _headline("swr", "SWR", words.figures(swr), reference),
@@ -108,10 +112,12 @@ def _pattern_headlines(pattern: Pattern, azimuth: Section, elevation: Section) -
     direction = f"el. {words.fixed(90 - peak.theta, 0)}°, φ {words.fixed(peak.phi, 0)}°"
     front_to_back = f"{words.fixed(ratio, 1)} dB" if ratio < _DEEPEST_NULL_DB else f"over {_DEEPEST_NULL_DB} dB"
     efficiency = f"{words.figures(100 * pattern.efficiency)} %"
+    opened = azimuth_theta(pattern) != peak.theta
+    planes = f"azimuth at {azimuth.where}; elevation" if opened else "azimuth, elevation"
     return [
         _headline("gain", "Peak gain", f"{words.fixed(peak.gain_dbi, 2)} dBi", direction),
         _headline("front-to-back", "Front to back", front_to_back),
-        _headline("beamwidths", "Beamwidths", f"{width(azimuth)}, {width(elevation)}", "azimuth, elevation"),
+        _headline("beamwidths", "Beamwidths", f"{width(azimuth)}, {width(elevation)}", planes),
         _headline("efficiency", "Efficiency", efficiency, "radiated / input"),
     ]
 

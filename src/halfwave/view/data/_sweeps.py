@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfwave.analysis._bands import Band, Locus
+from halfwave.analysis._hidden_resonances import reversing_steps
 from halfwave.analysis._refinement import refine_sweep
 from halfwave.formats._text import decode, read_file
 from halfwave.model import _checks as check
@@ -94,7 +95,7 @@ def solve_smoothly(antenna: Antenna, hertz: Reals, *, round_corners: bool = True
 
     def coarse_steps(solution: "Solution") -> NDArray[np.bool_]:
         sweeps = [sweep_of(solution, port) for port in range(len(solution.ports))]
-        coarse = np.any([sweep.coarse_steps() for sweep in sweeps], axis=0)
+        coarse = np.any([sweep.coarse_steps() for sweep in sweeps], axis=0) | reversing_steps(solution)
         is_first_round = np.size(solution.frequency) == len(hertz)
         if round_corners and is_first_round:
             coarse |= abs(np.diff(sweeps[0].reflection)) > _CORNER

@@ -16,7 +16,7 @@ from halfwave.numerics._arrays import Reals
 from halfwave.radiation._spherical import towards
 from halfwave.radiation.pattern._pattern import Pattern
 from halfwave.view.data import _words as words
-from halfwave.view.data._cuts import Section, outer_ring, section, sphere_grid, ticks
+from halfwave.view.data._cuts import Section, azimuth_theta, outer_ring, section, sphere_grid, ticks
 from halfwave.view.data._results import Result, Snapshot
 from halfwave.view.plots._axes import FAINT, Overlay, axes_for, grid, legend, overlay_on
 
@@ -56,8 +56,9 @@ def plot_cut(
         result: A `Solution`, a `Reception`, a theory antenna or a `Pattern`.
         ax: The Axes to draw on; by default a new one.
         plane: "elevation", "azimuth", "e-plane" or "h-plane", as in `Pattern.cut`.
-        theta: The angle of an azimuth cut from the zenith, in degrees.
-        phi: The azimuth of an elevation cut, in degrees.
+        theta: The angle of an azimuth cut from the zenith, in degrees. By default that of the first cut on the
+            Axes, which goes through its own peak.
+        phi: The azimuth of an elevation cut, in degrees, with a default likewise.
         frequency: Which of a sweep's frequencies to draw, in hertz.
         polar: Whether the plot is polar. By default it is, unless `ax` is Cartesian.
         normalise: Count decibels from the pattern's peak.
@@ -70,7 +71,7 @@ def plot_cut(
         The Axes.
     """
     pattern, range_db = _pattern_of(result, frequency), check.between("range_db", range_db, 3, 200)
-    part = section(pattern, plane, theta=theta, phi=phi)
+    part = section(pattern, plane, **_shared_cut(ax, pattern, plane, theta, phi))
     if polar is None:
         polar = getattr(ax, "name", "polar") == "polar"
     ax = axes_for(ax, "polar", (5.2, 5.4)) if polar else axes_for(ax)
@@ -84,6 +85,8 @@ def plot_cut(
         ("from_zenith", from_zenith),
     ):
         overlay.agree(name, value)
+    overlay.shared.setdefault("theta", azimuth_theta(pattern) if theta is None else theta)
+    overlay.shared.setdefault("phi", pattern.peak.phi if phi is None else phi)
 
     reference = pattern.peak.gain_dbi if normalise else 0.0
     # From the pattern's peak, so that two cuts of one antenna share a scale.
@@ -109,6 +112,19 @@ def plot_cut(
         _cartesian_frame(ax, top, range_db, angle, gain)
     grid(ax)
     return ax
+
+
+def _shared_cut(
+    ax: Axes | None, pattern: Pattern, plane: str, theta: float | None, phi: float | None
+) -> dict[str, float | None]:
+    """The cut's `theta` and `phi`: as given, or else as on the Axes, since curves of two cuts do not compare."""
+    shared = overlay_on(ax).shared if isinstance(ax, Axes) else {}
+    if plane == "elevation" and phi is None:
+        phi = shared.get("phi")
+    # A ground hides what is below the horizon, and soil leaves no field along it.
+    if plane == "azimuth" and theta is None and not (pattern.half_space and shared.get("theta", 0) >= 90):
+        theta = shared.get("theta")
+    return {"theta": theta, "phi": phi}
 
 
 def _cartesian_frame(ax: Axes, top: float, range_db: float, angle: str, gain: str) -> None:

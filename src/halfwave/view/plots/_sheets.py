@@ -8,6 +8,7 @@ from halfwave.formats._atomic import PathLike
 from halfwave.model._units import format_frequency
 from halfwave.theory._antenna import TheoryAntenna
 from halfwave.view.data._cuts import azimuth_theta
+from halfwave.view.data._sweeps import read_touchstone
 from halfwave.view.plots._axes import as_text, check_figure_path, save_figure
 from halfwave.view.plots._field import plot_near_field
 from halfwave.view.plots._pattern import plot_cut, plot_pattern_3d
@@ -35,11 +36,18 @@ def _sheet(
     return figure, [(name, result) for name, (_, result) in zip(names, entries, strict=True)]
 
 
+def _which_port(result: Any, port: int) -> str:
+    """What to add to the label of a solution or a Touchstone file that has several ports."""
+    if isinstance(result, str):
+        return f", port {port + 1}" if read_touchstone(result).nports > 1 else ""
+    return f", feed {result.ports[port].name}" if len(getattr(result, "ports", ())) > 1 else ""
+
+
 def sweep_sheet(entries: Entries, kind: str, *, port: int, z0: float | None) -> Figure:
     """`port` is the first result's; the others show their first."""
-    (name, first), *others = entries
-    if len(getattr(first, "ports", ())) > 1:
-        entries = [(f"{name}, feed {first.ports[port].name}", first), *others]
+    entries = [
+        (name + _which_port(result, 0 if index else port), result) for index, (name, result) in enumerate(entries)
+    ]
     figure, results = _sheet(entries, (5.4, 6.0) if kind == "smith" else (7.0, 4.4), dated=False)
     ax = figure.add_subplot()
     for index, (label, result) in enumerate(results):
@@ -53,10 +61,14 @@ def sweep_sheet(entries: Entries, kind: str, *, port: int, z0: float | None) -> 
 def cut_sheet(
     entries: Entries, planes: list[str], *, polar: bool, theta: float | None, phi: float | None
 ) -> Figure:
-    """One chart for each plane, with every result on it."""
+    """One chart for each plane, with every result in the same cut. By default that goes through one's peak."""
     count = len(planes)
     figure, results = _sheet(entries, (5.2 * count, 5.6) if polar else (7.0, 1.0 + 3.4 * count))
     patterns = [(label, result.pattern()) for label, result in results]
+    # The first over a ground, if any: a peak in free space may lie where a ground leaves no field.
+    leader = max((pattern for _, pattern in patterns), key=lambda pattern: pattern.half_space)
+    theta = azimuth_theta(leader) if theta is None else theta
+    phi = patterns[0][1].peak.phi if phi is None else phi
     for place, plane in enumerate(planes, 1):
         ax = (
             figure.add_subplot(1, count, place, projection="polar")

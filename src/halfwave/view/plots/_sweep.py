@@ -125,6 +125,8 @@ def plot_swr(
     line, bands = _style(overlay, sweep, style), sweep.bands(limit)
     best = sorted(sorted(bands, key=lambda band: band.best_swr)[:_MOST_LISTED_BANDS], key=lambda band: band.low)
     widths = f"SWR under {limit:g}:\n" + "\n".join(map(sweep.describe, best)) if bands else ""
+    if len(bands) > len(best):
+        widths += f"\nand {len(bands) - len(best)} more, shaded"
     ax.plot(x, sweep.swr, **line, label=", ".join(filter(None, [_name(sweep, label), widths])))
     for band in bands:
         ax.fill_between([band.low / size, band.high / size], 1, limit, color=line["color"], alpha=0.12, linewidth=0)

@@ -49,12 +49,12 @@ function swrScale(values, marked) {
 }
 
 function drawSwr(result, ghost, feed) {
-  const { megahertz: x, focus, theory } = result, { swr, band } = result.ports[feed];
+  const { megahertz: x, focus, theory } = result, { swr, bands } = result.ports[feed];
   return draw("swr", [
-    band && {
-      ...line({ x: [band[0], band[0], band[1], band[1]], y: [1, 2, 2, 1] }, { width: 0 }),
+    ...bands.map(([low, high]) => ({
+      ...line({ x: [low, low, high, high], y: [1, 2, 2, 1] }, { width: 0 }),
       fill: "toself", fillcolor: "#0072b21f",
-    },
+    })),
     ghost && line({ x: ghost.megahertz, y: ghost.ports[feed].swr }, PREVIOUS),
     line({ x, y: swr }, SOLVED, "%{x:.6~g} MHz<br>SWR %{y:.2f}"),
     theory && line({ x, y: theory.port.swr }, THEORY, "Theory, %{x:.6~g} MHz<br>SWR %{y:.2f}"),

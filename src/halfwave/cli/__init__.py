@@ -3,6 +3,7 @@
 `_COMMANDS` names the module of each command. The others serve them:
 
     _options, _design, _repeats                   options that several commands share, and their parsing
+    _help                                         the examples and the arguments in each command's help
     _console, _progress                           printing, JSON, warnings, progress bars and Ctrl-C
     _summary, _ports                              results as tables for people to read
     _theory_figures, _theory_compare              the same for theory
@@ -23,6 +24,7 @@ import typer
 
 from halfwave import __version__
 from halfwave.cli import _console as console
+from halfwave.cli._help import Command
 from halfwave.cli._repeats import warn_of_repeats
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 
@@ -73,7 +75,7 @@ def _application(chosen: str) -> typer.Typer:
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name, short_help=summary)
         else:
-            app.command(name, short_help=summary)(command)
+            app.command(name, cls=Command, short_help=summary)(command)
     return app
 
 
@@ -90,7 +92,7 @@ def _dispatch(arguments: Sequence[str] | None) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Run a command and exit: with 0, with 2 if input was refused, or with 130 after Ctrl-C."""
+    """Run a command and exit: with 0, 1 if a limit is unmet, 2 if input was refused, or 130 after Ctrl-C."""
     console.prepare_streams()
     if arguments is not None:
         sys.exit(_status(arguments))

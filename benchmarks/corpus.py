@@ -1,11 +1,15 @@
 """Solve every model file in a folder: what is solved, what is refused and why, and how far it is from nec2c.
 
     python benchmarks/corpus.py FOLDER [--cache DIR] [--records FILE]
+    python benchmarks/corpus.py FOLDER --check
 
 Every case of every file is solved at the default tolerance, in a worker process that is stopped at the time limit.
 A plain deck, one that NEC-2 reads as it is meant, is also given to nec2c as far as its first run, with no pattern.
 The distance is that between the two 50 Ω reflection coefficients of the first feed; in a sweep, its median.
 Times are from reading the file to the first case's impedances: ours in a warm process, nec2c's as a whole process.
+
+With --check nothing is solved. Each case is run up to its first matrix, and what `run` has warned of or refused by
+then is compared with what `check` says. It also counts the files that get each kind of warning.
 """
 
 import argparse
@@ -18,13 +22,16 @@ import subprocess
 import tempfile
 import time
 import traceback
+import warnings
 from collections import Counter
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 import halfwave as hw
 from halfwave.formats._text import decode, split_lines
+from halfwave.model._diagnostics import one_of_each_kind
 
 FAR = 0.15
 PLAIN_CARDS = set("GW GC GA GH GM GR GX GS GE GN EX LD TL NT FR EK KH PQ PT CP RP XQ NE NH".split())  # noqa: SIM905
@@ -212,6 +219,53 @@ def cause(record):
     return "refused: " + next((name for name in CAUSES if name in record["message"]), "other")
 
 
+class SolveReached(Exception):
+    """Stops a run where it would fill its first matrix."""
+
+
+def findings_of_run(model):
+    """The reader's warnings, and what `run` issues or raises before it solves."""
+    found = list(model.diagnostics)
+    for case in model.cases:
+        refusals = []
+        stopped = mock.patch(
+            "halfwave.solver.adaptive._discretisation.WireDiscretisation.operator", side_effect=SolveReached
+        )
+        with stopped, warnings.catch_warnings(record=True, action="always") as issued:
+            try:
+                hw.run(case, requests=False)
+            except SolveReached:
+                pass
+            except hw.HalfwaveError as error:
+                refusals.append(error.diagnostic)
+        found += [warning.message.diagnostic for warning in issued] + refusals
+    return one_of_each_kind(found)
+
+
+def compare_check_with_run(paths):
+    """Print the files on which they differ, and how often each kind is found. Returns whether any differs."""
+    kinds, read, differing = Counter(), 0, 0
+    for path in paths:
+        try:
+            model = hw.load(path)
+        except hw.HalfwaveError:
+            continue
+        read += 1
+        checked = hw.check(model)
+        kinds.update(f"{each.severity} {each.code}" for each in checked)
+        difference = set(checked) ^ set(findings_of_run(model))
+        if any(each.severity == "error" for each in checked):  # `hw.run` may refuse before it warns
+            difference = {each for each in difference if each.severity == "error"}
+        if difference:
+            differing += 1
+            for each in difference:
+                print(f"{path}: only {'check' if each in checked else 'run'} says: {each.text}")
+    for kind, count in kinds.most_common():
+        print(f"  {count:5}  {kind}")
+    print(f"{read} of {len(paths)} files can be read; check and run differ on {differing}")
+    return differing > 0
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
@@ -219,11 +273,14 @@ def main():
     parser.add_argument("--match", default="", help="only files whose path holds this regular expression")
     parser.add_argument("--cache", type=Path, help="a folder that keeps nec2c's answers and times between runs")
     parser.add_argument("--records", type=Path, help="write a line of JSON for each file here")
+    parser.add_argument("--check", action="store_true", help="only compare the findings of check with those of run")
     options = parser.parse_args()
     paths = sorted(options.folder.rglob("*"))
     paths = [p for p in paths if p.suffix.lower() in (".nec", ".maa") and re.search(options.match, str(p), re.I)]
     if not paths:
         parser.error(f"no .nec or .maa files in {options.folder}")
+    if options.check:
+        return compare_check_with_run(paths)
     if not (has_peer := shutil.which("nec2c")):
         print("nec2c is not installed, so nothing is compared with it.")
     if options.records:

@@ -43,6 +43,7 @@ def assert_same(loaded, fresh):
 
 
 @pytest.mark.parametrize(("release", "name", "state"), STORED)
+@pytest.mark.filterwarnings("ignore:.*sides a turn:halfwave.HalfwaveWarning")  # one sample has coarse curves
 def test_a_stored_object_is_the_one_built_today_and_gives_its_numbers(release, name, state, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     build, numbers = SAMPLES[name]

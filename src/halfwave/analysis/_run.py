@@ -1,6 +1,6 @@
 """`run`: solve one case of a file, and answer what the file asks about it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -14,8 +14,8 @@ from halfwave.formats._model import Case, CouplingRequest, Request
 from halfwave.formats._results import Columns, Record
 from halfwave.model import _checks as check
 from halfwave.model._constants import DEFAULT_TOLERANCE
-from halfwave.model._diagnostics import Diagnostic, texts
-from halfwave.model._errors import HalfwaveError, warn
+from halfwave.model._diagnostics import Diagnostic, one_of_each_kind, texts
+from halfwave.model._errors import Announcer, HalfwaveError
 
 if TYPE_CHECKING:
     from halfwave.solver.results._solution import Solution
@@ -34,7 +34,7 @@ class CaseResult:
             `load_power_w` if there is a feed or a load, and `backscatter_m2` for a plane wave.
         tables: The answers to the case's requests: those of the driven antenna, then those of the receiving
             antenna, then the couplings.
-        diagnostics: The warnings of all the solves, each once. The reader's are in `Model.diagnostics`.
+        diagnostics: The warnings of all the solves, one of each kind. The reader's are in `Model.diagnostics`.
     """
 
     case: Case = field(repr=False)
@@ -84,53 +84,56 @@ def run(
     require_excitation(case)
     if requests:
         _tables.check_size(case)
+    announce = Announcer()
+
+    def forewarn(diagnostics: Iterable[Diagnostic]) -> None:
+        announce(with_line(diagnostic, case) for diagnostic in diagnostics)
+
+    options = {"tolerance": tolerance, "progress": progress, "forewarn": forewarn}
     try:
-        result = _solve_case(case, case.requests if requests else (), currents, tolerance, fast_sweep, progress)
+        result = _solve_case(case, case.requests if requests else (), currents, fast_sweep, options)
     except HalfwaveError as error:
         error._line = with_line(error.diagnostic, case).line
         raise
-    for diagnostic in result.diagnostics:
-        warn(diagnostic, stacklevel=2)
+    announce(result.diagnostics)
     return result
 
 
 def _solve_case(
-    case: Case,
-    requests: tuple[Request, ...],
-    currents: bool,
-    tolerance: float,
-    fast_sweep: bool,
-    progress: Callable[[float], object] | None,
+    case: Case, requests: tuple[Request, ...], currents: bool, fast_sweep: bool, options: dict[str, Any]
 ) -> CaseResult:
     """Drive the feeds, then apply each source, then feed the places of each coupling request."""
     from halfwave.solver._solve import solve_quietly
+    from halfwave.solver.geometry._feeds import FEED_AT_FREE_END
 
-    options: dict[str, Any] = {"tolerance": tolerance, "fast_sweep": fast_sweep, "progress": progress}
     solution = None
     tables: list[ResultTable] = []
     diagnostics: list[Diagnostic] = []
 
     if case.antenna.feeds:
-        solution = solve_quietly(case.antenna, case.frequencies, **options)
+        solution = solve_quietly(case.antenna, case.frequencies, fast_sweep=fast_sweep, **options)
         tables += _tables.answer_requests(requests, solution, currents=currents)
         diagnostics += solution.diagnostics
 
-    received = _receive_all(case, requests, currents, tolerance, progress)
+    received = _receive_all(case, requests, currents, options)
     tables += received.tables
     diagnostics += received.diagnostics
 
     for request in requests:
         if isinstance(request, CouplingRequest):
-            coupled = solve_quietly(_tables.fed_for_coupling(case.antenna, request), case.frequencies, **options)
+            antenna = _tables.fed_for_coupling(case.antenna, request)
+            quietly: dict[str, Any] = options | {"forewarn": None}
+            coupled = solve_quietly(antenna, case.frequencies, fast_sweep=fast_sweep, **quietly)
             tables.append(ResultTable("coupling", request.line, _tables.coupling_columns(coupled)))
-            diagnostics += coupled.diagnostics
+            # These feeds are not the model's.
+            diagnostics += [each for each in coupled.diagnostics if each.code != FEED_AT_FREE_END]
 
     return CaseResult(
         case=case,
         solution=solution,
         reception_figures=_results.stacked(received.rows),
         tables=tuple(tables),
-        diagnostics=tuple(dict.fromkeys(with_line(diagnostic, case) for diagnostic in diagnostics)),
+        diagnostics=one_of_each_kind(with_line(diagnostic, case) for diagnostic in diagnostics),
         _source_records=tuple(received.records),
         _reception_unknowns=received.unknowns,
     )
@@ -148,11 +151,7 @@ class _ReceptionSummary:
 
 
 def _receive_all(
-    case: Case,
-    requests: tuple[Request, ...],
-    currents: bool,
-    tolerance: float,
-    progress: Callable[[float], object] | None,
+    case: Case, requests: tuple[Request, ...], currents: bool, options: dict[str, Any]
 ) -> _ReceptionSummary:
     """Excite the antenna by each source in turn. Each request gets one table, with the rows of all sources."""
     summary = _ReceptionSummary()
@@ -161,9 +160,7 @@ def _receive_all(
     from halfwave.solver._receive import receive_each
 
     tables_by_source = []
-    for reception in receive_each(
-        case.antenna, case.frequencies, case.sources, tolerance=tolerance, progress=progress
-    ):
+    for reception in receive_each(case.antenna, case.frequencies, case.sources, **options):
         labels: Record = _results.source_labels(reception.source)
         figures = _results.reception_figures(reception.source, reception)
         summary.records.append(labels | figures)

@@ -12,13 +12,12 @@ import typer
 from halfwave.cli import _console as console
 from halfwave.cli import _options as options
 from halfwave.cli._progress import prompt_interrupt, working
-from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._diagnostics import Diagnostic, kind_of, one_of_each_kind
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 
 if TYPE_CHECKING:
     from halfwave.cli._summary import CaseReport
-
-_MOST_WARNINGS_SHOWN = 20
+    from halfwave.formats._model import Model
 
 Beams = Annotated[
     bool, typer.Option("--beams", help="Give front-to-back ratio and beamwidths at every frequency of a sweep.")
@@ -86,27 +85,17 @@ def run(
 
 
 class _WarningLog:
-    """The distinct warnings about one file. The first few are printed as they come."""
+    """The warnings about one file. Each kind is printed once, as soon as it is known."""
 
     def __init__(self, file: str) -> None:
         self._file = file
-        self._by_text: dict[str, Diagnostic] = {}
-
-    @property
-    def diagnostics(self) -> list[Diagnostic]:
-        return list(self._by_text.values())
+        self.diagnostics: list[Diagnostic] = []
 
     def add(self, diagnostics: Iterable[Diagnostic]) -> None:
-        for diagnostic in diagnostics:
-            if diagnostic.text not in self._by_text:
-                self._by_text[diagnostic.text] = diagnostic
-                if len(self._by_text) <= _MOST_WARNINGS_SHOWN:
-                    console.warn(diagnostic.text, self._file)
-
-    def count_unprinted(self) -> None:
-        unprinted = len(self._by_text) - _MOST_WARNINGS_SHOWN
-        if unprinted > 0:
-            console.warn(f"and {unprinted} more; --json lists them all", self._file)
+        known = set(map(kind_of, self.diagnostics))
+        for diagnostic in one_of_each_kind(each for each in diagnostics if kind_of(each) not in known):
+            self.diagnostics.append(diagnostic)
+            console.warn(diagnostic.text, self._file)
 
 
 def _solve(
@@ -119,6 +108,7 @@ def _solve(
 
     model = overrides.load(file)
     log.add(model.diagnostics)
+    _check_cases(model, run_options["tolerance"], log)
     reports = []
     with prompt_interrupt(), working(file) as progress, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", HalfwaveWarning)
@@ -127,14 +117,29 @@ def _solve(
                 result = run_case(case, **run_options, progress=_share(progress, index, len(model.cases)))
                 reports.append(CaseReport(result, case_record(result, beams=beams)))
             except HalfwaveError as error:
-                if len(model.cases) > 1:
-                    error.args = (f"case {index + 1}: {error}",)
+                error.args = (_in_case(model, index, str(error)),)
                 raise
-    for report in reports:
-        log.add(report.result.diagnostics)
+    log.add(diagnostic for report in reports for diagnostic in report.result.diagnostics)
     log.add(console.diagnostic_of(warning.message) for warning in caught)
-    log.count_unprinted()
     return reports
+
+
+def _check_cases(model: "Model", tolerance: float, log: _WarningLog) -> None:
+    """Say all that `check` would before the first solve, which may be long, and refuse what it would."""
+    from halfwave.analysis._check import case_findings
+    from halfwave.solver._check import checked_tolerance
+
+    findings = [case_findings(case, checked_tolerance(tolerance)) for case in model.cases]
+    log.add(each for found in findings for each in found if each.severity == "warning")
+    for index, found in enumerate(findings):
+        for each in found:
+            if each.severity == "error":
+                text = _in_case(model, index, each.text)
+                raise HalfwaveError(text, code=each.code, line=each.line, wires=each.wires)
+
+
+def _in_case(model: "Model", index: int, text: str) -> str:
+    return f"case {index + 1}: {text}" if len(model.cases) > 1 else text
 
 
 def _share(progress: Callable[[float], None], done: int, count: int) -> Callable[[float], None]:

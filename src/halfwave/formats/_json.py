@@ -4,7 +4,6 @@ import json
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ def json_text(record: Mapping[str, Any], *, compact: bool = False) -> str:
 
 def _strict(value: Any) -> Any:
     if isinstance(value, Diagnostic):
-        return asdict(value)
+        return {name: item for name, item in vars(value).items() if not name.startswith("_")}
     if isinstance(value, np.ndarray) and value.dtype.kind == "f":  # whole, since a pattern has a great many values
         return np.where(np.isfinite(value), value.astype(object), np.array(None)).tolist()
     if hasattr(value, "tolist"):

@@ -19,7 +19,7 @@ from halfwave.formats._readers import read_contents, with_exact_values
 from halfwave.formats._reading import FileContents
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
-from halfwave.model._diagnostics import Diagnostic, texts
+from halfwave.model._diagnostics import Diagnostic, one_of_each_kind, texts
 from halfwave.model._errors import HalfwaveError
 from halfwave.numerics._arrays import Reals
 
@@ -73,14 +73,15 @@ class Model:
 
     @classmethod
     def _from_contents(cls, contents: FileContents, name: str, file_bytes: bytes = b"") -> "Model":
+        diagnostics = one_of_each_kind(contents.diagnostics)
         return cls(
             contents.cases,
             comments=contents.comments,
-            warnings=texts(contents.diagnostics),
+            warnings=texts(diagnostics),
             parameters=contents.parameters,
             text=contents.text,
             name=name,
-            _diagnostics=contents.diagnostics,
+            _diagnostics=diagnostics,
             _file_bytes=file_bytes,
         )
 

@@ -1,8 +1,10 @@
 """The exceptions and the warning of the whole package."""
 
+import inspect
 import warnings
+from collections.abc import Iterable
 
-from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._diagnostics import Diagnostic, kind_of
 
 
 class HalfwaveError(ValueError):
@@ -42,3 +44,24 @@ def warn(diagnostic: Diagnostic, stacklevel: int = 1) -> None:
     warning = HalfwaveWarning(diagnostic.text)
     warning._diagnostic = diagnostic
     warnings.warn(warning, stacklevel=stacklevel + 1)
+
+
+class Announcer:
+    """Issues each kind of warning once, as soon as it is known, at the call of the function that makes this."""
+
+    def __init__(self) -> None:
+        self._caller_depth = _stack_depth() - 2
+        self._issued: set[tuple[str, ...]] = set()
+
+    def __call__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        for diagnostic in diagnostics:
+            if kind_of(diagnostic) not in self._issued:
+                self._issued.add(kind_of(diagnostic))
+                warn(diagnostic, stacklevel=_stack_depth() - self._caller_depth + 1)
+
+
+def _stack_depth() -> int:
+    frame, depth = inspect.currentframe(), 0
+    while frame:
+        frame, depth = frame.f_back, depth + 1
+    return depth

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import Any, Self
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,6 +23,13 @@ _LARGEST_COORDINATE = 1e12
 _SMALLEST_RADIUS = 1e-15
 
 
+class Curve(NamedTuple):
+    """The curve that a wire's polygon stands for."""
+
+    sides_per_turn: float
+    helical: bool
+
+
 @dataclass(frozen=True, init=False)
 class Wire:
     """A thin tube from `start` to `end`, in metres. `polyline`, `arc`, `circle` and `helix` bend it.
@@ -35,6 +42,9 @@ class Wire:
     material: Material
     insulation: Insulation | None
     name: str
+    # Only warnings read this. It is no field, so it is no part of equality or of a study's fingerprint, and a
+    # pickle may lack it.
+    _curve = cast("Curve | None", None)
 
     def __init__(
         self,
@@ -119,7 +129,8 @@ class Wire:
         if abs(span) == 360:
             check.at_least("the sides of a closed loop", count, 3)
             points[-1] = points[0]
-        return cls.polyline(points, radius, material, **options)
+        wire = cls.polyline(points, radius, material, **options)
+        return wire._standing_for(Curve(360 * count / abs(span), helical=False))
 
     @classmethod
     def circle(
@@ -146,19 +157,34 @@ class Wire:
         axis: Vector = (0, 0, 1),
         left_handed: bool = False,
         sides: int | None = None,
+        sides_per_turn: float | None = None,
         **options: Any,
     ) -> Self:
         """A helix that climbs `pitch` metres a turn along `axis`, from 0° on the circle around `base`.
 
-        `sides` counts the straight pieces of the whole wire; the default is 36 a turn.
+        It is made of straight pieces: `sides_per_turn` in each turn, 36 by default, or else `sides` in the whole
+        wire. With fewer than eight a turn, `check` and `solve` warn.
         """
         turns = check.positive("turns", turns)
-        count = check.whole("sides", math.ceil(36 * turns) if sides is None else sides, 1, _MOST_SIDES)
+        if sides is None:
+            per_turn = (
+                36 if sides_per_turn is None else check.between("sides_per_turn", sides_per_turn, 3, _MOST_SIDES)
+            )
+            sides = math.ceil(per_turn * turns)
+        elif sides_per_turn is not None:
+            raise HalfwaveError(f"a helix takes sides or sides_per_turn, got both: {sides} and {sides_per_turn}")
+        count = check.whole("sides", sides, 1, _MOST_SIDES)
         progress = np.linspace(0, turns, count + 1)
         angles = (-2 if left_handed else 2) * np.pi * progress
         climb = check.positive("pitch", pitch) * progress
         points = _wind(base, axis, check.positive("helix_radius", helix_radius), angles, climb)
-        return cls.polyline(points, radius, material, **options)
+        return cls.polyline(points, radius, material, **options)._standing_for(Curve(count / turns, helical=True))
+
+    def _standing_for(self, curve: Curve | None) -> Self:
+        """Mark a wire that has just been made."""
+        if curve is not None:
+            check.settle(self, _curve=curve)
+        return self
 
     @property
     def start(self) -> Point:
@@ -185,10 +211,10 @@ class Wire:
     def replace(self, **changes: Any) -> Self:
         """A copy with other `points`, `radius`, `material`, `insulation` or `name`."""
         fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
-        return self.polyline(**fields | changes)
+        return self.polyline(**fields | changes)._standing_for(None if "points" in changes else self._curve)
 
     def moved(self, offset: Vector) -> Self:
-        return self.replace(points=np.add(self.points, check.point("offset", offset)))
+        return self.replace(points=np.add(self.points, check.point("offset", offset)))._standing_for(self._curve)
 
     def rotated(self, angle: float, axis: Vector = (0, 0, 1), about: Vector = (0, 0, 0)) -> Self:
         """A copy turned anticlockwise by `angle` degrees round the line along `axis` through `about`."""
@@ -197,7 +223,7 @@ class Wire:
         arms = np.array(self.points) - pivot
         axial = np.outer(arms @ unit, unit)
         turned = axial + (arms - axial) * math.cos(turn) + np.cross(unit, arms) * math.sin(turn)
-        return self.replace(points=pivot + turned)
+        return self.replace(points=pivot + turned)._standing_for(self._curve)
 
 
 def _wind(

@@ -8,15 +8,17 @@ from numpy.typing import ArrayLike
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
 from halfwave.model._checks import Point
-from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._diagnostics import Diagnostic, one_of_each_kind
+from halfwave.model._impedance import impedance_at
 from halfwave.model._units import wavenumbers
-from halfwave.numerics._arrays import Indices, Reals
-from halfwave.solver.geometry._ground_range import ground_warnings
+from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.geometry._size import size_warnings
+from halfwave.solver.geometry._warnings import layout_warnings
 from halfwave.solver.linear._solvers import require_room
+from halfwave.solver.mesh._coarse_space import coarse_unknowns
+from halfwave.solver.mesh._first_mesh import fewest_unknowns, first_mesh
 
-_SHAPE_WARNINGS_TOLD = 12
 _MANY_PIECES = 50_000
 
 
@@ -34,13 +36,10 @@ def checked_tolerance(tolerance: float) -> float:
     return check.between("tolerance", tolerance, 1e-8, 0.5)
 
 
-def check_antenna(
-    antenna: Antenna, frequency: ArrayLike, *, source: Point | None = None, every_warning: bool = False
-) -> CheckedAntenna:
+def check_antenna(antenna: Antenna, frequency: ArrayLike, *, source: Point | None = None) -> CheckedAntenna:
     """Raises `HalfwaveError` for what cannot be solved. Compiles nothing.
 
-    `source` is a point nearby whose field the mesh must follow. Without `every_warning`, only the first few
-    warnings about the wires' shape are kept, and the rest are counted.
+    `source` is a point nearby whose field the mesh must follow.
     """
     check.instance("antenna", antenna, Antenna)
     given = check.frequencies(frequency)
@@ -48,20 +47,30 @@ def check_antenna(
     warnings = size_warnings(antenna, hertz[0], hertz[-1])
 
     # Every piece that is not in line with the next is an unknown, and joining a great many takes time.
+    k = wavenumbers(hertz)[-1]
     pieces = sum(len(wire.points) - 1 for wire in antenna.wires)
     if pieces > _MANY_PIECES:
-        require_room(antenna, wavenumbers(hertz)[-1], pieces)
+        require_room(antenna, k, pieces)
 
     layout = Layout(antenna, source)
-    of_shape = layout.inspection.warnings
-    warnings += of_shape if every_warning else _first_few(of_shape)
-    warnings += ground_warnings(antenna, hertz[0], layout.wiring.grounded_wires)
-    return CheckedAntenna(layout, hertz, rows.reshape(given.shape), tuple(warnings))
+    require_room(antenna, k, fewest_unknowns(layout, k))
+    warnings += layout_warnings(layout, (hertz[0], hertz[-1]))
+    return CheckedAntenna(layout, hertz, rows.reshape(given.shape), one_of_each_kind(warnings))
 
 
-def _first_few(warnings: list[Diagnostic]) -> list[Diagnostic]:
-    left_out = len(warnings) - _SHAPE_WARNINGS_TOLD
-    if left_out <= 0:
-        return warnings
-    count = Diagnostic("more-warnings", f"{left_out} more warnings about the geometry; `halfwave check` lists them")
-    return [*warnings[:_SHAPE_WARNINGS_TOLD], count]
+def rehearse_wires(checked: CheckedAntenna, tolerance: float) -> tuple[Reals, Complexes]:
+    """Raise what solving the wires would: for a first mesh too large, or a part with no value at some frequency.
+
+    Returns the two ends of the band, with a made-up admittance matrix (2, ports, ports) for each. It has no
+    pattern, so a circuit that has no solution with it has none with any antenna.
+    """
+    layout, hertz = checked.layout, checked.hertz
+    antenna, k = layout.antenna, wavenumbers(hertz)[-1]
+    require_room(antenna, k, coarse_unknowns(first_mesh(layout, k, tolerance), k))
+    for load in antenna.loads:
+        impedance_at(load.impedance, hertz)
+    for part in antenna.circuits:
+        part._law(hertz)
+    real, imaginary = np.random.default_rng(0).uniform(0.005, 0.01, (2, 2, layout.port_count, layout.port_count))
+    siemens = real + 1j * imaginary
+    return hertz[[0, -1]], siemens + siemens.transpose(0, 2, 1)

@@ -4,7 +4,7 @@ The incident field is one more excitation beside the ports' gaps. The feeds beco
 induced current's reaction with its source, and the admittance at each feed.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
 from halfwave.model._constants import DEFAULT_TOLERANCE
-from halfwave.model._errors import UnsupportedError, warn
+from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._errors import Announcer, UnsupportedError
 from halfwave.model._ground import PERFECT_GROUND, Ground
 from halfwave.model._impedance import Impedance, checked_impedance, impedance_at
 from halfwave.model._sources import CurrentElement, PlaneWave
@@ -21,7 +22,7 @@ from halfwave.numerics._blas import blas_threads
 from halfwave.numerics._gauss import MOST_POINTS, gauss_table
 from halfwave.radiation.sources._currents import PointCurrents
 from halfwave.radiation.sources._incident import plane_wave_field
-from halfwave.solver._check import check_antenna, checked_tolerance
+from halfwave.solver._check import CheckedAntenna, check_antenna, checked_tolerance, rehearse_wires
 from halfwave.solver._network import Network
 from halfwave.solver.adaptive._solver import AdaptiveSolver
 from halfwave.solver.linear._goals import SMALLEST_GOAL, Goals
@@ -60,9 +61,11 @@ def receive(
     Returns:
         The reception. Its warnings are also issued as `HalfwaveWarning`.
     """
-    (reception,) = receive_each(antenna, frequency, [source], load=load, tolerance=tolerance, progress=progress)
-    for diagnostic in reception.diagnostics:
-        warn(diagnostic, stacklevel=2)
+    announce = Announcer()
+    (reception,) = receive_each(
+        antenna, frequency, [source], load=load, tolerance=tolerance, progress=progress, forewarn=announce
+    )
+    announce(reception.diagnostics)
     return reception
 
 
@@ -74,6 +77,7 @@ def receive_each(
     load: Impedance | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
     progress: Callable[[float], object] | None = None,
+    forewarn: Callable[[Iterable[Diagnostic]], object] | None = None,
 ) -> Iterator[Reception]:
     """`receive` for each source, with the warnings only kept. Plane waves share meshes and factorisations."""
     for source in sources:
@@ -82,12 +86,9 @@ def receive_each(
     together = _WAVES_AT_ONCE if all(isinstance(source, PlaneWave) for source in sources) else 1
     for done in range(0, len(sources), together):
         batch = sources[done : done + together]
-        point = batch[0].position if isinstance(batch[0], CurrentElement) else None
-        checked = check_antenna(antenna, frequency, source=point)
-        if antenna.ground is not None and point and point[2] <= 0:
-            raise UnsupportedError(
-                f"a current element must be above the ground, got z = {point[2]:g}", code="buried-source"
-            )
+        checked = _check_with_source(antenna, frequency, batch[0])
+        if forewarn:
+            forewarn(checked.warnings)
 
         def report(fraction: float, done: int = done, count: int = len(batch)) -> None:
             if progress:
@@ -107,6 +108,30 @@ def receive_each(
             missed = tolerance_warnings(checked.hertz, relative_error, tolerance, "the induced currents")
             reception.diagnostics = (*checked.warnings, *missed)
             yield reception
+
+
+def rehearse_receive(
+    antenna: Antenna, frequency: ArrayLike, sources: Sequence[Source], tolerance: float
+) -> CheckedAntenna:
+    """Raise all that `receive_each` would and that needs no solve. The sources change no warning."""
+    # All plane waves give one layout.
+    for source in [sources[0], *(source for source in sources[1:] if isinstance(source, CurrentElement))]:
+        checked = _check_with_source(antenna, frequency, source)
+    network = Network(checked.layout)
+    hertz, admittance = rehearse_wires(checked, tolerance)
+    for on_voltage, on_current in (1, antenna.z0), (0, 1):  # with the feeds loaded, and open
+        network.inverse(hertz, admittance, on_voltage, on_current)
+    return checked
+
+
+def _check_with_source(antenna: Antenna, frequency: ArrayLike, source: Source) -> CheckedAntenna:
+    point = source.position if isinstance(source, CurrentElement) else None
+    checked = check_antenna(antenna, frequency, source=point)
+    if antenna.ground is not None and point and point[2] <= 0:
+        raise UnsupportedError(
+            f"a current element must be above the ground, got z = {point[2]:g}", code="buried-source"
+        )
+    return checked
 
 
 def _incident_field(source: Source, frequency: float, points: Reals, ground: Ground | None) -> Complexes:

@@ -6,17 +6,18 @@ The wires are solved for one volt in each port's gap, which gives their admittan
 circuits are then joined to that matrix by `_network.py`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from halfwave.model._antenna import Antenna
 from halfwave.model._constants import DEFAULT_TOLERANCE
-from halfwave.model._errors import HalfwaveError, warn
+from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._errors import Announcer, HalfwaveError
 from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.numerics._blas import blas_threads
-from halfwave.solver._check import check_antenna, checked_tolerance
+from halfwave.solver._check import CheckedAntenna, check_antenna, checked_tolerance, rehearse_wires
 from halfwave.solver._network import Network
 from halfwave.solver.adaptive._solver import AdaptiveSolver, FrozenMesh
 from halfwave.solver.linear._goals import Goals
@@ -45,14 +46,16 @@ def solve(
         progress: Called often with the fraction done. An exception from it abandons the solve.
 
     Returns:
-        The solution. Its warnings are also issued as `HalfwaveWarning`.
+        The solution. Its warnings are also issued as `HalfwaveWarning`, those about the model before it is solved.
 
     Raises:
         HalfwaveError: If the antenna cannot be solved, or would not fit in memory.
     """
-    solution = solve_quietly(antenna, frequency, tolerance=tolerance, fast_sweep=fast_sweep, progress=progress)
-    for diagnostic in solution.diagnostics:
-        warn(diagnostic, stacklevel=2)
+    announce = Announcer()
+    solution = solve_quietly(
+        antenna, frequency, tolerance=tolerance, fast_sweep=fast_sweep, progress=progress, forewarn=announce
+    )
+    announce(solution.diagnostics)
     return solution
 
 
@@ -69,12 +72,16 @@ def solve_quietly(
     fast_sweep: bool = True,
     progress: Callable[[float], object] | None = None,
     template: Solution | None = None,
+    forewarn: Callable[[Iterable[Diagnostic]], object] | None = None,
 ) -> Solution:
-    """`solve`, with the warnings only kept in the solution."""
+    """`solve`, with the warnings only kept in the solution. `forewarn` is given those about the model at once."""
     if isinstance(antenna, Antenna) and not antenna.feeds:
         raise HalfwaveError("an antenna needs a feed to be solved, got none", code="no-feed")
     tolerance, checked = checked_tolerance(tolerance), check_antenna(antenna, frequency)
     network = Network(checked.layout)
+    excitation = _Transmitting(network)
+    if forewarn:
+        forewarn(checked.warnings)
 
     def mesh_of_template(hertz: float) -> FrozenMesh:
         assert template is not None
@@ -85,7 +92,7 @@ def solve_quietly(
         solver = AdaptiveSolver(
             checked.layout,
             checked.hertz,
-            _Transmitting(network),
+            excitation,
             tolerance,
             fast_sweep=fast_sweep,
             progress=progress,
@@ -94,6 +101,13 @@ def solve_quietly(
         solution = Solution(antenna, bands, network.names, network.amplitudes, checked.rows, tolerance)
         solution.diagnostics = (*checked.warnings, *solution_warnings(solution))
     return solution
+
+
+def rehearse_solve(antenna: Antenna, frequency: ArrayLike, tolerance: float) -> CheckedAntenna:
+    """Raise all that `solve` would and that needs no solve, for an antenna that has a feed."""
+    checked = check_antenna(antenna, frequency)
+    _Transmitting(Network(checked.layout)).join_circuit(*rehearse_wires(checked, tolerance))
+    return checked
 
 
 class _Transmitting:
@@ -106,21 +120,26 @@ class _Transmitting:
             raise HalfwaveError("a feed must lead to a gap in a wire, got only terminals", code="feed-without-gap")
         self._network = network
 
-    def goal_functionals(self, response: Response) -> tuple[Goals, Callable[[Reals], TransmittingBand]]:
-        """Join the circuits to the wires, and find how each feed's impedance depends on the wires' admittance."""
-        network, gaps = self._network, self._network.gaps
-        inverse = network.inverse(
-            response.table.hertz, response.admittance, network.by_voltage, ~network.by_voltage
-        )
-        by_feed = inverse[:, :, network.feed_rows]  # the circuit's unknowns for one unit at each feed
-        unit_voltages, unit_currents = by_feed[:, network.feed_nodes], by_feed[:, network.feed_rows]
-        voltage, current = unit_voltages @ network.amplitudes, unit_currents @ network.amplitudes
+    def join_circuit(self, hertz: Reals, admittance: Complexes) -> tuple[Complexes, Complexes]:
+        """The inverse of the circuit's matrix, and the feeds' currents (frequencies, feeds)."""
+        network = self._network
+        inverse = network.inverse(hertz, admittance, network.by_voltage, ~network.by_voltage)
+        current = inverse[:, :, network.feed_rows][:, network.feed_rows] @ network.amplitudes
         if not current.all():
             name = network.names[int(abs(current).min(axis=0).argmin())]
             raise HalfwaveError(
                 f"feed {name} must be connected to something that draws current, got an open circuit",
                 code="open-feed",
             )
+        return inverse, current
+
+    def goal_functionals(self, response: Response) -> tuple[Goals, Callable[[Reals], TransmittingBand]]:
+        """Join the circuits to the wires, and find how each feed's impedance depends on the wires' admittance."""
+        network, gaps = self._network, self._network.gaps
+        inverse, current = self.join_circuit(response.table.hertz, response.admittance)
+        by_feed = inverse[:, :, network.feed_rows]  # the circuit's unknowns for one unit at each feed
+        unit_voltages, unit_currents = by_feed[:, network.feed_nodes], by_feed[:, network.feed_rows]
+        voltage = unit_voltages @ network.amplitudes
         impedance, gap_voltages = voltage / current, (by_feed[:, :gaps] @ network.amplitudes)[..., None]
 
         # δY changes the unknowns by −inverse δY v; then δZ = −Z δi/i at a voltage feed, and δv/i at a current feed.

@@ -235,7 +235,7 @@ def test_the_ground_wave_over_water_is_that_of_necpp(soil, microvolts):
             horizontal(3, hw.Ground("average", screen=hw.RadialScreen(32, 6, 1e-3))),
             "screen changes the pattern but not",
         ),
-        (horizontal(1e-3, AVERAGE), "2 radii above the soil"),
+        (horizontal(1e-3, AVERAGE), "2 radii above the ground"),
     ],
 )
 def test_a_stretched_ground_model_is_named(antenna, words):

@@ -98,16 +98,16 @@ def test_a_sharp_resonance_between_the_points_gets_its_true_bandwidth():
 
 
 def test_the_page_lists_what_check_finds_once_and_as_records():
-    # Sixteen wires, each of which overlaps its neighbours: more warnings than a solution lists.
+    # Sixteen wires, each of which overlaps its neighbours.
     wires = "".join(f"GW {n} 5 {n * 0.015} -5 0 {n * 0.015} {5 + n / 10} 0 0.01\n" for n in range(1, 17))
     deck = f"CE\n{wires}GE 0\nEX 0 1 3 0 1 0\nFR 0 11 0 0 1 0.01\nEN\n"
     found = check(load_text(deck))
-    assert len(found) > 12
+    assert len(found) == 1
+    assert len(found[0].wires) > 12
     result = json.loads(as_json(Workbench().solve(PageRequest(deck))))["result"]
     assert [each["text"] for each in result["diagnostics"]] == result["warnings"]
     shown = [(each["code"], each["text"], tuple(each["wires"])) for each in result["diagnostics"]]
     assert shown[: len(found)] == [(each.code, each.text, each.wires) for each in found]
-    assert not any("more warnings" in text for text in result["warnings"])
 
 
 def test_a_refusal_comes_as_a_record_too():

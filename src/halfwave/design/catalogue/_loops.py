@@ -76,8 +76,8 @@ def _small_loop_deck(spec: Specification, diameter: float) -> Model:
             ("centre", f"diameter/2*cos(7.5)-{_COUPLER_GAP}*radius", "of the ring, above the feed point"),
         ],
         [
-            "GA 1 12 coupler/2 -105 255 radius",
-            "GM 0 0 0 0 0 0 0 coupler/2*cos(15)-centre 0",
+            "GA 1 24 coupler/2 -97.5 262.5 radius",
+            "GM 0 0 0 0 0 0 0 coupler/2*cos(7.5)-centre 0",
             "GA 2 24 diameter/2 -97.5 262.5 radius",
             "GM 0 0 0 0 0 0 0 height+centre 0",
         ],

@@ -163,12 +163,13 @@ class PointRadiator(Radiator):
         parts = self._sum(directions, rows).view(float)
         return np.einsum("ijk,ijk->ij", parts, parts)
 
-    def total_by_other_means(self, directions: float) -> Reals | None:
+    def has_other_means(self, directions: float) -> bool:
         if self._magnetic is not None or (self._ground is not None and not self._ground._lossless):
-            return None
+            return False
         by_pairs = NANOSECONDS_A_PAIR * len(self._positions)  # a source, where the grid takes about one a direction
-        if directions < max(by_pairs, _FEW_DIRECTIONS):
-            return None
+        return directions >= max(by_pairs, _FEW_DIRECTIONS)
+
+    def total_by_other_means(self) -> Reals:
         total = np.empty(self.count)
         for row, k in enumerate(self._k):
             own = PointCurrents(k * (self._offsets.T + np.array([0, 0, self._height])), self._electric[row])

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from halfwave.model._diagnostics import Diagnostic
-from halfwave.model._errors import warn
 from halfwave.numerics._arrays import Indices, Reals
 from halfwave.radiation._spherical import angles_of, towards
 from halfwave.radiation.pattern._radiator import Radiator, SourceBounds
@@ -55,6 +54,7 @@ class _SearchGrid:
     theta: Reals
     phi: Reals
     steps: Reals  # of theta and of phi
+    warning: Diagnostic | None  # if it is too coarse to see every lobe
 
 
 def _search_grid(radiator: Radiator, spare: float) -> _SearchGrid:
@@ -75,16 +75,21 @@ def _search_grid(radiator: Radiator, spare: float) -> _SearchGrid:
     if excess > 1:
         around = max(min(around, _FEWEST_AROUND), around / math.sqrt(excess))
         rings = radiator.most_directions / around
+    warning = None
     if excess > _SAFE_THINNING:
         text = (
             f"the sources span {bounds.size / np.pi:.4g} wavelengths and their pattern has too many lobes to visit "
             "each; the peak is the highest of a sample of them, and the true one may be higher"
         )
-        warn(Diagnostic("peak-sampled", text), stacklevel=2)
+        warning = Diagnostic("peak-sampled", text, _badness=bounds.size)
     counts = math.ceil(rings), math.ceil(around)
     steps = np.array([from_axis / counts[0], round_axis / counts[1]])
     return _SearchGrid(
-        bounds.frame, (np.arange(counts[0]) + 0.5) * steps[0], (np.arange(counts[1]) + 0.5) * steps[1], steps
+        bounds.frame,
+        (np.arange(counts[0]) + 0.5) * steps[0],
+        (np.arange(counts[1]) + 0.5) * steps[1],
+        steps,
+        warning,
     )
 
 
@@ -174,9 +179,16 @@ def _climb(
     return LobeTops(rows, directions, np.exp(best))
 
 
+def peak_warning(radiator: Radiator, spare: float) -> Diagnostic | None:
+    """The warning that `lobe_tops` would give."""
+    return _search_grid(radiator, spare).warning
+
+
 def lobe_tops(radiator: Radiator, spare: float, tolerance: float) -> LobeTops:
     """The lobes that contend for the peak; the highest are within about `tolerance` of their tops."""
     grid = _search_grid(radiator, spare)
+    if grid.warning:
+        radiator.warn(grid.warning)
     starts = []
     for rows in row_blocks(radiator.count, len(grid.theta) * len(grid.phi)):
         row, ring, place = _starts(_sample(radiator, grid, rows))

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from halfwave.model._errors import HalfwaveError
+from halfwave.model._diagnostics import Diagnostic
+from halfwave.model._errors import HalfwaveError, warn
 from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.radiation._arrays import squared
 from halfwave.radiation._spherical import HORIZON, angles_of
@@ -47,6 +48,8 @@ class Radiator(ABC):
     discontinuous = False
     # The most directions that one grid may hold at one frequency.
     most_directions = 4_000_000
+    # The codes of the warnings about sampling that the user has had already.
+    announced: frozenset[str] = frozenset()
 
     @abstractmethod
     def field(self, theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
@@ -61,9 +64,17 @@ class Radiator(ABC):
         """Shape (R, D), at the frequencies `rows` (R,), towards unit vectors (R or 1, D, 3) above any ground."""
         return self.strength(*angles_of(directions))
 
-    def total_by_other_means(self, directions: float) -> Reals | None:
-        """∫ |r E|² dΩ at each frequency, if the source has a better way than a grid of so many directions."""
-        return None
+    def warn(self, diagnostic: Diagnostic) -> None:
+        if diagnostic.code not in self.announced:
+            warn(diagnostic, stacklevel=2)
+
+    def has_other_means(self, directions: float) -> bool:
+        """Whether the source has a better way to its total than a grid of so many directions."""
+        return False
+
+    def total_by_other_means(self) -> Reals:
+        """∫ |r E|² dΩ at each frequency, where `has_other_means` says so."""
+        raise NotImplementedError
 
     @property
     def without_remote(self) -> "Radiator":

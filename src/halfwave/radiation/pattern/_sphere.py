@@ -18,7 +18,6 @@ from itertools import pairwise
 import numpy as np
 
 from halfwave.model._diagnostics import Diagnostic
-from halfwave.model._errors import warn
 from halfwave.numerics._arrays import Indices, Reals
 from halfwave.numerics._gauss import gauss
 from halfwave.radiation._bandwidth import bandwidth
@@ -143,11 +142,6 @@ def _blocks(radiator: Radiator, bounds: SourceBounds, needed: float, digits: flo
         return bounds.frame, iter(_small_grid(*options)) if needed < _CACHED_BELOW else _exact_grid(
             *options
         ).blocks()
-    text = (
-        f"the sources span {bounds.size / np.pi:.4g} wavelengths and their pattern has too many lobes to integrate "
-        "exactly; the radiated power is estimated from a sample of directions"
-    )
-    warn(Diagnostic("radiated-power-sampled", text), stacklevel=2)
     # Rings turned by the golden ratio sample the fringes evenly, so that they average out.
     bounds = radiator.bounds[0] if half_space and not bounds.upright else bounds
     full = bandwidth(2 * bounds.breadth, digits) + 3
@@ -163,12 +157,27 @@ def row_blocks(count: int, directions: int) -> Iterator[Indices]:
     return (np.arange(first, min(first + step, count)) for first in range(0, count, step))
 
 
+def _sampled(bounds: SourceBounds) -> Diagnostic:
+    text = (
+        f"the sources span {bounds.size / np.pi:.4g} wavelengths and their pattern has too many lobes to integrate "
+        "exactly; the radiated power is estimated from a sample of directions"
+    )
+    return Diagnostic("radiated-power-sampled", text, _badness=bounds.size)
+
+
+def power_warning(radiator: Radiator, digits: float) -> Diagnostic | None:
+    """The warning that `total_strength` would give."""
+    needed, bounds = _cheapest(radiator, digits)
+    return _sampled(bounds) if needed > radiator.most_directions and not radiator.has_other_means(needed) else None
+
+
 def total_strength(radiator: Radiator, digits: float) -> Reals:
     """∫ |r E|² dΩ at each frequency, to about so many digits."""
     needed, bounds = _cheapest(radiator, digits)
-    total = radiator.total_by_other_means(needed)
-    if total is not None:
-        return total
+    if radiator.has_other_means(needed):
+        return radiator.total_by_other_means()
+    if needed > radiator.most_directions:
+        radiator.warn(_sampled(bounds))
     total = np.zeros(radiator.count)
     frame, blocks = _blocks(radiator, bounds, needed, digits)
     for directions, weights in blocks:

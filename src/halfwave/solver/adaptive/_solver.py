@@ -14,7 +14,7 @@ from halfwave.solver.adaptive._trial import Answer, Excitation, Trials
 from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.linear._solvers import require_room
 from halfwave.solver.linear._sweep import MOST_NODES, BandTooWide, FastSweep, nodes_needed
-from halfwave.solver.mesh._first_mesh import fewest_unknowns, first_mesh
+from halfwave.solver.mesh._first_mesh import first_mesh
 from halfwave.solver.mesh._mesh import Mesh
 
 _FEW_FREQUENCIES = 4  # so many are not a sweep
@@ -55,8 +55,7 @@ class AdaptiveSolver(Generic[Answer]):
 
     def run(self, frozen_at: Callable[[float], FrozenMesh] | None = None) -> list[Answer]:
         """An answer for each band, in rising frequency. `frozen_at` may give the mesh for a frequency."""
-        layout, highest_k = self._layout, wavenumbers(self._hertz)[-1]
-        require_room(layout.antenna, highest_k, fewest_unknowns(layout, highest_k))
+        layout = self._layout
         for band in self._split_into_bands(self._hertz):
             k, frozen = wavenumbers(band)[-1], None
             if frozen_at:

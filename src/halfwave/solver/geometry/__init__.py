@@ -15,7 +15,8 @@ given as s, in metres along a wire, or as t, a fraction of a run.
 
     _wiring.py    wires to runs, by _contacts.py (what is close), _joining.py and _runs.py
     _layout.py    runs to spans, by _gaps.py and _approaches.py (where to cut), _cuts.py and _spans.py
-    _inspection.py, _size.py, _ground_range.py    warnings
+    _size.py      warnings and refusals that need no layout
+    _warnings.py  those that do, by _inspection.py, _feeds.py, _booms.py, _polygons.py and _ground_range.py
 
 Topology (`run_nodes`, `span_nodes`, `degree`, `node_kind`) is held apart from coordinates (`nodes`, `span_start`,
 `span_vector`). Nothing here imports Numba, so a model can be checked or exported without compiling.

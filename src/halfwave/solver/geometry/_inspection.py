@@ -15,9 +15,15 @@ _MOST_EXAMINED = 5000  # pairs of pieces, since each costs a search along the wi
 _DETOUR_ON_ONE_WIRE = 3  # a first sieve, which passes over a wire that merely curves
 _DETOUR = 4  # through any joints
 _NEAR_MISS = 0.1  # of the sum of the radii: a tip nearer than this touches
+# A miss is measured against the longer piece, whose length may itself be the slip. So it must also be small beside
+# the shorter wire, or beside the radii.
+_WIDEST_MISS_OF_SHORTER = 0.01
+_WIDEST_MISS_RADII = 10  # sums of the two radii
+_HIGHEST_GROUND_MISS = 1000  # radii
 _IN_LINE = 0.999  # the cosine between two runs that count as one tube
 _GROUND_MISS = 5 * CLOSE_LENGTHS  # of a piece's length: a tip this low was probably meant to be grounded
 _DESCENDING = 0.3  # the sine of the slope from which a piece points at the ground
+_LEVEL_OVER_SOIL = 0.7  # the sine of the slope up to which a piece counts as lying along the soil
 
 
 @dataclass(frozen=True)
@@ -66,7 +72,7 @@ def _inspect_pairs(wiring: Wiring) -> Inspection:
 
 
 def _suspect_pairs(wiring: Wiring) -> list[_ClosePair]:
-    """The pieces that overlap, and then those that come close without being neighbours."""
+    """The pieces that overlap, and then those that come close without being neighbours, the closest first."""
     near = wiring.approaches
     i, j = near.first, near.second
     closest = np.arange(len(i)), near.distance.argmin(axis=1)
@@ -79,13 +85,15 @@ def _suspect_pairs(wiring: Wiring) -> list[_ClosePair]:
     within_reach = distance < wiring.piece_reach[i] + wiring.piece_reach[j]
     apart_on_wire = (wire_i != wire_j) | (abs(along_i - along_j) > _DETOUR_ON_ONE_WIRE * distance)
     close = within_reach & apart_on_wire & ~neighbours & ~wiring.overlapping
-    suspects = np.concatenate([np.flatnonzero(wiring.overlapping), np.flatnonzero(close)])
+    radii = wiring.piece_radius[i] + wiring.piece_radius[j]
+    closest_first = np.flatnonzero(close)[np.argsort((distance / radii)[close], kind="stable")]
+    suspects = np.concatenate([np.flatnonzero(wiring.overlapping), closest_first])
     return [
         _ClosePair(
             (int(wire_i[pair]), int(wire_j[pair])),
             (along_i[pair], along_j[pair]),
             distance[pair],
-            wiring.piece_radius[i[pair]] + wiring.piece_radius[j[pair]],
+            radii[pair],
             wiring.overlapping[pair],
         )
         for pair in suspects[:_MOST_EXAMINED].tolist()
@@ -98,6 +106,9 @@ def _pair_warning(wiring: Wiring, pair: _ClosePair, *, at_tip: bool) -> Diagnost
         code = "wires-overlap"
         finding = "overlap; where they have one radius they count as one wire, with any feed or load"
     elif at_tip and distance >= _NEAR_MISS * radii:
+        shorter = min(wiring.antenna.wires[wire].length for wire in pair.wires)
+        if distance > max(_WIDEST_MISS_OF_SHORTER * shorter, _WIDEST_MISS_RADII * radii):
+            return None
         code = "wires-almost-meet"
         finding = f"almost meet, {distance:.3g} m apart, but are not joined"
     elif distance < radii:
@@ -115,9 +126,10 @@ def _pair_warning(wiring: Wiring, pair: _ClosePair, *, at_tip: bool) -> Diagnost
     else:
         return None
     first, second = (wiring.antenna._label(wire) for wire in pair.wires)
+    badness = 0.0 if pair.overlapping else -round(distance / radii, 9)
     if pair.wires[0] == pair.wires[1]:
-        return Diagnostic(code, f"two parts of {first} {finding}", wires=pair.wires[:1])
-    return Diagnostic(code, f"{first} and {second} {finding}", wires=pair.wires)
+        return Diagnostic(code, f"two parts of {first} {finding}", wires=pair.wires[:1], _badness=badness)
+    return Diagnostic(code, f"{first} and {second} {finding}", wires=pair.wires, _badness=badness)
 
 
 class _RunGraph:
@@ -170,21 +182,25 @@ def _inspect_heights(wiring: Wiring) -> list[Diagnostic]:
     """Wires that just miss the ground, or lie almost on it."""
     heights = wiring.nodes[wiring.piece_nodes, 2]
     lowest, rise = heights.min(axis=1), abs(heights[:, 1] - heights[:, 0])
-    margin = np.maximum(CLOSE_RADII * wiring.piece_radius, _GROUND_MISS * wiring.piece_length)
-    found = {}
-    for piece in np.flatnonzero(lowest < margin).tolist():
+    radius, length = wiring.piece_radius, wiring.piece_length
+    margin = np.clip(_GROUND_MISS * length, CLOSE_RADII * radius, _HIGHEST_GROUND_MISS * radius)
+    low = np.flatnonzero(lowest < margin)
+    over_soil = wiring.antenna.ground is not None and wiring.antenna.ground.soil is not None
+    found: dict[int, Diagnostic] = {}
+    for piece in low[np.argsort(lowest[low], kind="stable")].tolist():
         wire, height = int(wiring.piece_wire[piece]), lowest[piece]
         node = wiring.node(int(wiring.piece_nodes[piece, heights[piece].argmin()]))
-        label = wiring.antenna._label(wire)
-        if wire in wiring.grounded_wires or wiring.grounded[node]:
+        if wire in found or wire in wiring.grounded_wires or wiring.grounded[node]:
             continue
-        if wiring.degree[node] == 1 and rise[piece] > _DESCENDING * wiring.piece_length[piece]:
+        label, radii, slope = wiring.antenna._label(wire), height / radius[piece], rise[piece] / length[piece]
+        all_low = height + rise[piece] < CLOSE_RADII * radius[piece]
+        if wiring.degree[node] == 1 and slope > _DESCENDING:
             text = f"{label} ends {height:.3g} m above the ground and is not joined to it"
-            found[wire] = Diagnostic("wire-misses-ground", text, wires=(wire,))
-        elif height + rise[piece] < CLOSE_RADII * wiring.piece_radius[piece]:
+            found[wire] = Diagnostic("wire-misses-ground", text, wires=(wire,), _badness=-radii)
+        elif all_low or (over_soil and radii < CLOSE_RADII and slope <= _LEVEL_OVER_SOIL):
             text = (
-                f"{label} runs only {height / wiring.piece_radius[piece]:.2g} radii above the ground; "
+                f"{label} runs only {radii:.2g} radii above the ground; "
                 f"the thin-wire model loses accuracy below {CLOSE_RADII:g}"
             )
-            found[wire] = Diagnostic("wire-close-to-ground", text, wires=(wire,))
+            found[wire] = Diagnostic("wire-close-to-ground", text, wires=(wire,), _badness=-radii)
     return list(found.values())

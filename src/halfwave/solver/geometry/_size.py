@@ -15,6 +15,8 @@ _SHORTEST = 1e-12  # wavelengths of wire: the radiation resistance is lost in ro
 # An antenna this short at a frequency this low suggests megahertz given as hertz.
 _SUSPECT_LENGTH = 1e-5  # wavelengths
 _SUSPECT_FREQUENCY = 3e3  # Hz
+_LONGEST_WIRE = 100  # wavelengths: few real wires are longer
+_SLOW_FROM = 500  # wavelengths of wire in all: some thousands of unknowns
 UNIT_HINT = "check the units of the frequency and of the lengths"
 
 
@@ -37,17 +39,42 @@ def size_warnings(antenna: Antenna, lowest: float, highest: float) -> list[Diagn
             f"at {format_frequency(lowest)}; {UNIT_HINT}",
             code="antenna-too-small",
         )
-    warnings = []
+    warnings = _long_wire_warnings(antenna, metres, highest)
     if radius > _FAT:
-        text = (
-            f"{label} has a radius of {radius:.3g} wavelengths at {format_frequency(highest)}; "
-            f"the thin-wire model loses accuracy above {_FAT}"
-        )
-        warnings.append(Diagnostic("wire-fat-for-wavelength", text, wires=(fattest,)))
+        warnings += _fat_wire_warnings(antenna, highest)
     elif metres < _LEAST_RADII * antenna.wires[fattest].radius:
         text = f"{label} is very fat for an antenna of {metres:.3g} m; it is modelled as a tube with open ends"
         warnings.append(Diagnostic("wire-fat-for-length", text, wires=(fattest,)))
     if length < _SUSPECT_LENGTH and lowest < _SUSPECT_FREQUENCY:
         text = f"the antenna is only {length:.3g} wavelengths long at {format_frequency(lowest)}; {UNIT_HINT}"
-        warnings.append(Diagnostic("antenna-very-small", text))
+        warnings.append(Diagnostic("antenna-very-small", text, _badness=-length))
+    return warnings
+
+
+def _fat_wire_warnings(antenna: Antenna, hertz: float) -> list[Diagnostic]:
+    warnings = []
+    for index, wire in enumerate(antenna.wires):
+        if (radius := wire.radius * hertz / SPEED_OF_LIGHT) > _FAT:
+            text = (
+                f"{antenna._label(index)} has a radius of {radius:.3g} wavelengths at {format_frequency(hertz)}; "
+                f"the thin-wire model loses accuracy above {_FAT}"
+            )
+            warnings.append(Diagnostic("wire-fat-for-wavelength", text, wires=(index,), _badness=radius))
+    return warnings
+
+
+def _long_wire_warnings(antenna: Antenna, all_metres: float, hertz: float) -> list[Diagnostic]:
+    """A wire of very many wavelengths is most often a mistyped coordinate or unit."""
+    wavelength = SPEED_OF_LIGHT / hertz
+    if all_metres <= _LONGEST_WIRE * wavelength:
+        return []
+    slow = ", so the solve will be slow" if all_metres > _SLOW_FROM * wavelength else ""
+    warnings = []
+    for index, wire in enumerate(antenna.wires):
+        if (length := wire.length / wavelength) > _LONGEST_WIRE:
+            text = (
+                f"{antenna._label(index)} is {length:,.0f} wavelengths long at {format_frequency(hertz)} "
+                f"({wire.length:,.6g} m){slow}; check its coordinates, and the units"
+            )
+            warnings.append(Diagnostic("wire-very-long", text, wires=(index,), _badness=length))
     return warnings

@@ -1,7 +1,6 @@
 """Refuses, before anything large is allocated, a matrix that will not fit in memory."""
 
 import math
-import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,11 +17,10 @@ _UNKNOWNS_A_WAVELENGTH = 30  # if there are fewer, the sheer length of the wire 
 
 def free_memory() -> float:
     """Bytes that this process may still take, as far as the system tells."""
-    known = []
-    with suppress(AttributeError, ValueError, OSError):
-        known.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    with suppress(OSError, ValueError, IndexError):
-        known.append(1024 * int(Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0]))
+    import psutil  # only large models ask
+
+    known = [psutil.virtual_memory().available]
+    # The limits of a container, and of the address space.
     for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
         with suppress(OSError, ValueError):
             known.append(int(Path(limit).read_text()))
@@ -31,7 +29,7 @@ def free_memory() -> float:
 
         if (soft := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
             known.append(soft)
-    return min(known, default=16e9)
+    return min(known)
 
 
 def fits(unknowns: float, matrix_bytes: float) -> bool:
@@ -44,10 +42,15 @@ def check_memory(antenna: Antenna, k: float, unknowns: float, matrix_bytes: floa
         return
     wavelengths = sum(wire.length for wire in antenna.wires) * k / (2 * math.pi)
     too_long = _UNKNOWNS_A_WAVELENGTH * wavelengths > unknowns
-    hint = f"; its wire is {wavelengths:,.0f} wavelengths long: {UNIT_HINT}" if too_long else ""
+    hint, wires = "", []
+    if too_long:
+        wires = [max(range(len(antenna.wires)), key=lambda index: antenna.wires[index].length)]
+        longest = antenna._label(wires[0])
+        hint = f"; its wire is {wavelengths:,.0f} wavelengths long, and the longest is {longest}: {UNIT_HINT}"
     raise HalfwaveError(
         f"the matrix must fit in the {free_memory() / 1e9:.1f} GB of free memory, got {unknowns:,.0f} unknowns "
         f"at {format_frequency(k * SPEED_OF_LIGHT / (2 * math.pi))}, which need "
         f"{(matrix_bytes + _OVERHEAD) / 1e9:,.1f} GB{hint}",
         code="too-large",
+        wires=tuple(wires),
     )

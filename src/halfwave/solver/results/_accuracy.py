@@ -1,4 +1,4 @@
-"""The warnings that only a solve can give: a missed tolerance, and power that does not balance."""
+"""The warnings that only a solve can give: a missed tolerance, a sampled pattern, and a power imbalance."""
 
 import numpy as np
 
@@ -23,14 +23,15 @@ def tolerance_warnings(hertz: Reals, relative_error: Reals, tolerance: float, of
         f"the tolerance of {100 * tolerance:.3g} % was not reached: the estimated error is "
         f"{100 * relative_error[worst]:.3g} % of {of_what} at {format_frequency(hertz[worst])}{others}"
     )
-    return [Diagnostic("tolerance-missed", text)]
+    return [Diagnostic("tolerance-missed", text, _badness=relative_error[worst])]
 
 
 def solution_warnings(solution: Solution) -> list[Diagnostic]:
     sizes = np.maximum(abs(solution._voltages / solution._currents), SMALLEST_GOAL)
     relative_error = (solution._errors / sizes).max(axis=1)
     missed = tolerance_warnings(solution._hertz, relative_error, solution._tolerance, "|Z|")
-    return missed + _balance_warnings(solution, int(relative_error.argmax()))
+    sampled = solution._foresee_sampling()
+    return missed + sampled + _balance_warnings(solution, int(relative_error.argmax()))
 
 
 def _balance_warnings(solution: Solution, least_sure: int) -> list[Diagnostic]:
@@ -56,4 +57,4 @@ def _balance_warnings(solution: Solution, least_sure: int) -> list[Diagnostic]:
         f"power does not balance at {format_frequency(hertz[rows[worst]])}: radiated and dissipated "
         f"power are {balance[worst]:.1%} of the input, so resistance and gain are in doubt"
     )
-    return [Diagnostic("power-imbalance", text)]
+    return [Diagnostic("power-imbalance", text, _badness=beyond[worst])]

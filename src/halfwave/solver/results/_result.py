@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
+from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._diagnostics import Diagnostic, texts
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import format_frequency
 from halfwave.model._wire import Wire
 from halfwave.numerics._arrays import Complexes, Indices, Reals, offsets
 from halfwave.numerics._blas import blas_threads
-from halfwave.radiation.far._far_field import pattern_of
+from halfwave.radiation.far._far_field import pattern_of, sampling_warnings
 from halfwave.radiation.pattern._pattern import Pattern
 from halfwave.radiation.sources._currents import PointCurrents
 from halfwave.solver.results._currents import SolvedCurrents
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from halfwave.radiation.near._fields import Fields
 
 _ELEMENTS_AT_ONCE = 200_000  # times frequencies
+_NEVER_SAMPLED = 10  # wavelengths from the origin, within which any pattern is integrated in full
 
 
 class Result:
@@ -35,6 +37,7 @@ class Result:
 
     def __init__(self, antenna: Antenna, bands: Sequence[SolvedCurrents], rows: Indices, tolerance: float) -> None:
         self.antenna, self.diagnostics = antenna, ()
+        self._announced: frozenset[str] = frozenset()  # the far field's warnings that `diagnostics` has already
         self._bands, self._rows, self._tolerance = bands, rows, tolerance
         self._band_starts = offsets(np.array([len(band.hertz) for band in bands]))
         self._hertz = np.concatenate([band.hertz for band in bands])
@@ -107,11 +110,27 @@ class Result:
 
         return field_over_ground(band.lines(row), band.hertz[row], points, self.antenna.ground)
 
+    def _foresee_sampling(self) -> list[Diagnostic]:
+        """The warnings that the far field would give when it is computed, which it then does not repeat."""
+        band, ground = self._bands[-1], self.antenna.ground
+        reach = float(abs(band.mesh.start).max() + band.mesh.length.max())
+        if ground is not None and ground.second_medium:
+            reach += abs(ground.second_medium.drop)
+        if reach * band.hertz[-1] < _NEVER_SAMPLED * SPEED_OF_LIGHT:
+            return []
+        found = sampling_warnings(*band.moments(np.array([len(band.hertz) - 1])), band.hertz[-1], ground)
+        self._announced = frozenset(warning.code for warning in found)
+        return found
+
     def _pattern(self, row: int, **powers: Any) -> Pattern:
         band, place = self._locate(row)
         positions, moments = band.moments(np.array([place]))
         return pattern_of(
-            PointCurrents(positions, moments[0]), float(band.hertz[place]), ground=self.antenna.ground, **powers
+            PointCurrents(positions, moments[0]),
+            float(band.hertz[place]),
+            ground=self.antenna.ground,
+            announced=self._announced,
+            **powers,
         )
 
     def _frequencies_text(self) -> str:

@@ -189,7 +189,11 @@ class Solution(Result):
 
         def measure(band: SolvedCurrents, places: Indices) -> Reals:
             radiated, peak = power_and_peak(
-                *band.moments(places), band.hertz[places], self.antenna.ground, peaks=peaks
+                *band.moments(places),
+                band.hertz[places],
+                self.antenna.ground,
+                peaks=peaks,
+                announced=self._announced,
             )
             return np.stack([radiated, radiated * np.nan if peak is None else peak], axis=1)
 

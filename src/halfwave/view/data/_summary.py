@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from halfwave.analysis._check import check
 from halfwave.formats._model import Case, Model
 from halfwave.model._antenna import Antenna
-from halfwave.model._diagnostics import Diagnostic, texts
+from halfwave.model._diagnostics import Diagnostic, one_of_each_kind, texts
 from halfwave.model._errors import HalfwaveError, UnsupportedError
 from halfwave.model._units import format_frequency
 from halfwave.model._wording import describe_ground, format_impedance
@@ -152,10 +151,8 @@ def _add_theory(summary: Data, antenna: Antenna, hertz: Reals, solved: Pattern) 
 
 
 def _diagnostics(solution: "Solution", of_file: Iterable[Diagnostic]) -> list[Diagnostic]:
-    """The file's, those of `check` on the antenna as it was solved, and the solver's own: each once."""
-    found = [*of_file, *check(solution.antenna, solution.frequency), *solution.diagnostics]
-    # A solution only counts the later warnings about geometry, and `check` has just listed them.
-    return [diagnostic for diagnostic in dict.fromkeys(found) if diagnostic.code != "more-warnings"]
+    """The file's warnings and the solution's, each once."""
+    return list(one_of_each_kind([*of_file, *solution.diagnostics]))
 
 
 def summary_of(

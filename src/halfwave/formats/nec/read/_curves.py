@@ -11,6 +11,7 @@ from halfwave.formats.nec.read._expression import cosine, sine
 from halfwave.model import _checks as check
 from halfwave.model._checks import Point
 from halfwave.model._errors import HalfwaveError
+from halfwave.model._wire import Curve
 
 Shape = tuple[list[Point], list[float]]
 
@@ -55,8 +56,7 @@ def arc(card: Card, count: int) -> Shape:
 def helix(card: Card, count: int, *, from_x: bool) -> Shape:
     """GH, in the layout of NEC-2 or of NEC-4. A left-handed helix starts on the y axis, or with `from_x` on x."""
     spacing, length, x_start, y_start, x_end, y_end, radius = card.values[2:9]
-    # NEC-4 ends with a flag of 0 or 1, after wire radii that are small beside the helix.
-    if radius == 0 or (radius == 1 and x_end < max(x_start, y_start) / 2 and (x_end < 1 or x_start != y_start)):
+    if _in_nec4_layout(card):
         return _nec4_helix(card, count)
     if spacing == 0:
         raise HalfwaveError("the spacing between turns must not be zero, got 0", code="invalid-helix")
@@ -82,6 +82,24 @@ def helix(card: Card, count: int, *, from_x: bool) -> Shape:
             x, y = (x, -y) if from_x else (y, x)
         points.append((x, y, abs(length) * share))
     return points, _radii(radius, radius, count)
+
+
+def _in_nec4_layout(card: Card) -> bool:
+    """NEC-4's GH ends with a flag of 0 or 1, after wire radii that are small beside the helix."""
+    x_start, y_start, x_end, _, last = card.values[4:9]
+    return last == 0 or (last == 1 and x_end < max(x_start, y_start) / 2 and (x_end < 1 or x_start != y_start))
+
+
+def curve_of(card: Card) -> Curve | None:
+    """The curve that a GA or GH card asks for; None for any other card."""
+    if card.name == "GA":
+        turns = (card.values[4] - card.values[3]) / 360
+    elif card.name == "GH":
+        spacing, length, x_start, _, x_end = card.values[2:7]
+        turns = card.values[2] if _in_nec4_layout(card) else (length or x_end - x_start) / spacing
+    else:
+        return None
+    return Curve(round(card.values[1]) / abs(turns), helical=card.name == "GH")
 
 
 def _nec4_helix(card: Card, count: int) -> Shape:

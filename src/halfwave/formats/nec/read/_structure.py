@@ -13,6 +13,7 @@ import numpy as np
 from halfwave.formats import _limits as limits
 from halfwave.formats._source_map import WireOrigin
 from halfwave.formats.nec.read._cards import Card
+from halfwave.formats.nec.read._curves import curve_of
 from halfwave.formats.nec.read._deck_wire import DeckWire, between, tags_in_words
 from halfwave.model._checks import Point
 from halfwave.model._errors import HalfwaveError, UnsupportedError
@@ -206,9 +207,8 @@ class ModelWires:
 
     def _add(self, index: int, first: int, drawn: DeckWire, materials: WireMaterials) -> None:
         material, insulation = materials
-        self.wires.append(
-            Wire.polyline(drawn.points, drawn.radii[0], material, insulation=insulation, name=drawn.name)
-        )
+        wire = Wire.polyline(drawn.points, drawn.radii[0], material, insulation=insulation, name=drawn.name)
+        self.wires.append(wire._standing_for(curve_of(drawn.card)))
         self._drawn.append(drawn)
         self._starts.append((index, first))
 

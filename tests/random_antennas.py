@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 import halfwave as hw
+from halfwave.model._ground import SOILS
 
 FREQUENCY = 299_792_458.0
 
@@ -91,3 +92,81 @@ def random_antenna(seed, ground=None):
         impedance = complex(rng.uniform(0, 50), rng.uniform(-300, 300))
         loads.append(hw.Load(wires[-1], at=0.85, impedance=impedance))
     return hw.Antenna(wires, feeds, loads=loads, ground=ground)
+
+
+# ---- Buried antennas. From a size and a depth in metres, each kind gives its wires and where the first is fed.
+
+
+def _level(angle):
+    return np.array([np.cos(angle), np.sin(angle), 0.0])
+
+
+def _down(depth):
+    return np.array([0, 0, -depth])
+
+
+def _buried_dipole(rng, size, depth, radius):
+    slope = rng.choice([0, rng.uniform(0, 0.1), rng.uniform(0, np.pi / 2)])
+    far_end = _down(depth) + size * (np.cos(slope) * _level(1.0) + _down(np.sin(slope)))
+    return [hw.Wire(_down(depth), far_end, radius)], rng.uniform(0.2, 0.6)
+
+
+def _mast_on_rod(rng, size, depth, radius):
+    mast = hw.Wire((0, 0, 0), size * (rng.choice([0, 0.4]) * _level(2.0) + (0, 0, 1)), radius)
+    foot = rng.uniform(0.3, 3) * (rng.choice([0, 0.5]) * _level(rng.uniform(0, 6)) + _down(1))
+    return [mast, hw.Wire(foot, (0, 0, 0), radius * rng.choice([1, 3]))], rng.choice([0.02, 0.3])
+
+
+def _mast_on_radials(rng, size, depth, radius):
+    count, uneven = rng.integers(2, 7), rng.choice([0, 0.3])
+    wires = [hw.Wire((0, 0, 0), (0, 0, size), radius * rng.choice([1, 4]))]
+    by_riser = rng.random() < 0.6
+    for n in range(count):
+        reach = size * (1 + uneven * rng.uniform(-1, 1)) * _level(2 * np.pi * (n + uneven * rng.random()) / count)
+        corner = _down(depth) if by_riser else _down(depth) + 0.05 * reach
+        points = [corner, _down(depth) + reach]
+        wires.append(hw.Wire.polyline(points if by_riser else [(0, 0, 0), *points], radius))
+    return wires + [hw.Wire((0, 0, 0), _down(depth), radius)] * by_riser, 0.02
+
+
+def _through_surface(rng, size, depth, radius):
+    slope = rng.uniform(0.05, 1.5)
+    along = size * (np.cos(slope) * _level(4.0) - _down(np.sin(slope)))
+    return [hw.Wire(-rng.uniform(0.1, 0.6) * along, along, radius)], rng.choice([0.05, 0.5, 0.7])
+
+
+def _between_rods(rng, size, depth, radius):
+    height, far = rng.uniform(0.02, 0.2) * size, 3 * size * _level(0.5)
+    wire = hw.Wire.polyline([(0, 0, 0), (0, 0, height), far - _down(height), far], radius)
+    return [wire, *(hw.Wire(top, top + _down(rng.uniform(0.3, 2)), 2 * radius) for top in (0 * far, far))], 0.004
+
+
+def _bent_in_soil(rng, size, depth, radius):
+    """With a wire in the air that it does not touch. Either may be the driven one."""
+    points = np.array(_bent(rng, radius)[0].points) * 2 * size * (1, 1, 0.3)
+    buried = hw.Wire.polyline(points + _down(depth + points[:, 2].max()), radius)
+    height = rng.uniform(0.02, 0.3) * size
+    above = hw.Wire((-size, 0.5, height), (size, 0.5, height * rng.choice([1, 2])), radius)
+    return [buried, above][:: rng.choice([1, -1])], rng.uniform(0.2, 0.6)
+
+
+BURIED_KINDS = (_buried_dipole, _mast_on_rod, _mast_on_radials, _through_surface, _between_rods, _bent_in_soil)
+
+
+def random_buried_antenna(seed, *, bare=False):
+    """An antenna and its frequency: from desert to sea water, and from 3 mm to 2 m down."""
+    rng = np.random.default_rng([seed, 1])
+    frequency, depth = 10 ** rng.uniform(6, 7.5), 10 ** rng.uniform(-2.5, 0.3)
+    size = rng.uniform(0.05, 0.35) * FREQUENCY / frequency
+    radius = min(10 ** rng.uniform(-3.5, -2), depth / 5, size / 500)
+    wires, at = BURIED_KINDS[seed % len(BURIED_KINDS)](rng, size, depth, radius)
+    material = hw.COPPER if rng.random() < 0.5 else hw.PERFECT_CONDUCTOR
+    sleeve = hw.Insulation(radius * rng.uniform(0.3, 1.5), rng.uniform(2, 5), rng.choice([0, 0.02]))
+    insulated = rng.choice([0, 0, 0.5, 1]) * (not bare)  # the share of the wires
+    wires = [
+        wire.replace(material=material, insulation=sleeve if rng.random() < insulated else None) for wire in wires
+    ]
+    feed = hw.Feed(wires[0], at=at, width=min(rng.uniform(10, 60) * radius, at * wires[0].length))
+    loads = [hw.Load(wires[0], at=0.9, impedance=rng.uniform(20, 500))] if rng.random() < 0.2 else []
+    ground = hw.Ground(str(rng.choice(list(SOILS))))
+    return hw.Antenna(wires, [feed], loads=loads, ground=ground), frequency

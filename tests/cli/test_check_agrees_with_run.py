@@ -21,7 +21,7 @@ def agreed(halfwave, file):
     [
         ("check-fat", "radius-too-large"),
         ("check-low", "too-low-for-ground-method"),
-        ("check-twice", "wire-close-to-ground"),
+        ("check-twice", "height-decides"),
         ("short-vertical-dipole-gn3", "too-low-for-ground-method"),
         ("end-fed-by-mistake", "feed-at-free-end"),
         ("boom", "element-through-boom"),

@@ -1,5 +1,6 @@
 """An antenna: wires, and all that is connected to them or lies below them."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -61,7 +62,7 @@ class Antenna:
             raise HalfwaveError("an antenna needs at least one wire, got none")
         self._check_attachments()
         if self.ground is not None:
-            self._check_above_ground()
+            self._check_ground(self.ground)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed."""
@@ -109,21 +110,50 @@ class Antenna:
             if isinstance(place, Gap | DistributedLoad):
                 self._index(place.wire)
 
-    def _check_above_ground(self) -> None:
+    @cached_property
+    def _buried_wires(self) -> tuple[int, ...]:
+        """The positions of the wires that reach into the ground."""
+        if self.ground is None:
+            return ()
+        lowest = (min(point[2] for point in wire.points) / wire.radius for wire in self.wires)
+        return tuple(index for index, radii in enumerate(lowest) if radii < -JOIN_RADII)
+
+    def _check_ground(self, ground: Ground) -> None:
+        for index in self._buried_wires:
+            self._check_buried(index, ground)
         for index, wire in enumerate(self.wires):
-            heights = [point[2] for point in wire.points]
-            slack = JOIN_RADII * wire.radius
-            if min(heights) < -slack:
+            slack, outer = JOIN_RADII * wire.radius, wire._outer_radius
+            for start, end in pairwise(wire.points):
+                low, high = sorted((start[2], end[2]))
+                if high > outer:
+                    continue
+                half_buried = -outer < low < -slack and high - low < math.dist(start[:2], end[:2])
+                if half_buried or -slack <= low <= high <= slack:
+                    raise UnsupportedError(
+                        f"{self._label(index)}: a wire must not lie in the ground's surface, got z = {low:g}; "
+                        f"put its axis at least its outer radius of {outer:g} m above it, or in Sommerfeld "
+                        "ground as far below it",
+                        code="wire-in-surface",
+                        wires=(index,),
+                    )
+
+    def _check_buried(self, index: int, ground: Ground) -> None:
+        points, second = self.wires[index].points, ground.second_medium
+        if ground.soil is None or ground.method != "sommerfeld":
+            kind = ground.method.replace("mininec", "MININEC") if ground.soil else "perfect"
+            raise UnsupportedError(
+                f"{self._label(index)}: buried wires need a Sommerfeld ground, got z = "
+                f"{min(point[2] for point in points):g} under a {kind} ground, which has no inside; use a soil "
+                "with method='sommerfeld' (GN 2), or raise the wire",
+                code="buried-wire",
+                wires=(index,),
+            )
+        if second is not None:
+            furthest = max(math.hypot(x, y) if second.circular else x for x, y, z in points if z < 0)
+            if furthest > second.distance:
                 raise UnsupportedError(
-                    f"{self._label(index)}: buried wires are not supported; over a ground z must be at least 0, "
-                    f"got {min(heights):g}",
-                    code="buried-wire",
-                    wires=(index,),
-                )
-            if any(max(pair) <= slack for pair in pairwise(heights)):
-                raise UnsupportedError(
-                    f"{self._label(index)}: buried wires are not supported, and this one lies in the ground's "
-                    f"surface; raise it by more than its radius, got z = {min(heights):g}",
-                    code="buried-wire",
+                    f"{self._label(index)}: buried wires must lie in the first medium, which ends at "
+                    f"{second.distance:g} m, got one at {furthest:g} m; move the edge or remove the second medium",
+                    code="buried-in-second-medium",
                     wires=(index,),
                 )

@@ -187,6 +187,11 @@ class Wire:
         return self
 
     @property
+    def _outer_radius(self) -> float:
+        """Metres, with any insulation."""
+        return self.radius + (self.insulation.thickness if self.insulation else 0.0)
+
+    @property
     def start(self) -> Point:
         return self.points[0]
 

@@ -37,6 +37,8 @@ EARLIER_TERM_WEIGHT = 0.02
 BEND_SHARPNESS = 0.45
 BRANCH_SHARPNESS = 0.8
 STEP_SHARPNESS = 1.4
+# honesty. That of a bare buried wire where it goes on in a sleeve.
+EXPOSED_SHARPNESS = 1.0
 # honesty. A run is cut where anything comes within this share of its length.
 CLOSE_APPROACH = 0.04
 # speed. In distances of such an approach: how near a node may be to serve instead, and the first elements' size.
@@ -54,6 +56,17 @@ TOLERANCE_OVER_ACCURACY = 500.0
 # speed. Once the quadrature takes more than the first share of the tolerance, it is tightened to take the second.
 MOST_QUADRATURE_SHARE = 0.2
 AIMED_QUADRATURE_SHARE = 0.05
+
+# ---- Buried wires (matrix/_buried.py, ground/buried/_kernels.py, mesh/_first_mesh.py, linear/_sweep.py)
+
+# honesty. The soil's tables and rules are made for this many times the accuracy, since their margins are wide.
+SOIL_ACCURACY_FACTOR = 10.0
+# honesty. The kink of the soil's kernels is resolved down to this many times √accuracy, in radians in the soil.
+UNRESOLVED_KINK = 5.0
+# speed. Main elements follow a current that dies away along its span as if it lost no more than so many nepers.
+NEPERS_FOLLOWED = 5.0
+# speed. A sweep's series follows the phase of a wave through the soil until that has lost so many nepers.
+NEPERS_SWEPT = 1.5
 
 # ---- Grading (mesh/_plan.py)
 

@@ -73,9 +73,10 @@ def test_a_plane_wave_meets_the_soils_boundary_conditions(theta):
     permittivity, sine = SOIL.soil.complex_permittivity(FREQUENCY), np.sin(np.radians(theta))
     rising = np.sqrt(permittivity - sine**2)
     wave, step = hw.PlaneWave(theta, 0, e_phi=1), 1e-6
-    below, at, above = plane_wave_field(wave, FREQUENCY, np.outer([-step, 0, step], Z), SOIL)
+    below, at, above, higher = plane_wave_field(wave, FREQUENCY, np.outer([-1e-12, 0, step, 2 * step], Z), SOIL)
+    assert below * (1, 1, permittivity) == approx(at, abs=1e-9)
     assert sine * at[0] + rising * at[2] / permittivity == approx(0, abs=1e-12)
-    assert (above - below)[1] / (2 * step) == approx(1j * K * rising * at[1])
+    assert (4 * above - 3 * at - higher)[1] / (2 * step) == approx(1j * K * rising * at[1])
 
 
 def test_a_plane_wave_from_under_the_ground_is_refused():

@@ -23,8 +23,7 @@ def test_nodes_know_their_kind_and_a_contact_lies_on_the_ground():
     assert layout.span_start[0, 2] == 0
 
 
-def test_a_wire_through_the_surface_is_not_flattened(monkeypatch):
-    monkeypatch.setattr(hw.Antenna, "_check_above_ground", lambda self: None)
+def test_a_wire_through_the_surface_is_not_flattened():
     wires = [hw.Wire((1, 0, -1), (0, 0, 0), 1e-3), hw.Wire((0, 0, 0), (0, 0, 2), 1e-3)]
     layout = Layout(hw.Antenna(wires, [], ground=hw.Ground("average")))
     assert layout.node_kind[layout.span_nodes].tolist() == [[TIP, CROSSING], [CROSSING, TIP]]

@@ -114,13 +114,6 @@ def test_many_points_give_what_each_gives_alone():
         assert mismatch(together.h[i], alone.h) < 1e-5
 
 
-def test_points_in_the_soil_are_nan_with_a_warning():
-    with pytest.warns(hw.HalfwaveWarning, match=r"1 of 2 field points lie in the soil, the first at \(1, 0, -1\)"):
-        fields = field_over_ground(SLANTED, FREQUENCY, [[1, 0, -1], [1, 0, 1]], AVERAGE)
-    assert np.isnan(fields.e[0]).all()
-    assert np.isfinite(fields.e[1]).all()
-
-
 def test_a_screen_that_is_left_out_is_named():
     with pytest.warns(hw.HalfwaveWarning, match="radial screen"):
         field_over_ground(SLANTED, FREQUENCY, POINTS, hw.Ground("average", screen=hw.RadialScreen(60, 10, 1e-3)))

@@ -13,6 +13,7 @@ from halfwave.radiation.far._condense import condensed
 from halfwave.radiation.far._point_radiator import PointRadiator
 from halfwave.radiation.pattern._pattern import Pattern
 from halfwave.radiation.pattern._peak import peak_strengths, peak_warning
+from halfwave.radiation.pattern._radiator import Radiator
 from halfwave.radiation.pattern._sphere import power_warning, total_strength
 from halfwave.radiation.sources._currents import PointCurrents
 
@@ -22,6 +23,15 @@ _WORTH_CONDENSING = 500  # points times frequencies
 _SWEEP_DIGITS = 3  # asked of the integration rule, whose bound is cautious: it then gives about four
 # The most that any integration and any search for the peak asks.
 _MOST_DIGITS, _MOST_SPARE = 10, 10
+
+
+def _buried_radiator(positions: Reals, moments: Complexes, k: Reals, ground: Ground | None) -> Radiator | None:
+    """None unless some of the currents are in the soil."""
+    if ground is None or ground.soil is None or positions[:, 2].min() >= 0:
+        return None
+    from halfwave.radiation.far._buried_radiator import BuriedRadiator  # most antennas never need it
+
+    return BuriedRadiator(positions, moments, k, ground)
 
 
 def pattern_of(
@@ -42,7 +52,8 @@ def pattern_of(
     """
     k = np.array([2 * np.pi / (wavelength or SPEED_OF_LIGHT / float(frequency))])
     magnetic = None if currents.magnetic is None else currents.magnetic[None]
-    radiator = PointRadiator(currents.positions, currents.electric[None], magnetic, k, float(eta), ground)
+    sources = currents.positions, currents.electric[None]
+    radiator = _buried_radiator(*sources, k, ground) or PointRadiator(*sources, magnetic, k, float(eta), ground)
     if announced:
         radiator.announced = radiator.without_remote.announced = announced
     return Pattern(
@@ -61,7 +72,8 @@ def sampling_warnings(
 ) -> list[Diagnostic]:
     """What the radiated power and the peak of `moments` (1, M, 3) would warn of, without computing them."""
     k = np.array([2 * np.pi * frequency / SPEED_OF_LIGHT])
-    radiator = PointRadiator(positions, moments, None, k, ETA_0, ground).without_remote
+    radiator = _buried_radiator(positions, moments, k, ground)
+    radiator = radiator or PointRadiator(positions, moments, None, k, ETA_0, ground).without_remote
     found = power_warning(radiator, _MOST_DIGITS), peak_warning(radiator, _MOST_SPARE)
     return [warning for warning in found if warning]
 
@@ -84,9 +96,11 @@ def power_and_peak(
         band = remaining & (k * _BAND >= k[remaining].max())
         remaining &= ~band
         sources = positions, moments if band.all() else moments[band]
-        if uniform and band.sum() * len(positions) > _WORTH_CONDENSING:
-            sources = condensed(*sources, k[band].max())
-        radiator = PointRadiator(*sources, None, k[band], ETA_0, ground).without_remote
+        radiator = _buried_radiator(*sources, k[band], ground)
+        if radiator is None:
+            if uniform and band.sum() * len(positions) > _WORTH_CONDENSING:
+                sources = condensed(*sources, k[band].max())
+            radiator = PointRadiator(*sources, None, k[band], ETA_0, ground).without_remote
         radiator.announced = announced
         radiated[band] = total_strength(radiator, digits=_SWEEP_DIGITS) / (2 * ETA_0)
         if peaks:

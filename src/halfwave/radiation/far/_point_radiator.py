@@ -47,7 +47,7 @@ _REMOTE = 30.0
 _NEGLIGIBLE = 2e-3
 
 
-def _grazing_angle(impedances: Complexes) -> float:
+def grazing_angle(impedances: Complexes) -> float:
     """The elevation, in radians, under which the reflection from soils of these impedances changes quickly.
 
     The reflection's pole lies at sin(elevation) = −Z, and its branch point at √(1 − ε).
@@ -118,13 +118,13 @@ class PointRadiator(Radiator):
         soil = relative_impedance(ground.soil, frequencies)
         self.discontinuous = ground.screen is not None or second is not None
         if not self.discontinuous:
-            self._uniform_soil, self.grazing = soil, _grazing_angle(soil)
+            self._uniform_soil, self.grazing = soil, grazing_angle(soil)
             self._terms *= 2  # the direct ray and the reflected one
             return
         second_soil = soil if second is None else relative_impedance(second.soil, frequencies)
         x, y, _ = self._centre.tolist()
         self._zoned_ground = ZonedGround(ground_zones(ground.screen, second), soil, second_soil, x, y)
-        self.grazing = _grazing_angle(np.concatenate([soil, second_soil]))
+        self.grazing = grazing_angle(np.concatenate([soil, second_soil]))
         self._terms *= _ZONED_COST
 
     @cached_property
@@ -221,9 +221,18 @@ class PointRadiator(Radiator):
         else:
             parts = self._interpolated(grid)
             e_theta, e_phi = grid.restore(parts[0] + 1j * parts[1]), grid.restore(parts[2] + 1j * parts[3])
-        x, y, z = self._highest_k * (self._centre - [0, 0, self._height])
-        shift = np.exp(1j * (np.sin(theta) * (x * np.cos(phi) + y * np.sin(phi)) + z * np.cos(theta)))
+        shift = self._shift(theta, phi, self._highest_k)
         return np.asarray(e_theta * shift), np.asarray(e_phi * shift)
+
+    def field_towards(self, theta: Reals, phi: Reals, rows: Indices) -> Complexes:
+        """(R, D, 2) at the frequencies `rows` (R,), for angles (R, D) above any ground."""
+        field = self._sum(towards(np.maximum(theta, 1e-100), phi), rows)
+        return field * self._shift(theta, phi, self._k[rows, None])[..., None]
+
+    def _shift(self, theta: Reals, phi: Reals, k: Reals | float) -> Complexes:
+        """What refers the phase of a sum to the origin."""
+        x, y, z = self._centre - [0, 0, self._height]
+        return np.exp(1j * k * (np.sin(theta) * (x * np.cos(phi) + y * np.sin(phi)) + z * np.cos(theta)))
 
     def strength(self, theta: Reals, phi: Reals) -> Reals:
         if self._split is not None:

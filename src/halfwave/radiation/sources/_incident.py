@@ -1,7 +1,8 @@
 """The field of a plane wave, with its reflection from the ground.
 
 A wave that arrives from the direction r̂ is E(r) = (Eθ θ̂ + Eφ φ̂) e^(jk r̂·r). A ground adds a wave from the
-mirror direction, whose two components are scaled by the reflection coefficients of `_reflection`.
+mirror direction, whose two components are scaled by the reflection coefficients of `_reflection`. In the soil
+there is only the wave of `_transmission`.
 """
 
 import math
@@ -15,6 +16,7 @@ from halfwave.model._sources import PlaneWave
 from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.radiation._reflection import ray_reflection, relative_impedance
 from halfwave.radiation._spherical import HORIZON, basis
+from halfwave.radiation._transmission import refraction
 
 
 def plane_wave_field(wave: PlaneWave, frequency: float, points: Reals, ground: Ground | None) -> Complexes:
@@ -34,4 +36,17 @@ def plane_wave_field(wave: PlaneWave, frequency: float, points: Reals, ground: G
     )
     image, theta_hat, phi_hat = basis(np.pi - theta, phi)
     reflected = (wave.e_theta * vertical)[..., None] * theta_hat + (wave.e_phi * horizontal)[..., None] * phi_hat
-    return field + np.exp(1j * k * (points @ image))[..., None] * reflected
+    field = field + np.exp(1j * k * (points @ image))[..., None] * reflected
+    buried = points[..., 2] < 0
+    if ground.soil is not None and buried.any():
+        field[buried] = _in_soil(wave, k, complex(ground.soil.complex_permittivity(frequency)), points[buried])
+    return field
+
+
+def _in_soil(wave: PlaneWave, k: float, permittivity: complex, points: Reals) -> Complexes:
+    theta, phi = math.radians(wave.theta), math.radians(wave.phi)
+    radial, _, azimuthal = basis(np.pi / 2, phi)
+    factors = refraction(permittivity, math.sin(theta), math.cos(theta))
+    of_theta = factors.radial * radial + factors.vertical * np.array([0, 0, 1])
+    phase = k * (math.sin(theta) * (points[:, :2] @ radial[:2]) + factors.q * points[:, 2])
+    return np.exp(1j * phase)[:, None] * (wave.e_theta * of_theta + wave.e_phi * factors.azimuthal * azimuthal)

@@ -50,6 +50,10 @@ class WireDiscretisation:
         return coarse_unknowns(self.mesh, k)
 
     def operator(self, highest_k: float, accuracy: float, report_progress: Callable[[], None]) -> Operator:
+        if self.mesh.layout.has_buried:
+            from halfwave.solver.matrix._buried_operator import BuriedOperator  # most antennas never need it
+
+            return BuriedOperator(self.mesh, highest_k, accuracy, report_progress)
         return Operator(self.mesh, highest_k, accuracy, report_progress)
 
     def estimate(self, response: Response, goals: Goals, tolerance: float) -> Estimate:

@@ -79,9 +79,10 @@ def estimate(response: Response, goals: Goals, tolerance: float) -> Estimate:
             )
 
         k = response.table.k[which, None]
-        energy = k * (indicators.mean_currents @ of_current) + (indicators.mean_slopes @ of_charge) / k
+        in_medium = (of_charge * abs(indicators.charge_scales))[..., None]
+        energy = k * (indicators.mean_currents @ of_current) + (indicators.mean_slopes @ in_medium)[..., 0] / k
         found.quadrature[which] = tuning.QUADRATURE_ERROR * operator.accuracy * energy
-        found.round_off[which] = _ROUND_OFF * (indicators.mean_currents @ of_charge) / k
+        found.round_off[which] = _ROUND_OFF * (indicators.mean_currents @ in_medium)[..., 0] / k
     if response.error_norms is not None:
         found.quadrature += goals.bound(response.error_norms)
     return found
@@ -160,7 +161,9 @@ class _Indicators:
         products = values[:, driven] * values[:, adjoint] * factor[..., None]
         self.mean_currents = abs(products[..., : len(mesh)])
         self.mean_slopes = abs(products[..., len(mesh) : 2 * len(mesh)])
-        self._of_corners = products[..., 2 * len(mesh) :] * (corners.weight / table.k[:, None, None])
+        self.charge_scales = operator.charge_scales(table)
+        corner_weights = corners.weight * self.charge_scales[:, corners.element] / table.k[:, None]
+        self._of_corners = products[..., 2 * len(mesh) :] * corner_weights[:, None]
 
     def errors(self) -> tuple[Reals, Reals]:
         """(frequencies, goals) each: the mesh's error in each goal, and in its real part."""

@@ -16,15 +16,22 @@ class CrossSection(NamedTuple):
     material: Material
     insulation: Insulation | None
     loading: tuple[Impedance, ...]  # Ω/m, in series
+    sleeve_in_series: bool = False  # as it is in the soil
+
+    @property
+    def outer_radius(self) -> float:
+        """Metres, with any insulation."""
+        return self.radius + (self.insulation.thickness if self.insulation else 0.0)
 
     @property
     def equivalent_radius(self) -> float:
         """Metres: the bare wire that holds the same charge at the same potential.
 
-        A sleeve of permittivity ε from radius a to b acts as a bare wire of radius a (b/a)^(1 − 1/ε).
+        A sleeve of permittivity ε from radius a to b acts as a bare wire of radius a (b/a)^(1 − 1/ε). In the soil
+        that would be complex, so there the radius is b and the sleeve is a capacitance in series.
         """
-        if self.insulation is None:
-            return self.radius
+        if self.insulation is None or self.sleeve_in_series:
+            return self.outer_radius
         log_ratio = math.log1p(self.insulation.thickness / self.radius)
         return self.radius * math.exp(log_ratio * (1 - 1 / self.insulation.permittivity))
 

@@ -1,7 +1,8 @@
 """Laying gaps on the runs.
 
 A voltage V across a gap of width w applies the uniform field V/w along it. A gap may turn corners and run on past
-the end of its wire into the next. At a tip, a branch or the ground it is moved back until it fits.
+the end of its wire into the next. At a tip, a branch or the ground it is moved back until it fits. So one at the
+foot of a mast stays in the air, where it does not leak, even if a rod goes on below.
 """
 
 from collections.abc import Iterator
@@ -98,8 +99,8 @@ class LaidGaps:
         while self.length(intervals) < distance and len(intervals) <= len(wiring.run_nodes):
             intervals.append((run, t, float(forward)))
             node = wiring.run_nodes[run, int(forward)]
-            if wiring.degree[node] != 2 or wiring.grounded[node]:
-                return _Continuation(intervals, bool(wiring.grounded[node]))
+            if wiring.degree[node] != 2 or wiring.on_surface[node]:
+                return _Continuation(intervals, bool(wiring.on_surface[node]))
             run, end = next(
                 (int(other), int(end))
                 for other, end in np.argwhere(wiring.run_nodes == node)

@@ -37,7 +37,8 @@ def _missing_electrode(antenna: Antenna, grounded_wires: list[int]) -> Diagnosti
     others = f" and {len(grounded_wires) - 1} more end" if len(grounded_wires) > 1 else " ends"
     text = (
         f"{antenna._label(grounded_wires[0])}{others} on real ground, and the earth electrode is not modelled: "
-        "its resistance is missing from the impedance and the gain; add it as a load, or use raised radials"
+        "its resistance is missing from the impedance and the gain; draw a rod or radials in a Sommerfeld "
+        "ground, or add it as a load"
     )
     return Diagnostic("earth-electrode-missing", text, wires=tuple(grounded_wires))
 

@@ -179,12 +179,13 @@ class _RunGraph:
 
 
 def _inspect_heights(wiring: Wiring) -> list[Diagnostic]:
-    """Wires that just miss the ground, or lie almost on it."""
-    heights = wiring.nodes[wiring.piece_nodes, 2]
+    """Wires that just miss the ground, or lie almost in its surface."""
+    z = wiring.nodes[wiring.piece_nodes, 2]
+    heights, buried = abs(z), z.max(axis=1) < 0
     lowest, rise = heights.min(axis=1), abs(heights[:, 1] - heights[:, 0])
     radius, length = wiring.piece_radius, wiring.piece_length
     margin = np.clip(_GROUND_MISS * length, CLOSE_RADII * radius, _HIGHEST_GROUND_MISS * radius)
-    low = np.flatnonzero(lowest < margin)
+    low = np.flatnonzero((lowest < margin) & (z.prod(axis=1) > 0))
     over_soil = wiring.antenna.ground is not None and wiring.antenna.ground.soil is not None
     found: dict[int, Diagnostic] = {}
     for piece in low[np.argsort(lowest[low], kind="stable")].tolist():
@@ -194,12 +195,13 @@ def _inspect_heights(wiring: Wiring) -> list[Diagnostic]:
             continue
         label, radii, slope = wiring.antenna._label(wire), height / radius[piece], rise[piece] / length[piece]
         all_low = height + rise[piece] < CLOSE_RADII * radius[piece]
-        if wiring.degree[node] == 1 and slope > _DESCENDING:
+        if wiring.degree[node] == 1 and slope > _DESCENDING and not buried[piece]:
             text = f"{label} ends {height:.3g} m above the ground and is not joined to it"
             found[wire] = Diagnostic("wire-misses-ground", text, wires=(wire,), _badness=-radii)
         elif all_low or (over_soil and radii < CLOSE_RADII and slope <= _LEVEL_OVER_SOIL):
+            side = "below the surface" if buried[piece] else "above the ground"
             text = (
-                f"{label} runs only {radii:.2g} radii above the ground; "
+                f"{label} runs only {radii:.2g} radii {side}; "
                 f"the thin-wire model loses accuracy below {CLOSE_RADII:g}"
             )
             found[wire] = Diagnostic("wire-close-to-ground", text, wires=(wire,), _badness=-radii)

@@ -13,8 +13,8 @@ from halfwave.solver.geometry._approaches import cut_at_approaches, cut_near_sou
 from halfwave.solver.geometry._cuts import RunCuts
 from halfwave.solver.geometry._gaps import LaidGaps
 from halfwave.solver.geometry._inspection import Inspection, inspect
-from halfwave.solver.geometry._kinds import AIR, GROUND_CONTACT, SOIL, TIP
-from halfwave.solver.geometry._sharpness import end_sharpness
+from halfwave.solver.geometry._kinds import AIR, CROSSING, GROUND_CONTACT, SOIL, TIP
+from halfwave.solver.geometry._sharpness import end_sharpness, soil_sharpness
 from halfwave.solver.geometry._spans import cut_into_spans
 from halfwave.solver.geometry._wiring import Wiring
 
@@ -32,7 +32,7 @@ class Layout:
     Topology:
         span_nodes: (spans, 2); `span_tips` marks those that are tips.
         span_run, span_section: (spans,) places in the wiring's runs and `sections`.
-        degree, node_kind: (nodes,); `grounded` marks the ground contacts.
+        degree, node_kind: (nodes,); `grounded` marks the ground contacts, and `on_surface` the crossings too.
         loads: The number of each lumped load's gap, with its impedance.
 
     Coordinates, in metres:
@@ -77,14 +77,18 @@ class Layout:
     @cached_property
     def span_medium(self) -> Indices:
         """(spans,): AIR or SOIL."""
-        middle_height = self.span_start[:, 2] + self.span_vector[:, 2] / 2
-        return np.where((middle_height < 0) & (self.antenna.ground is not None), SOIL, AIR)
+        return np.where(self.wiring.run_buried[self.span_run], SOIL, AIR)
 
     @cached_property
     def sharpness(self) -> Reals:
         """(spans, 2): how much a bend, step or branch disturbs the charge within a few radii of each end."""
         tangent = self.span_vector / self.span_length[:, None]
-        return end_sharpness(self.span_nodes, tangent, self.span_radius, self.degree, self.grounded)
+        sharpness = end_sharpness(self.span_nodes, tangent, self.span_radius, self.degree, self.grounded)
+        if not self.has_buried:
+            return sharpness
+        insulated = np.array([section.sleeve_in_series for section in self.wiring.sections])[self.span_section]
+        bare = (self.span_medium == SOIL) & ~insulated
+        return sharpness + soil_sharpness(self.span_nodes, tangent, bare, insulated, self.on_surface)
 
     def _lay_gaps(self) -> None:
         antenna = self.antenna
@@ -104,6 +108,8 @@ class Layout:
         self.span_section = self.wiring.run_section[spans.run]
         self.degree, self.node_kind = spans.degree, spans.node_kind
         self.grounded = self.node_kind == GROUND_CONTACT
+        self.on_surface = self.grounded | (self.node_kind == CROSSING)
+        self.has_buried = bool(self.wiring.run_buried.any())
         self.span_tips = (self.node_kind == TIP)[spans.nodes]
 
     def _place_spans(self) -> None:

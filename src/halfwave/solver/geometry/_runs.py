@@ -61,12 +61,12 @@ def distinct_pieces(
     return pieces, routes
 
 
-def merge_into_runs(pieces: list[Straight], positions: Reals, grounded: Flags) -> MergedRuns:
-    """`positions` (nodes, 3) are in metres, and `grounded` marks the ground contacts among them."""
+def merge_into_runs(pieces: list[Straight], positions: Reals, on_surface: Flags) -> MergedRuns:
+    """`positions` (nodes, 3) are in metres, and `on_surface` marks those where a run must end."""
     table = np.array(pieces)
     piece_nodes, piece_section = table[:, :2], table[:, 2]
     degree = np.bincount(piece_nodes.ravel(), minlength=len(positions))
-    through = _straight_through(piece_nodes, piece_section, positions, (degree == 2) & ~grounded)
+    through = _straight_through(piece_nodes, piece_section, positions, (degree == 2) & ~on_surface)
     points = positions.tolist()
     runs: list[Straight] = []
     of_piece: dict[int, Interval] = {}

@@ -7,6 +7,7 @@ that this frees goes as Δ². With the fitted factors of _tuning.py:
     bend     BEND_SHARPNESS Δ²
     branch   BRANCH_SHARPNESS, where three or more spans meet
     step     STEP_SHARPNESS |ln a − the mean of ln a at the node|, added to either
+    soil     EXPOSED_SHARPNESS where a bare buried wire goes on in a sleeve, and a bend into its image at a crossing
 """
 
 import numpy as np
@@ -32,6 +33,14 @@ def end_sharpness(span_nodes: Indices, tangent: Reals, radius: Reals, degree: In
 
     into_image = _bend(away[:, 2] ** 2)  # at the ground a wire bends into its image
     return np.where(grounded[nodes], into_image, corner[nodes] + step).reshape(-1, 2)
+
+
+def soil_sharpness(span_nodes: Indices, tangent: Reals, bare: Flags, insulated: Flags, crossing: Flags) -> Reals:
+    """(spans, 2): what the soil adds. `bare` and `insulated` mark buried spans, and `crossing` marks nodes."""
+    sleeve_ends = np.bincount(span_nodes[insulated].ravel(), minlength=len(crossing)) > 0
+    # The current that leaks from a bare wire crowds towards a sleeve's edge, as charge does towards a tip.
+    exposed = tuning.EXPOSED_SHARPNESS * (bare[:, None] & sleeve_ends[span_nodes])
+    return exposed + crossing[span_nodes] * _bend(tangent[:, 2:] ** 2)
 
 
 def _bend(half_angle_cosine_squared: Reals) -> Reals:

@@ -48,5 +48,5 @@ def _node_kinds(wiring: Wiring, degree: Indices) -> Indices:
     if wiring.grounded_wires:
         kinds[np.flatnonzero(wiring.grounded)] = GROUND_CONTACT
     if wiring.crossing_nodes:
-        kinds[wiring.crossing_nodes] = CROSSING
+        kinds[wiring.crossing_nodes] = np.where(degree[wiring.crossing_nodes] == 1, TIP, CROSSING)
     return kinds

@@ -5,6 +5,7 @@ from halfwave.solver.geometry._booms import boom_warnings
 from halfwave.solver.geometry._feeds import feed_warnings
 from halfwave.solver.geometry._ground_range import ground_warnings
 from halfwave.solver.geometry._layout import Layout
+from halfwave.solver.geometry._near_surface import surface_warnings
 from halfwave.solver.geometry._polygons import polygon_warnings
 
 _MISSED_JOINTS = ("wires-almost-meet", "wire-misses-ground")
@@ -25,5 +26,8 @@ def layout_warnings(layout: Layout, band: tuple[float, float] | None) -> list[Di
     unjoined = {wire for warning in of_shape if warning.code in _MISSED_JOINTS for wire in warning.wires}
     feeds = [warning for warning in feed_warnings(layout) if unjoined.isdisjoint(warning.wires)]
 
-    of_ground = ground_warnings(layout.wiring, band[0]) if band else []
+    of_ground = ground_warnings(layout.wiring, band[0]) + surface_warnings(layout.wiring, *band) if band else []
+    # A wire that is too low for the thin-wire model also lies on the soil, and that one warning tells of both.
+    on_soil = {warning.wires for warning in of_ground if warning.code == "height-decides"}
+    of_shape = [each for each in of_shape if each.code != "wire-close-to-ground" or each.wires not in on_soil]
     return [*of_shape, *feeds, *booms, *polygon_warnings(layout.wiring), *of_ground]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from halfwave.model._antenna import JOIN_RADII, Antenna
+from halfwave.solver.geometry import _burial as burial
 from halfwave.solver.geometry._contacts import close_pairs
 from halfwave.solver.geometry._cross_section import cross_sections
 from halfwave.solver.geometry._joining import WireNodes, join_wires
@@ -38,9 +39,9 @@ class Wiring:
         nodes: (nodes, 3) positions. Some are left unused by joining and merging.
         degree: (nodes,) how many pieces end at each.
         grounded: (nodes,) the ground contacts; `grounded_wires` lists the wires that have one.
-        crossing_nodes: The nodes where a wire passes through the surface.
-        sections: The distinct cross-sections.
-        run_nodes: (runs, 2); `run_section` and `run_length` are (runs,).
+        crossing_nodes: The nodes in the surface from which a wire goes down. `on_surface` marks both kinds.
+        sections: The distinct cross-sections; `wire_section` has that of each wire as drawn.
+        run_nodes: (runs, 2); `run_section`, `run_length` and `run_buried` are (runs,).
     """
 
     def __init__(self, antenna: Antenna) -> None:
@@ -57,12 +58,18 @@ class Wiring:
         self.grounded_wires: list[int] = []
         if antenna.ground is not None:
             self._meet_ground()
+        crossings = self._enter_soil() if antenna._buried_wires else {}
+        self.on_surface = self.grounded.copy()
+        self.on_surface[self.crossing_nodes] = True
 
-        self.sections, wire_section = cross_sections(antenna)
-        distinct, self._routes = distinct_pieces(antenna, self._wire_nodes, self.sections, wire_section)
-        runs = merge_into_runs(distinct, self.nodes, self.grounded)
+        self.sections, self.wire_section = cross_sections(antenna)
+        distinct, self._routes = distinct_pieces(antenna, self._wire_nodes, self.sections, self.wire_section)
+        if antenna._buried_wires:
+            distinct = burial.with_sleeves_in_series(distinct, self.sections, self.nodes[:, 2], crossings)
+        runs = merge_into_runs(distinct, self.nodes, self.on_surface)
         self.run_nodes, self.run_section, self.degree, self._piece_intervals = runs
         self.run_length = np.linalg.norm(self.nodes[runs.nodes[:, 1]] - self.nodes[runs.nodes[:, 0]], axis=1)
+        self.run_buried = (self.nodes[runs.nodes, 2].sum(axis=1) < 0) & (antenna.ground is not None)
 
     def node(self, number: int) -> int:
         """The node that this one became when wires were joined."""
@@ -86,17 +93,29 @@ class Wiring:
             self.overlapping = np.zeros(0, bool)
 
     def _meet_ground(self) -> None:
-        """Find the nodes on the surface. Ground contacts move onto z = 0 exactly, to meet their images."""
-        heights = self.nodes[self.piece_nodes, 2]
-        tolerance = JOIN_RADII * self.piece_radius[:, None]
-        on_surface = abs(heights) <= tolerance
-        if not on_surface.any():
-            return
-        buried = (heights < -tolerance).any(axis=1, keepdims=True)
-        self.crossing_nodes = [self.node(number) for number in self.piece_nodes[on_surface & buried].tolist()]
+        """Find the nodes on the surface, and move them onto z = 0 exactly, to meet their images."""
+        on_surface = abs(self.nodes[self.piece_nodes, 2]) <= JOIN_RADII * self.piece_radius[:, None]
         surface_nodes = [self.node(number) for number in self.piece_nodes[on_surface].tolist()]
         self.grounded[surface_nodes] = True
-        self.grounded[self.crossing_nodes] = False
         self.nodes[self.grounded, 2] = 0.0
-        surface_wires = self.piece_wire[np.nonzero(on_surface)[0]]
-        self.grounded_wires = sorted(set(surface_wires[self.grounded[surface_nodes]].tolist()))
+        self.grounded_wires = sorted(set(self.piece_wire[np.nonzero(on_surface)[0]].tolist()))
+
+    def _enter_soil(self) -> burial.Crossings:
+        """Cut the wires at the surface, and turn the ground contacts into crossings. None may be left over."""
+        antenna, wire_nodes = self.antenna, self._wire_nodes
+        cuts = burial.cut_at_surface(wire_nodes)
+        self._take_new_nodes()
+        self.nodes[cuts, 2] = 0.0
+        crossings = burial.find_crossings(antenna, wire_nodes, self.nodes[:, 2])
+        self.crossing_nodes = sorted(crossings)
+        self.grounded[self.crossing_nodes] = False
+        self.grounded_wires = [w for w in self.grounded_wires if self.grounded[wire_nodes.final_on_wire(w)].any()]
+        if self.grounded_wires and self.nodes[:, 2].min() < 0:
+            raise burial.mixed_earths(antenna, self.grounded_wires[0])
+        burial.cut_collars(antenna, wire_nodes, self.nodes[:, 2], crossings)
+        self._take_new_nodes()
+        return crossings
+
+    def _take_new_nodes(self) -> None:
+        added = np.reshape(self._wire_nodes.points[len(self.nodes) :], (-1, 3))
+        self.nodes, self.grounded = np.vstack([self.nodes, added]), np.pad(self.grounded, (0, len(added)))

@@ -8,10 +8,11 @@ horizontal distance rho and the sum of the heights h, so it can be tabulated and
     _sommerfeld.py   the integrals, along the contours of _paths.py, with the functions of _complex.py
     _table.py        their interpolation in (rho, h), over the cells of _cells.py
     _panels.py       panels: straight groups of elements, on which the kernels are expanded in Legendre modes
-    _quadrature.py   where to sample a pair of panels, by the rules of _line_rules.py
+    _quadrature.py   where to sample a pair of panels, by _pair_geometry.py and the rules of _line_rules.py
     _modes.py        from the samples to the reaction between modes
     _reaction.py     the soil's block of the impedance matrix; _specular.py is its cheap approximation
     _fields.py       E and H above the soil
+    buried/          wires and field points in the soil
 
 Time goes as e^(jωt), so a lossy soil's relative permittivity ε has a negative imaginary part.
 

@@ -1,4 +1,4 @@
-"""E and H above any ground, from beside the wires out to the ground wave many kilometres away.
+"""E and H over any ground, from beside the wires out to the ground wave many kilometres away.
 
 Over soil the field is the direct one, plus that of a perfect image weighted by (ε − 1)/(ε + 1), plus a remainder.
 For a current moment p, with d the horizontal offset over R, M = dd − d²/2, and K0 to K3 the integrals of the
@@ -6,6 +6,8 @@ families ELECTRIC and MAGNETIC (_sommerfeld.py) times e^(-jkR)/R, the remainder 
 
     E = −(jkη/4π) [K0 p_h + K1 p_z z + K2 (p_z d − (d·p) z) + K3 M p]
     H = (k/4π) [z × (K0 p + K2 p_z d − K3 M p) − K1 (d × p)_z z]
+
+Where the current or the point is buried, buried/_fields.py takes over.
 """
 
 import math
@@ -18,7 +20,7 @@ from halfwave.model._constants import ETA_0, SPEED_OF_LIGHT
 from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import UnsupportedError, warn
 from halfwave.model._ground import Ground
-from halfwave.numerics._arrays import Complexes, Reals
+from halfwave.numerics._arrays import Complexes, Flags, Reals
 from halfwave.numerics._compile import bare_kernel, inlined
 from halfwave.numerics._threads import in_parallel
 from halfwave.radiation.near._fields import Fields
@@ -64,29 +66,40 @@ def field_over_ground(
             "near fields of magnetic currents over real ground are not supported", code="magnetic-current-over-soil"
         )
     places, shape = observers(points)
-    buried = places[:, 2] < -_ON_SURFACE * np.abs(places).max(axis=1, initial=0)
-    if buried.any():
-        first = ", ".join(f"{x:g}" for x in places[buried][0])
-        text = (
-            f"{buried.sum()} of {len(places)} field points lie in the soil, the first at ({first}) m; "
-            "fields below ground are not supported, and are given as NaN"
-        )
-        warn(Diagnostic("field-point-in-soil", text), stacklevel=3)
-    e, h = np.full((2, len(places), 3), np.nan, complex)
-    if not buried.all():
-        above = places[~buried]
-        above[:, 2] = np.maximum(above[:, 2], 0)
-        permittivity = complex(ground.soil.complex_permittivity(frequency))
-        e[~buried], h[~buried] = _above_soil(
-            currents, 2 * math.pi * frequency / SPEED_OF_LIGHT, above, permittivity
-        )
+    k, permittivity = 2 * math.pi * frequency / SPEED_OF_LIGHT, complex(ground.soil.complex_permittivity(frequency))
+    below = places[:, 2] < -_ON_SURFACE * np.abs(places).max(axis=1, initial=0)
+    places[~below, 2] = np.maximum(places[~below, 2], 0)
+    e, h = np.zeros((2, len(places), 3), complex)
+    touching = np.zeros(len(places), bool)
+    for sources, sources_buried in _by_medium(currents):
+        for side, side_buried in (~below, False), (below, True):
+            if not side.any():
+                continue
+            field_of = _above_soil
+            if sources_buried or side_buried:
+                from halfwave.solver.ground.buried._fields import buried_field as field_of  # seldom needed
+            more_e, more_h, inside = field_of(sources, float(k), places[side], permittivity)
+            e[side] += more_e
+            h[side] += more_h
+            touching[side] |= inside
+    e, h = settled([e, h], touching, places, False)
     return Fields(e.reshape(shape), h.reshape(shape))
+
+
+def _by_medium(currents: LineCurrents | PointCurrents) -> list[tuple[LineCurrents | PointCurrents, bool]]:
+    """Those in the air and those in the soil, if any, each with whether they are buried."""
+    if isinstance(currents, PointCurrents):
+        return [(currents, False)]
+    buried = currents.start[:, 2] + currents.end[:, 2] < 0
+    columns = currents.start, currents.end, currents.radius, currents.coefficients
+    sides = [(buried == side, side) for side in (False, True)]
+    return [(LineCurrents(*(column[chosen] for column in columns)), side) for chosen, side in sides if chosen.any()]
 
 
 def _above_soil(
     currents: LineCurrents | PointCurrents, k: float, points: Reals, permittivity: complex
-) -> list[Complexes]:
-    """E in V/m and H in A/m, each (points, 3)."""
+) -> tuple[Complexes, Complexes, Flags]:
+    """E in V/m and H in A/m, each (points, 3), and which points lie inside a wire."""
     k, weight = float(k), charge_weight(permittivity)
     sums, image = Sums.zeros(len(points)), Sums.zeros(len(points))
     for source, into in (currents, sums), (currents.image(), image):
@@ -109,7 +122,7 @@ def _above_soil(
 
     e, h = sums.fields(k, ETA_0)
     rest = _remainder(sources, k, points, permittivity, resolution) * (k / (4 * math.pi))
-    return settled([e - 1j * ETA_0 * rest[:, _E], h + rest[:, _H]], sums.touching, points, False)
+    return e - 1j * ETA_0 * rest[:, _E], h + rest[:, _H], sums.touching
 
 
 def _green_gradient(offset: Reals, k: float) -> Complexes:

@@ -96,7 +96,7 @@ class _ModeWeights(NamedTuple):
     weight: Reals
 
 
-def panels_of(elements: StraightElements, wavenumber: Reals) -> Panels:
+def panels_of(elements: StraightElements, wavenumber: Reals, *, contacts: bool = True) -> Panels:
     """Group the elements; `wavenumber` (rad/m) is the fastest that the kernels oscillate along each."""
     start, end, radius, order, test_order = elements
     first = np.array(_first_elements(elements, wavenumber))
@@ -112,7 +112,7 @@ def panels_of(elements: StraightElements, wavenumber: Reals) -> Panels:
     )
     ends = np.stack([start, end])
     side, touching = np.nonzero(ends[:, :, 2] <= JOIN_RADII * radius)
-    if not len(touching):
+    if not (contacts and len(touching)):
         return Panels(axes, first, last, len(first), np.zeros(0))
     axes = axes.followed_by(PanelAxes.of_points(ends[side, touching], radius[touching]))
     return Panels(axes, np.append(first, touching), np.append(last, touching + 1), len(first), 2.0 * side - 1)

@@ -56,6 +56,7 @@ class SoilReaction:
     """The reaction of real ground between straight elements, for wavenumbers up to `highest_k` (rad/m).
 
     The elements' arrays are those of `StraightElements`. `accuracy` is relative to the reaction's own size.
+    Without `contacts`, a current that reaches the surface goes on into a buried wire, and leaves no charge.
     """
 
     def __init__(
@@ -68,6 +69,8 @@ class SoilReaction:
         test_order: Indices,
         highest_k: float,
         accuracy: float,
+        *,
+        contacts: bool = True,
     ) -> None:
         assert ground.soil is not None
         self._soil, self._screen, self._specular = ground.soil, ground.screen, ground.method == "reflection"
@@ -81,7 +84,7 @@ class SoilReaction:
 
         permittivity = 1 + 0j if self._specular else permittivity_at(self._soil, highest_k)
         self._resolution = Resolution.of(permittivity, highest_k, accuracy)
-        self._panels = panels_of(elements, self._resolution.wavenumber(heights))
+        self._panels = panels_of(elements, self._resolution.wavenumber(heights), contacts=contacts)
         self._panel_count = len(self._panels.first)
         self._batch_size = max(1, _PAIRS_AT_ONCE // self._panel_count)
         self._tangents = self._panels.axes.tangents()

@@ -11,6 +11,8 @@ currents solved at some nodes span a small real basis B, and at every frequency 
 
 is solved, with the lumped loads exact. Resonances come out of that solve; no curve is fitted to them. Only the
 products C_n B are ever formed.
+
+With buried wires kZ is analytic only away from zero frequency, so the series falls geometrically and is longer.
 """
 
 import math
@@ -49,11 +51,27 @@ def nodes_needed(layout: Layout, hertz: Reals, tolerance: float) -> int:
     low, high = wavenumbers(hertz[[0, -1]])
     # Even a tiny antenna has terms in k², which count as a further 2/k of size.
     swing = (high - low) / 2 * (_diameter(layout, high) + 4 / (high + low))
+    least_degree = _LOWEST_DEGREE
+    if layout.has_buried:
+        swing += _swing_in_soil(layout, hertz)
+        # The soil's ε and k√ε are singular at zero frequency, which limits how fast any series can converge.
+        decay = math.acosh((high + low) / (high - low))
+        least_degree = max(least_degree, math.ceil(math.log(tuning.SWEEP_SERIES_MARGIN / tolerance) / decay))
     degree, term = 0, 1.0
-    while degree < _LOWEST_DEGREE or (term > tolerance / tuning.SWEEP_SERIES_MARGIN and degree < 10 * MOST_NODES):
+    while degree < least_degree or (term > tolerance / tuning.SWEEP_SERIES_MARGIN and degree < 10 * MOST_NODES):
         degree += 1
         term *= swing / (2 * degree)
     return degree + 1
+
+
+def _swing_in_soil(layout: Layout, hertz: Reals) -> float:
+    """What the wave through the soil adds to the swing, as far as it gets among the buried wires."""
+    ground, edges = layout.antenna.ground, hertz[[0, -1]]
+    assert ground is not None and ground.soil is not None
+    low, high = wavenumbers(edges) * (np.sqrt(ground.soil.complex_permittivity(edges)) - 1)
+    ends = layout.wiring.nodes[layout.wiring.run_nodes[layout.wiring.run_buried]].reshape(-1, 3)
+    diameter = math.hypot(*np.ptp(ends[:, :2], axis=0), 2 * ends[:, 2].min())
+    return abs(high - low) / 2 * min(diameter, tuning.NEPERS_SWEPT / max(-low.imag, 1e-30))
 
 
 def _diameter(layout: Layout, k: float) -> float:
@@ -67,7 +85,7 @@ def _diameter(layout: Layout, k: float) -> float:
     ends = np.concatenate([layout.span_start[counted], (layout.span_start + layout.span_vector)[counted]])
     sides = np.ptp(ends, axis=0)
     if layout.antenna.ground is not None:
-        sides[2] = 2 * ends[:, 2].max()
+        sides[2] = 2 * abs(ends[:, 2]).max()
     return math.hypot(*sides)
 
 

@@ -4,6 +4,7 @@ _term.py          what every term offers: its share of the matrix, a block, and 
 _frequencies.py   the impedances of conductors and loads at each frequency
 _losses.py        the terms that act only where they lie: conductor loss and insulation; lumped loads
 _soil.py          the term for what real soil adds to an image
+_buried_operator.py   Z with buried wires: _buried.py for pairs with one, and _in_air.py for the other terms
 _field.py         the terms for the field through space, direct and from the image. They rest on
     _elements.py        the records that the kernels take, and the smooth kernel
     _field_fill.py      kernels that fill the matrix

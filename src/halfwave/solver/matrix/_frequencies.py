@@ -74,14 +74,14 @@ def _insulation_terms(section: CrossSection, omega: Reals) -> tuple[Complexes, C
 
     That radius is right for the charge but too fat for the current, so the flux that it shuts out is given back:
     jωμ0 ln(a′/a)/2π (Popović and Nešić, IEE Proc. H 131, 1984). The sleeve's loss is the imaginary part that its
-    complex permittivity gives to 1/C′ = ln(b/a)/2πε.
+    complex permittivity gives to 1/C′ = ln(b/a)/2πε. In the soil a′ is the outer radius b, and all of 1/C′ counts.
     """
     sleeve = section.insulation
     assert sleeve is not None
     s = np.asarray(1j * omega, complex)
     inductive = s * MU_0 / (2 * np.pi) * math.log(section.equivalent_radius / section.radius)
-    lossy_part = (1 / (1 - 1j * sleeve.loss_tangent) - 1) / sleeve.permittivity
-    return inductive, math.log1p(sleeve.thickness / section.radius) * lossy_part / (2 * np.pi * EPSILON_0 * s)
+    left_out = (1 / (1 - 1j * sleeve.loss_tangent) - (0 if section.sleeve_in_series else 1)) / sleeve.permittivity
+    return inductive, math.log1p(sleeve.thickness / section.radius) * left_out / (2 * np.pi * EPSILON_0 * s)
 
 
 class Scheduler(NamedTuple):

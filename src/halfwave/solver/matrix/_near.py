@@ -17,18 +17,18 @@ from numpy.typing import NDArray
 
 from halfwave.numerics._arrays import Flags, Indices, Reals, offsets
 from halfwave.numerics._compile import bare_kernel, inlined
+from halfwave.numerics._distinct import distinct_rows
 from halfwave.numerics._segments import closest_approach
 from halfwave.numerics._threads import in_parallel, task_ranges
 from halfwave.solver.matrix._elements import STATIC_POWERS, Elements, NearCorrections
 from halfwave.solver.matrix._singular import PAIR_COUNTS, PAIR_SHAPE, PairRules, integrate_pairs
 from halfwave.solver.mesh._basis import MOST_MOMENTS
+from halfwave.solver.mesh._mesh import Mesh
 
 OUTER, INNER = range(2)  # the columns of a list of pairs; the inner element is the longer
 
 _GRAIN = 2.0**-24  # of a pair's smallest dimension: pairs that differ by less count as one shape
 _OFF_ROUND_NUMBERS = 0.123  # keeps the steps of the grain away from sizes that models often have
-_HASH_FACTOR = 0x2545F4914F6CDD1D  # any large odd number with mixed bits
-_EMPTY = -1
 _USUAL_NEIGHBOURS = 32
 _NANOSECONDS_A_PAIR = 6000.0
 
@@ -38,6 +38,7 @@ _closest_approach = inlined(closest_approach)
 class NearIntegrals(NamedTuple):
     corrections: NearCorrections
     self_terms: Reals  # (elements, MOST_MOMENTS): ∫∫ P_m P_m / R dx dx′ of each element with itself or its image
+    pair_blocks: Indices  # (pairs,): where each one's corrections start, with a row for each outer degree
 
 
 class _StandardForms(NamedTuple):
@@ -51,14 +52,31 @@ class _StandardForms(NamedTuple):
 
 def find_near_pairs(elements: Elements, reach: Reals, image_sign: float, accuracy: float) -> Indices:
     """(pairs, 2): the elements that come within either's `reach`, or close enough for the ring to matter."""
-    # The ring's mean of 1/R exceeds the plain kernel by ¾ a²b²/R⁴ of itself.
-    ring_reach = (0.75 / accuracy) ** 0.25 * np.sqrt(elements.radius)
+    for_ring = ring_reach(elements.radius, accuracy)
     pairs = np.empty((_USUAL_NEIGHBOURS * len(reach), 2), np.int64)
-    count = _find_pairs(elements, reach, ring_reach, image_sign, pairs)
+    count = _find_pairs(elements, reach, for_ring, image_sign, pairs)
     if count > len(pairs):
         pairs = np.empty((count, 2), np.int64)
-        _find_pairs(elements, reach, ring_reach, image_sign, pairs)
+        _find_pairs(elements, reach, for_ring, image_sign, pairs)
     return pairs[:count]
+
+
+def ring_reach(radius: Reals, accuracy: float) -> Reals:
+    """Times the root of the other radius, the metres within which the ring matters.
+
+    The ring's mean of 1/R exceeds the plain kernel by ¾ a²b²/R⁴ of itself.
+    """
+    return (0.75 / accuracy) ** 0.25 * np.sqrt(radius)
+
+
+def cross_unjoined(mesh: Mesh, pairs: Indices) -> Flags:
+    """Whether pairs of elements lie on runs that pass through each other without being joined."""
+    crossings = mesh.layout.inspection.crossings
+    if not crossings:
+        return np.zeros(len(pairs), bool)
+    run_count = len(mesh.layout.wiring.run_nodes)
+    pair_runs = np.sort(mesh.layout.span_run[mesh.span[pairs]], axis=1)
+    return np.isin(pair_runs @ (run_count, 1), np.sort(crossings, axis=1) @ (run_count, 1))
 
 
 def integrate_near_pairs(
@@ -76,11 +94,11 @@ def integrate_near_pairs(
     forms = _standard_forms(elements, pairs, image_sign)
     counts = np.column_stack([moment_counts[pairs], point_counts[pairs], without_ring])  # as PAIR_COUNTS
 
-    one_of_each_form, form_of_pair = _distinct(forms.shape_keys, counts, outer == inner)
+    one_of_each_form, form_of_pair = distinct_rows(forms.shape_keys, counts, outer == inner)
     moments, form_starts, diagonals = _integrate(forms.shapes[one_of_each_form], counts[one_of_each_form], rules)
 
     # Pairs of one form, size and orientation share one block of corrections.
-    one_of_each_block, block_of_pair = _distinct(form_of_pair, forms.scale_keys, forms.signs.astype(np.int64))
+    one_of_each_block, block_of_pair = distinct_rows(form_of_pair, forms.scale_keys, forms.signs.astype(np.int64))
     block_sizes = moment_counts[pairs[one_of_each_block]]
     block_starts = offsets(block_sizes[:, OUTER] * block_sizes[:, INNER])
     blocks = np.empty((STATIC_POWERS, block_starts[-1]))
@@ -98,7 +116,8 @@ def integrate_near_pairs(
     self_terms = np.zeros((len(moment_counts), MOST_MOMENTS))
     reversal = forms.signs[own].prod(axis=1, keepdims=True) ** np.arange(MOST_MOMENTS)
     self_terms[inner[own]] = diagonals[form_of_pair[own]] * reversal / elements.half_length[inner[own], None]
-    return NearIntegrals(_link(pairs, block_starts[block_of_pair], moment_counts, blocks), self_terms)
+    pair_blocks = block_starts[block_of_pair]
+    return NearIntegrals(_link(pairs, pair_blocks, moment_counts, blocks), self_terms, pair_blocks)
 
 
 def _standard_forms(elements: Elements, pairs: Indices, image_sign: float) -> _StandardForms:
@@ -107,41 +126,6 @@ def _standard_forms(elements: Elements, pairs: Indices, image_sign: float) -> _S
     forms = _StandardForms(shapes, np.empty((count, 8), np.int64), np.empty(count, np.int64), np.empty((count, 2)))
     _describe_pairs(elements, pairs, image_sign, forms)
     return forms
-
-
-def _distinct(*columns: NDArray) -> tuple[Indices, Indices]:
-    """The first of each distinct row of these integer columns, and which of those each row is."""
-    keys = np.column_stack(columns)
-    firsts, kinds = np.empty((2, len(keys)), np.int64)
-    table = np.full(2 << len(keys).bit_length(), _EMPTY)
-    return firsts[: _number_rows(keys, table, firsts, kinds)], kinds
-
-
-@bare_kernel
-def _number_rows(keys: Indices, table: Indices, firsts: Indices, kinds: Indices) -> int:
-    """Fill `firsts` and `kinds` through a hash table, whose size is a power of two. Returns the number of kinds."""
-    count, mask = 0, len(table) - 1
-    for row in range(len(keys)):
-        hashed = 0
-        for key in keys[row]:
-            hashed = (hashed ^ key) * _HASH_FACTOR
-            hashed ^= hashed >> 32
-        slot = hashed & mask
-        while table[slot] != _EMPTY and not _equal(keys[row], keys[firsts[table[slot]]]):
-            slot = (slot + 1) & mask
-        if table[slot] == _EMPTY:
-            table[slot], firsts[count] = count, row
-            count += 1
-        kinds[row] = table[slot]
-    return count
-
-
-@inlined
-def _equal(first: Indices, second: Indices) -> bool:
-    same = True
-    for place in range(len(first)):
-        same &= first[place] == second[place]
-    return same
 
 
 def _integrate(shapes: NDArray, counts: Indices, rules: PairRules) -> tuple[Reals, Indices, Reals]:

@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from halfwave.numerics._arrays import Complexes, Flags, Indices, Reals, offsets
+from halfwave.numerics._arrays import Complexes, Indices, Reals, offsets
 from halfwave.solver.matrix._elements import DIRECT, IMAGE, SPARE_POINTS, Elements, GaussPoints
 from halfwave.solver.matrix._field import OHMS, FieldTerm
 from halfwave.solver.matrix._field_fill import FieldGeometry
 from halfwave.solver.matrix._frequencies import FrequencyTable, Scheduler
 from halfwave.solver.matrix._losses import ConductorTerm, LumpedLoadTerm
-from halfwave.solver.matrix._near import NearIntegrals, find_near_pairs, integrate_near_pairs
+from halfwave.solver.matrix._near import NearIntegrals, cross_unjoined, find_near_pairs, integrate_near_pairs
 from halfwave.solver.matrix._singular import pair_rules
 from halfwave.solver.matrix._term import Term, TestedField, TrialCurrents
 from halfwave.solver.mesh._basis import EXTRA_ORDERS, SLOPE, moment_weights
@@ -83,7 +83,7 @@ class Operator:
             moment_counts=self.mesh.order + 1 + EXTRA_ORDERS,
             point_counts=self.plan.point_counts,
             # Round the ring, two tubes that cross would share a surface and short each other.
-            without_ring=_cross_unjoined(self.mesh, pairs) & (image_sign == DIRECT),
+            without_ring=cross_unjoined(self.mesh, pairs) & (image_sign == DIRECT),
             rules=pair_rules(self.accuracy, fine_ring=bool((layout.span_length < layout.span_radius).any())),
         )
 
@@ -102,7 +102,7 @@ class Operator:
                 self.scheduler,
                 image_sign=sign,
                 weights=soil.image_weights if soil and sign == IMAGE else None,
-                net_charge=soil is not None and bool(mesh.layout.grounded.any()),
+                net_charge=soil is not None and bool(mesh.layout.on_surface.any()),
             )
             for sign, near in self._near.items()
         ]
@@ -153,6 +153,10 @@ class Operator:
             return direct
         return np.maximum(direct - self._near[IMAGE].self_terms.clip(0), _LEAST_SELF_TERM * direct)
 
+    def charge_scales(self, table: FrequencyTable) -> Complexes:
+        """(frequencies or 1, elements): one over the relative permittivity round each element."""
+        return np.ones((1, len(self.mesh)), complex)
+
     def bubble_impedances(self, table: FrequencyTable, element: Indices, j: Indices) -> Complexes:
         """Ohms, (frequencies, bubbles): Z_dd for the bubble d of degree j on each of these elements."""
         length, norm, self_terms = self.mesh.length[element], (2 * j - 1) ** 2, self._self_terms
@@ -185,13 +189,3 @@ def _gauss_points(mesh: Mesh, counts: Indices, radius: Reals) -> GaussPoints:
     columns[3, :-SPARE_POINTS] = radius[placed.element] ** 2
     x, y, z, radius_squared = columns
     return GaussPoints(x, y, z, radius_squared, offsets(counts), moment_weights())
-
-
-def _cross_unjoined(mesh: Mesh, pairs: Indices) -> Flags:
-    """Whether pairs of elements lie on runs that pass through each other without being joined."""
-    crossings = mesh.layout.inspection.crossings
-    if not crossings:
-        return np.zeros(len(pairs), bool)
-    run_count = len(mesh.layout.wiring.run_nodes)
-    pair_runs = np.sort(mesh.layout.span_run[mesh.span[pairs]], axis=1)
-    return np.isin(pair_runs @ (run_count, 1), np.sort(crossings, axis=1) @ (run_count, 1))

@@ -27,7 +27,7 @@ _ENTRIES_KEPT = 16_000_000  # 256 MB
 _TIGHTEST_ACCURACY, _LOOSEST_ACCURACY = 1e-6, 1e-4
 
 
-class _SoilRows(NamedTuple):
+class SoilRows(NamedTuple):
     """Ohms from all columns to the rows of the test elements from `first` up to `last`."""
 
     first: int
@@ -43,18 +43,26 @@ class SoilTerm(Term):
         # The soil's accuracy is relative to its own, smaller, share of the matrix.
         accuracy = min(max(10 * accuracy, _TIGHTEST_ACCURACY), _LOOSEST_ACCURACY)
         self._reaction = SoilReaction(
-            ground, mesh.start, mesh.end, radius, mesh.order, mesh.order + EXTRA_ORDERS, highest_k, accuracy
+            ground,
+            mesh.start,
+            mesh.end,
+            radius,
+            mesh.order,
+            mesh.order + EXTRA_ORDERS,
+            highest_k,
+            accuracy,
+            contacts=not mesh.layout.wiring.crossing_nodes,
         )
         self.image_weights = self._reaction.image_weights
         entries = int(mesh.column_starts[-1] * mesh.row_starts[-1])
         edges = np.linspace(0, len(mesh), math.ceil(entries / _ENTRIES_AT_ONCE) + 1)
         self._ranges = list(pairwise(np.unique(edges.astype(int)).tolist()))
         self._frequencies_kept = (_ENTRIES_KEPT + mesh.unknowns**2 // 2) // entries
-        self._kept: dict[float, list[_SoilRows]] = {}
+        self._kept: dict[float, list[SoilRows]] = {}
 
     def add_to_matrix(self, matrix: NDArray, mesh: Mesh, table: FrequencyTable) -> None:
         for rows in self._rows_at(float(table.k[0])):
-            _add_rows(matrix, rows, self.mesh.row_starts, self.mesh.column_starts, mesh.basis)
+            add_rows(matrix, rows, self.mesh.row_starts, self.mesh.column_starts, mesh.basis)
 
     def add_product(self, currents: TrialCurrents, table: FrequencyTable, field: TestedField) -> None:
         row_starts, current = self.mesh.row_starts, currents.current.astype(complex)
@@ -65,15 +73,15 @@ class SoilTerm(Term):
 
         self._scheduler.for_each(add_at, range(len(table.k)))
 
-    def _rows_at(self, k: float) -> Iterator[_SoilRows]:
+    def _rows_at(self, k: float) -> Iterator[SoilRows]:
         if (kept := self._kept.get(k)) is not None:
             yield from kept
             return
         for oldest in list(self._kept)[: max(len(self._kept) + 1 - self._frequencies_kept, 0)]:
             self._kept.pop(oldest, None)
 
-        def integrate(elements: tuple[int, int]) -> _SoilRows:
-            return _SoilRows(*elements, np.ascontiguousarray(self._reaction.block(k, *elements)))
+        def integrate(elements: tuple[int, int]) -> SoilRows:
+            return SoilRows(*elements, np.ascontiguousarray(self._reaction.block(k, *elements)))
 
         kept = []
         for start in range(0, len(self._ranges), CORES):
@@ -87,7 +95,7 @@ class SoilTerm(Term):
 
 
 @kernel
-def _add_rows(matrix: NDArray, rows: _SoilRows, row_starts: Indices, column_starts: Indices, basis: Basis) -> None:
+def add_rows(matrix: NDArray, rows: SoilRows, row_starts: Indices, column_starts: Indices, basis: Basis) -> None:
     """Combine the polynomials into the functions of `basis`, and add them to the lower triangle."""
     ohms, element, degree, weight = rows.ohms, basis.element, basis.degree, basis.weight
     tested = np.empty(ohms.shape[1], np.complex128)

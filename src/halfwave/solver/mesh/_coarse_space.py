@@ -28,7 +28,7 @@ def coarse_orders(mesh: Mesh, k: float) -> Indices:
     if mesh.unknowns < tuning.COARSE_SPACE_FROM:
         return mesh.order
     plain = mesh.at_span_end.all(axis=1) & ~mesh.gap_shares.any(axis=0) & (mesh.order <= _HIGHEST_ORDER_LEFT_OUT)
-    short = k * mesh.length < tuning.SHORT_PHASE
+    short = (k * mesh.length < tuning.SHORT_PHASE) & ~mesh.buried
     slender = mesh.length > _FEWEST_RADII * mesh.layout.span_radius[mesh.span]
     orders = np.where(plain & short & slender, 1, mesh.order)
     return orders if (mesh.order - orders).sum() > _LEAST_SAVING * mesh.unknowns else mesh.order

@@ -15,6 +15,7 @@ from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.mesh._basis import HIGHEST_ORDER
 from halfwave.solver.mesh._mesh import Mesh
 from halfwave.solver.mesh._plan import MOST_LEVELS, MeshPlan
+from halfwave.solver.mesh._soil_waves import span_wavenumbers
 
 _DEGREES = np.arange(1, HIGHEST_ORDER)
 _DOUBLE_FACTORIALS = np.cumprod(2.0 * _DEGREES + 1)
@@ -30,7 +31,8 @@ def fewest_unknowns(layout: Layout, k: float) -> float:
 
 def first_mesh(layout: Layout, k: float, tolerance: float, *, wide_sweep: bool = False) -> Mesh:
     """Long elements that follow the wave at the wavenumber `k`, graded towards tips and smaller things nearby."""
-    counts = np.ceil(k * layout.span_length / tuning.LONGEST_PHASE).astype(np.int64)
+    followed, fastest = _wavenumbers(layout, k)
+    counts = np.ceil(followed * layout.span_length / tuning.LONGEST_PHASE).astype(np.int64)
     length = layout.span_length / counts  # of each span's main elements
     allowed = np.full(len(counts), tolerance)  # the relative error to plan for, on each span
     levels = _levels_towards_neighbours(layout, length)
@@ -47,14 +49,35 @@ def first_mesh(layout: Layout, k: float, tolerance: float, *, wide_sweep: bool =
         allowed /= tuning.GAIN_PER_LEVEL
         levels = np.maximum(levels, _levels_at_ports_and_corners(layout, port_spans, length))
     levels = np.where(layout.span_tips, _levels_at_tips(allowed)[:, None], levels)
+    if layout.has_buried:
+        levels = np.maximum(levels, _levels_for_soil(layout, fastest * length))
 
-    phase = k * length
+    phase = followed * length
     margin = np.where(small & (phase > tuning.SHORT_PHASE), tuning.GENEROUS_WAVE_MARGIN, tuning.WAVE_MARGIN)
     orders = _order_for_wave(phase, allowed / margin)
     # On a short bar between two junctions, as in a grid, the neighbours repel the charge from both ends. So the
     # charge is a parabola and the current a cubic, however short the bar is.
     grid_bars = (layout.degree[layout.span_nodes].min(axis=1) > 2) & (phase < tuning.SHORT_PHASE)
     return Mesh(layout, MeshPlan(counts, np.where(grid_bars, _GRID_BAR_ORDER, orders), levels))
+
+
+def _wavenumbers(layout: Layout, k: float) -> tuple[Reals, Reals]:
+    """(spans,) each: the rad/m that the main elements follow, and the most at which the current changes.
+
+    In the soil a current may die away within a small part of its span. Then grading follows it, from the ends.
+    """
+    if not layout.has_buried:
+        return (np.full(len(layout.span_length), k),) * 2
+    wavenumber = span_wavenumbers(layout, k)
+    nepers = -wavenumber.imag * layout.span_length
+    followed = abs(wavenumber) / np.maximum(nepers / tuning.NEPERS_FOLLOWED, 1)
+    return np.maximum(followed, k), abs(wavenumber)
+
+
+def _levels_for_soil(layout: Layout, phase: Reals) -> Indices:
+    """(spans, 2): a level for each decade by which a main element's `phase` is too long, and one at a crossing."""
+    decades = np.ceil(np.log10(phase / tuning.LONGEST_PHASE)).clip(0, MOST_LEVELS).astype(np.int64)
+    return np.maximum(decades[:, None], layout.on_surface[layout.span_nodes])
 
 
 def _levels_towards_neighbours(layout: Layout, length: Reals) -> Indices:

@@ -53,7 +53,10 @@ class Mesh:
         span_nodes = layout.span_nodes[self.span]
         inner_nodes = len(layout.degree) + np.arange(len(self))[:, None] + (0, 1)
         nodes = np.where(self.at_span_end, span_nodes, inner_nodes)
-        self.basis = make_basis(nodes, self.at_span_end & layout.grounded[span_nodes], self.order)
+        self.buried = layout.wiring.run_buried[layout.span_run[self.span]]
+        # On a mesh of the air's elements alone, the current leaves by the crossings.
+        exits = layout.grounded if self.buried.any() else layout.on_surface
+        self.basis = make_basis(nodes, self.at_span_end & exits[span_nodes], self.order)
         self.unknowns = len(self.basis.element)
         self.column_starts = self.basis.column_starts
 

@@ -68,7 +68,7 @@ class Material:
         from scipy.special import ive
 
         x, n = ((1 + 1j) * np.asarray(radius) / self.skin_depth(frequency))[..., None], np.arange(1, harmonics + 1)
-        # SciPy's Bessel functions underflow for tiny x and fail for huge x, where the first terms of a series serve.
+        # SciPy's Bessel functions underflow for tiny x and fail for huge x, where a series serves.
         tiny, huge = abs(x) < 1e-3, abs(x) > 1e7
         moderate = np.where(tiny | huge, 1, x)
         ratio = np.where(

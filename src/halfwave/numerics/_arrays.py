@@ -16,6 +16,14 @@ def offsets(counts: Indices) -> Indices:
     return starts
 
 
+def pairs_within(counts: Indices) -> tuple[Indices, Indices]:
+    """Every ordered pair of positions inside each of several packed blocks."""
+    block = np.repeat(np.arange(len(counts)), counts**2)
+    first, second = np.divmod(np.arange(len(block)) - offsets(counts**2)[block], counts[block])
+    starts = offsets(counts)[block]
+    return starts + first, starts + second
+
+
 def real_product(real: Reals, other: Complexes) -> Complexes:
     """real @ other, without making the real matrix complex."""
     return (real @ np.ascontiguousarray(other).view(float)).view(complex)

@@ -39,6 +39,8 @@ BRANCH_SHARPNESS = 0.8
 STEP_SHARPNESS = 1.4
 # honesty. That of a bare buried wire where it goes on in a sleeve.
 EXPOSED_SHARPNESS = 1.0
+# honesty. The same for a place abreast of the end of a wire that runs close beside.
+ABREAST_SHARPNESS = 1.0
 # honesty. A run is cut where anything comes within this share of its length.
 CLOSE_APPROACH = 0.04
 # speed. In distances of such an approach: how near a node may be to serve instead, and the first elements' size.

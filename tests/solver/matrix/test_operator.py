@@ -17,8 +17,9 @@ def antenna(reach=0.3):
     """One that has every term."""
     mast = hw.Wire((0, 0, 0), (0, 0, 0.2), 1e-3, "stainless")
     top = hw.Wire((0, 0, 0.2), (reach, 0.1, 0.15), 5e-4, hw.COPPER, insulation=hw.Insulation(1e-3, 3, 0.05))
+    beside = hw.Wire((4e-3, 0, 0.03), (5e-3, 0, 0.15), 1e-3, hw.COPPER)
     loads = [hw.Load(top, impedance=30 + 100j), hw.DistributedLoad(mast, impedance=40)]
-    return hw.Antenna([mast, top], [hw.Feed(mast, at=0.3)], loads=loads, ground=hw.Ground("average"))
+    return hw.Antenna([mast, top, beside], [hw.Feed(mast, at=0.3)], loads=loads, ground=hw.Ground("average"))
 
 
 def symmetric(lower):
@@ -34,7 +35,7 @@ def test_every_terms_blocks_are_those_of_its_matrix():
         np.arange(0, mesh.unknowns, 2),
     )
     stored = rows[:, None] >= columns  # the matrix is a lower triangle
-    assert len(operator.terms) == 5
+    assert len(operator.terms) == 6
     for term in operator.terms:
         lower = np.zeros((mesh.unknowns, mesh.unknowns), complex)
         term.add_to_matrix(lower, mesh, table)

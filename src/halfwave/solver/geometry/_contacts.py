@@ -32,7 +32,7 @@ def close_pairs(start: Reals, end: Reals, reach: Reals) -> Approaches:
 
     `start` and `end` are (pieces, 3) and `reach` is (pieces,), all in metres.
     """
-    first, second = _meeting_boxes(np.minimum(start, end) - reach[:, None], np.maximum(start, end) + reach[:, None])
+    first, second = meeting_boxes(np.minimum(start, end) - reach[:, None], np.maximum(start, end) + reach[:, None])
     if not len(first):
         return Approaches(first, second, *np.empty((3, 0, 5)))
     p, q, w = (end - start)[first], (end - start)[second], start[first] - start[second]
@@ -45,7 +45,7 @@ def close_pairs(start: Reals, end: Reals, reach: Reals) -> Approaches:
     return Approaches(first, second, u, v, np.sqrt(np.einsum("ijk,ijk->ij", between, between)))
 
 
-def _meeting_boxes(low: Reals, high: Reals) -> tuple[Indices, Indices]:
+def meeting_boxes(low: Reals, high: Reals) -> tuple[Indices, Indices]:
     """Sweep along the axis that separates the boxes best, and test the other two."""
     count = len(low)
     if count <= _FEW_BOXES:

@@ -9,12 +9,14 @@ from halfwave.model._checks import Point
 from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._ports import Gap, Load
 from halfwave.numerics._arrays import Indices, Reals
+from halfwave.solver import _tuning as tuning
 from halfwave.solver.geometry._approaches import cut_at_approaches, cut_near_source
 from halfwave.solver.geometry._cuts import RunCuts
 from halfwave.solver.geometry._gaps import LaidGaps
 from halfwave.solver.geometry._inspection import Inspection, inspect
 from halfwave.solver.geometry._kinds import AIR, CROSSING, GROUND_CONTACT, SOIL, TIP
 from halfwave.solver.geometry._sharpness import end_sharpness, soil_sharpness
+from halfwave.solver.geometry._side_by_side import CloseWires, find_close_wires
 from halfwave.solver.geometry._spans import cut_into_spans
 from halfwave.solver.geometry._wiring import Wiring
 
@@ -71,6 +73,10 @@ class Layout:
         return inspect(self.wiring)
 
     @cached_property
+    def close_wires(self) -> CloseWires | None:
+        return find_close_wires(self.wiring)
+
+    @cached_property
     def span_radius(self) -> Reals:
         return np.array([section.radius for section in self.wiring.sections])[self.span_section]
 
@@ -84,11 +90,15 @@ class Layout:
         """(spans, 2): how much a bend, step or branch disturbs the charge within a few radii of each end."""
         tangent = self.span_vector / self.span_length[:, None]
         sharpness = end_sharpness(self.span_nodes, tangent, self.span_radius, self.degree, self.grounded)
-        if not self.has_buried:
-            return sharpness
-        insulated = np.array([section.sleeve_in_series for section in self.wiring.sections])[self.span_section]
-        bare = (self.span_medium == SOIL) & ~insulated
-        return sharpness + soil_sharpness(self.span_nodes, tangent, bare, insulated, self.on_surface)
+        if self.close_wires:
+            # Abreast of a close wire's end or gap, the charge steps as abruptly as at a corner.
+            beside_another = np.isin(self.span_run, self.close_wires.neighbours.run)[:, None]
+            sharpness += tuning.ABREAST_SHARPNESS * (beside_another & (self.node_scale < _NOTHING_NEAR)[self.span_nodes])
+        if self.has_buried:
+            insulated = np.array([section.sleeve_in_series for section in self.wiring.sections])[self.span_section]
+            bare = (self.span_medium == SOIL) & ~insulated
+            sharpness += soil_sharpness(self.span_nodes, tangent, bare, insulated, self.on_surface)
+        return sharpness
 
     def _lay_gaps(self) -> None:
         antenna = self.antenna

@@ -20,6 +20,7 @@ from halfwave.numerics._compile import bare_kernel, inlined
 from halfwave.numerics._distinct import distinct_rows
 from halfwave.numerics._segments import closest_approach
 from halfwave.numerics._threads import in_parallel, task_ranges
+from halfwave.numerics._vectors import dot, mirrored, plus, times
 from halfwave.solver.matrix._elements import STATIC_POWERS, Elements, NearCorrections
 from halfwave.solver.matrix._singular import PAIR_COUNTS, PAIR_SHAPE, PairRules, integrate_pairs
 from halfwave.solver.mesh._basis import MOST_MOMENTS
@@ -154,46 +155,23 @@ def _link(pairs: Indices, block: Indices, moment_counts: Indices, blocks: Reals)
     return NearCorrections(link_starts, neighbour, block, own_stride, neighbour_stride, blocks)
 
 
-Vector = tuple[float, float, float]
-
-
-@inlined
-def _mirrored(rows: Reals, element: int, image_sign: float) -> Vector:
-    return rows[element, 0], rows[element, 1], image_sign * rows[element, 2]
-
-
-@inlined
-def _dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@inlined
-def _plus(a: Vector, factor: float, b: Vector) -> Vector:
-    return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
-
-
-@inlined
-def _times(factor: float, a: Vector) -> Vector:
-    return factor * a[0], factor * a[1], factor * a[2]
-
-
 @bare_kernel
 def _find_pairs(elements: Elements, reach: Reals, ring_reach: Reals, image_sign: float, pairs: Indices) -> int:
     """Count the pairs within reach of each other, and store as many as `pairs` holds."""
     centre, tangent, half = elements.centre, elements.tangent, elements.half_length
     count = 0
     for e in range(len(half)):
-        here, p = _mirrored(centre, e, image_sign), _times(half[e], _mirrored(tangent, e, image_sign))
+        here, p = mirrored(centre, e, image_sign), times(half[e], mirrored(tangent, e, image_sign))
         root_radius = math.sqrt(elements.radius[e])
         for f in range(e + 1):
-            w = _plus(here, -1.0, _mirrored(centre, f, 1.0))
+            w = plus(here, -1.0, mirrored(centre, f, 1.0))
             limit = max(reach[e], reach[f], root_radius * ring_reach[f])
-            if _dot(w, w) > (limit + half[e] + half[f]) ** 2:
+            if dot(w, w) > (limit + half[e] + half[f]) ** 2:
                 continue
-            q = _times(half[f], _mirrored(tangent, f, 1.0))
-            u, v, _ = _closest_approach(_dot(p, p), _dot(q, q), _dot(p, q), _dot(p, w), _dot(q, w), -1.0)
-            between = _plus(_plus(w, u, p), -v, q)
-            if _dot(between, between) < limit * limit:
+            q = times(half[f], mirrored(tangent, f, 1.0))
+            u, v, _ = _closest_approach(dot(p, p), dot(q, q), dot(p, q), dot(p, w), dot(q, w), -1.0)
+            between = plus(plus(w, u, p), -v, q)
+            if dot(between, between) < limit * limit:
                 if count < len(pairs):
                     pairs[count, OUTER], pairs[count, INNER] = (f, e) if half[e] > half[f] else (e, f)
                 count += 1
@@ -214,16 +192,16 @@ def _describe_pairs(elements: Elements, pairs: Indices, image_sign: float, forms
         grain = _GRAIN * math.exp(math.floor(math.log(min(a, b, half)) + _OFF_ROUND_NUMBERS))
 
         # Split the outer element's offset and its half-vector into parts along the inner axis and off it.
-        axis = _mirrored(elements.tangent, inner, 1.0)
-        offset = _plus(_mirrored(elements.centre, outer, image_sign), -1.0, _mirrored(elements.centre, inner, 1.0))
-        offset, arm = _times(1 / unit, offset), _times(half, _mirrored(elements.tangent, outer, image_sign))
-        centre, cosine = _dot(offset, axis), _dot(arm, axis)
-        offset, arm = _plus(offset, -centre, axis), _plus(arm, -cosine, axis)
-        tilt, along = math.sqrt(_dot(arm, arm)), 0.0
+        axis = mirrored(elements.tangent, inner, 1.0)
+        offset = plus(mirrored(elements.centre, outer, image_sign), -1.0, mirrored(elements.centre, inner, 1.0))
+        offset, arm = times(1 / unit, offset), times(half, mirrored(elements.tangent, outer, image_sign))
+        centre, cosine = dot(offset, axis), dot(arm, axis)
+        offset, arm = plus(offset, -centre, axis), plus(arm, -cosine, axis)
+        tilt, along = math.sqrt(dot(arm, arm)), 0.0
         if tilt > grain:
-            along = _dot(offset, arm) / tilt
-            offset = _plus(offset, -along / tilt, arm)
-        across = math.sqrt(_dot(offset, offset))
+            along = dot(offset, arm) / tilt
+            offset = plus(offset, -along / tilt, arm)
+        across = math.sqrt(dot(offset, offset))
 
         inner_sign = -1.0 if centre < -grain else 1.0
         outer_sign = -1.0 if (cosine * inner_sign if abs(cosine) > grain else along) < -grain else 1.0

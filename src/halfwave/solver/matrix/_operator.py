@@ -1,6 +1,6 @@
 """The impedance operator of one mesh. Z_fg is the voltage that one ampere in function g drops along function f.
 
-    Z = direct field + image + soil + conductor + lumped loads
+    Z = direct field + image + soil + conductor + close wires + lumped loads
 
 Testing with the basis functions themselves (Galerkin's method) makes Z complex symmetric. The operator holds all
 that does not depend on frequency, and gives Z as a matrix or applies it to currents without forming it.
@@ -8,7 +8,7 @@ that does not depend on frequency, and gives Z as a matrix or applies it to curr
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,9 @@ from halfwave.solver.mesh._basis import EXTRA_ORDERS, SLOPE, moment_weights
 from halfwave.solver.mesh._coarse_space import CoarseSpace, coarse_orders, coarse_space
 from halfwave.solver.mesh._mesh import Mesh
 from halfwave.solver.mesh._quadrature import count_points, place_points
+
+if TYPE_CHECKING:
+    from halfwave.solver.matrix._proximity import ProximityTerm
 
 _LEAST_SELF_TERM = 0.1  # the share of it that an image is taken to leave
 
@@ -65,6 +68,12 @@ class Operator:
 
         # A sweep interpolates the smooth terms over frequency. Lumped loads may resonate, so it keeps them exact.
         self.smooth_terms = [*self._field_terms(highest_k), ConductorTerm(mesh)]
+        self.proximity: ProximityTerm | None = None
+        if mesh.layout.close_wires:
+            from halfwave.solver.matrix import _proximity
+
+            self.proximity = _proximity.ProximityTerm(mesh, highest_k)
+            self.smooth_terms.append(self.proximity)
         self.terms = [*self.smooth_terms, LumpedLoadTerm(mesh)] if mesh.layout.loads else self.smooth_terms
 
     def _plan_quadrature(self, highest_k: float) -> QuadraturePlan:
@@ -147,11 +156,12 @@ class Operator:
 
     @cached_property
     def _self_terms(self) -> Reals:
-        """[element, m] = ∫∫ P_m P_m / R dx dx′ of the element with itself, less that with a close image."""
+        """[element, m] = ∫∫ P_m P_m / R dx dx′ of the element with itself, less that with a close image or wire."""
         direct = self._near[DIRECT].self_terms
-        if IMAGE not in self._near:
-            return direct
-        return np.maximum(direct - self._near[IMAGE].self_terms.clip(0), _LEAST_SELF_TERM * direct)
+        self_terms = direct
+        if IMAGE in self._near:
+            self_terms = np.maximum(direct - self._near[IMAGE].self_terms.clip(0), _LEAST_SELF_TERM * direct)
+        return np.minimum(self_terms, self.proximity.line_mode_self_terms()) if self.proximity else self_terms
 
     def charge_scales(self, table: FrequencyTable) -> Complexes:
         """(frequencies or 1, elements): one over the relative permittivity round each element."""

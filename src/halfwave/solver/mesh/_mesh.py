@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from halfwave.numerics._arrays import Indices, Reals, offsets
+from halfwave.numerics._arrays import Indices, Reals, offsets, pairs_within
 from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.mesh._basis import EXTRA_ORDERS, SLOPE, LegendreMap, make_basis
 from halfwave.solver.mesh._plan import MeshPlan, SpanElements, divide_spans
@@ -66,6 +66,12 @@ class Mesh:
     def moved_to(self, layout: Layout) -> "Mesh | None":
         """The same elements on an antenna of other dimensions, if its spans are connected alike."""
         return Mesh(layout, self.plan, self.division) if layout.same_topology(self.layout) else None
+
+    @cached_property
+    def run_fractions(self) -> Reals:
+        """(elements, 2): from where to where each lies along its run."""
+        of_span = self.layout.span_fractions[self.span]
+        return of_span[:, :1] + self.fractions * (of_span[:, 1:] - of_span[:, :1])
 
     # ---- From functions to Legendre polynomials
 
@@ -135,7 +141,7 @@ class Mesh:
     @cached_property
     def gap_products(self) -> GapProducts:
         gap, function = np.nonzero(self.gap_means.T)
-        first, second = _pairs_within(offsets(np.bincount(gap)))
+        first, second = pairs_within(np.bincount(gap))
         means = self.gap_means[function, gap]
         return GapProducts(function[first], function[second], gap[first], means[first] * means[second])
 
@@ -153,7 +159,7 @@ class Mesh:
 
     @cached_property
     def overlaps(self) -> Overlaps:
-        first, second = (self.basis.sides[index] for index in _pairs_within(self.basis.side_starts))
+        first, second = (self.basis.sides[index] for index in pairs_within(np.diff(self.basis.side_starts)))
         lower = first // 2 >= second // 2
         first, second = first[lower], second[lower]
         column, weight = self.basis.column.reshape(-1, 3), self.basis.weight.reshape(-1, 3)
@@ -166,11 +172,3 @@ class Mesh:
             currents=np.einsum("pij,pi->p", products[:, :SLOPE, :SLOPE], self.current_norms[column[first, :SLOPE]]),
             slopes=products[:, SLOPE, SLOPE] * self.slope_norms[column[first, SLOPE]],
         )
-
-
-def _pairs_within(starts: Indices) -> tuple[Indices, Indices]:
-    """Every ordered pair of positions inside each packed block."""
-    sizes = np.diff(starts)
-    block = np.repeat(np.arange(len(sizes)), sizes**2)
-    first, second = np.divmod(np.arange(len(block)) - offsets(sizes**2)[block], sizes[block])
-    return starts[block] + first, starts[block] + second

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from halfwave.solver.matrix._frequencies import FrequencyTable
 from halfwave.solver.mesh._basis import moment_weights
 from halfwave.solver.mesh._mesh import Mesh
 from halfwave.solver.mesh._quadrature import place_points
+
+if TYPE_CHECKING:
+    from halfwave.solver.matrix._proximity import ProximityTerm
 
 # Where the ground has an edge, a ray's reflection jumps along a wire, and the points must be dense.
 _POINTS_A_WAVELENGTH, _MOST_DENSE_POINTS = 200, 2000
@@ -41,6 +44,7 @@ class SolvedCurrents:
     table: FrequencyTable
     amplitudes: Complexes  # (unknowns or vectors of the reduced basis, frequencies)
     reduced_basis: Reals | None
+    proximity: "ProximityTerm | None"
 
     @classmethod
     def driven(cls, response: Response, weights: Complexes) -> "SolvedCurrents":
@@ -54,6 +58,7 @@ class SolvedCurrents:
             table=response.table,
             amplitudes=(response.amplitudes @ weights)[..., 0].T,
             reduced_basis=response.reduced_basis,
+            proximity=operator.proximity,
         )
 
     @property
@@ -124,8 +129,7 @@ class SolvedCurrents:
     def _places_on_elements(self, run: Indices, t: Reals) -> tuple[Indices, Reals]:
         """For each place: its element, and x on that."""
         mesh, layout = self.mesh, self.mesh.layout
-        of_span = layout.span_fractions[mesh.span]
-        low, high = (of_span[:, :1] + mesh.fractions * (of_span[:, 1:] - of_span[:, :1])).T
+        low, high = mesh.run_fractions.T
         # Elements are in order along each run, and complex numbers sort by their real part first.
         element = np.searchsorted(layout.span_run[mesh.span] + 1j * low, run + 1j * t, "right") - 1
         return element, 2 * (t - low[element]) / (high - low)[element] - 1
@@ -140,6 +144,8 @@ class SolvedCurrents:
         gap_currents = abs((mesh.gap_means.T @ functions).view(complex).T) ** 2
 
         in_metal = (table.conductor.real[:, section] * currents) @ mesh.current_norms
+        if self.proximity and in_metal.any():
+            in_metal += self.proximity.dissipated(mesh.current.expand(functions).view(complex), table.hertz)
         in_insulation = (table.dielectric.real[:, section] * slopes) @ mesh.slope_norms
         in_distributed_loads = (table.loading.real[:, section] * currents) @ mesh.current_norms
         in_lumped_loads = (table.lumped.real * gap_currents).sum(axis=1)

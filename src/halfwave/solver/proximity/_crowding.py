@@ -1,0 +1,144 @@
+"""The change that crowding makes to a bundle's inductance and to its coefficients of potential.
+
+Split the coupling of _integrals.py into the means (K), the harmonics (T), and the drive of the harmonics by the
+means (F). A harmonic answers the field on it with −ρ times that field, where ρ is 1 for a perfect conductor.
+Solving for the harmonics leaves, between the means alone,
+
+    Δ = K − Fᵀ (1 + ρT)⁻¹ ρ F
+
+For charge, ρ differs from 1 only by a sleeve of insulation. For current it falls to 0 at DC, and its imaginary
+part is the proximity loss. Δ is symmetric, and adds to ∫∫ f g /R between the patches' polynomials.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from halfwave.model._constants import SPEED_OF_LIGHT
+from halfwave.model._ground import Ground
+from halfwave.numerics._arrays import Complexes, Indices, Reals
+from halfwave.solver.geometry._cross_section import CrossSection
+from halfwave.solver.proximity._integrals import CHARGE, CURRENT, coupling, index_starts
+from halfwave.solver.proximity._patches import Patches
+
+_FAR_FROM_GROUND = 1000  # radii, beyond which an image changes the correction by under a millionth
+_FREQUENCIES_KEPT = 64
+_WEAKENING = 0.7
+
+
+class Correction(NamedTuple):
+    """Δ, (patches × terms) square."""
+
+    of_charge: NDArray
+    of_current: NDArray
+
+
+class Crowding:
+    """One bundle's coupling, from which its `Correction` follows at any frequency."""
+
+    def __init__(self, patches: Patches, sections: list[CrossSection], ground: Ground | None) -> None:
+        self.patches, self._ground = patches, ground
+        used, section_of_patch = np.unique(patches.section, return_inverse=True)
+        self._sections = [sections[number] for number in used]
+        outer, equivalent = np.array([(one.outer_radius, one.equivalent_radius) for one in self._sections])[
+            section_of_patch
+        ].T.copy()
+        self._height = float(patches.pieces.start[:, 2].min() + outer.min())
+        self._direct = coupling(patches, outer, equivalent, 1.0)
+        near_ground = ground is not None and self._height < _FAR_FROM_GROUND * outer.max()
+        self._image = coupling(patches, outer, equivalent, -1.0) if near_ground else None
+
+        starts = index_starts(patches)
+        patch = np.repeat(np.arange(len(outer)), np.diff(starts))
+        harmonic = ((np.arange(starts[-1]) - starts[patch]) // patches.terms + 1) // 2
+        self._means, self._harmonics = np.flatnonzero(harmonic == 0), np.flatnonzero(harmonic)
+        # Where each harmonic's ρ is found in a table (cross-sections, harmonics).
+        self._response_index = section_of_patch[patch[self._harmonics]], harmonic[self._harmonics] - 1
+        self._continuous = _continuous_part(patches)
+        self._keep_energy_positive()
+        self._kept: dict[tuple[int, float], NDArray] = {}
+
+    def _keep_energy_positive(self) -> None:
+        """1 + T is positive for any wires that do not overlap. Where many do, weaken T until it is."""
+        block = np.ix_(self._harmonics, self._harmonics)
+        matrices = [self._direct] if self._image is None else [self._direct, self._image]
+        for kind in (CHARGE, CURRENT):
+            while not _is_positive(np.eye(len(self._harmonics)) + self._coupling(kind, 1.0)[block]):
+                for matrix in matrices:
+                    matrix[kind][block] *= _WEAKENING
+
+    def _coupling(self, kind: int, image_weight: complex) -> NDArray:
+        return self._direct[kind] if self._image is None else self._direct[kind] - image_weight * self._image[kind]
+
+    def correction(self, hertz: float) -> Correction:
+        return Correction(self._solved(CHARGE, hertz), self._solved(CURRENT, hertz))
+
+    def _solved(self, kind: int, hertz: float) -> NDArray:
+        over_soil = self._image is not None and self._ground is not None and not self._ground._mirrors_currents
+        lossy = kind == CURRENT and any(np.isfinite(one.material.conductivity) for one in self._sections)
+        key = kind, hertz if over_soil or lossy else 0.0
+        if (kept := self._kept.get(key)) is None:
+            most = int(self.patches.harmonics.max())
+            table = [
+                _current_response(one, hertz, most) if kind == CURRENT else _charge_response(one, most)
+                for one in self._sections
+            ]
+            response = np.array(table)[self._response_index]
+            matrix = self._coupling(kind, self._soil_weights(hertz)[kind] if over_soil else 1.0)
+            kept = _eliminate(matrix, self._means, self._harmonics, response if lossy else response.real)
+            if kind == CHARGE:
+                kept = self._continuous @ kept @ self._continuous
+            if len(self._kept) >= _FREQUENCIES_KEPT:
+                self._kept = {}
+            self._kept[key] = kept
+        return kept
+
+    def _soil_weights(self, hertz: float) -> tuple[complex, float]:
+        """Of the images of charge and of current. Current has one only from beyond the soil's skin depth."""
+        assert self._ground is not None and self._ground.soil is not None
+        permittivity = complex(self._ground.soil.complex_permittivity(hertz))
+        depths2 = abs(permittivity - 1) * (4 * np.pi * hertz / SPEED_OF_LIGHT * self._height) ** 2
+        return (permittivity - 1) / (permittivity + 1), depths2 / (1 + depths2)
+
+
+def _eliminate(matrix: NDArray, means: Indices, harmonics: Indices, response: NDArray) -> NDArray:
+    drive = matrix[np.ix_(harmonics, means)]
+    system = response[:, None] * matrix[np.ix_(harmonics, harmonics)]
+    system[np.diag_indices(len(harmonics))] += 1
+    return matrix[np.ix_(means, means)] - drive.T @ np.linalg.solve(system, response[:, None] * drive)
+
+
+def _continuous_part(patches: Patches) -> Reals:
+    """The orthogonal projection of the patches' polynomials onto those that do not jump from patch to patch."""
+    after, degree = np.flatnonzero(patches.continues), np.arange(patches.terms)
+    at_end = np.sqrt((2 * degree + 1) / patches.length[:, None])
+    jumps = np.zeros((len(after), len(patches.length), patches.terms))
+    jumps[np.arange(len(after)), after] = at_end[after] * (-1) ** degree
+    jumps[np.arange(len(after)), after - 1] = -at_end[after - 1]
+    directions, _ = np.linalg.qr(jumps.reshape(len(after), at_end.size).T)
+    return np.eye(at_end.size) - directions @ directions.T
+
+
+def _is_positive(matrix: Reals) -> bool:
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
+def _inner_share(section: CrossSection, harmonics: int) -> Reals:
+    """(a/b)²ⁿ: a harmonic's way in from the outer radius b to the conductor's a, and out again."""
+    return (section.radius / section.outer_radius) ** (2.0 * np.arange(1, harmonics + 1))
+
+
+def _charge_response(section: CrossSection, harmonics: int) -> Reals:
+    """A conductor in a dielectric sleeve, which reflects β = (ε − 1)/(ε + 1) at its surface."""
+    permittivity = section.insulation.permittivity if section.insulation else 1.0
+    beta, inner = (permittivity - 1) / (permittivity + 1), _inner_share(section, harmonics)
+    return (beta + inner) / (1 + beta * inner)
+
+
+def _current_response(section: CrossSection, hertz: float, harmonics: int) -> Complexes:
+    return section.material._harmonic_response(section.radius, hertz, harmonics) * _inner_share(section, harmonics)

@@ -5,6 +5,7 @@ Start reading at `_solve.py`. Each folder imports only from those above it in th
     geometry/   wires -> spans between nodes
     mesh/       spans -> elements and basis functions
     ground/     the Sommerfeld integrals, and the soil's share of the matrix
+    proximity/  the crowding of charge and current round wires that run side by side
     matrix/     the operator Z, a sum of terms
     linear/     Z I = V, at one frequency or over a sweep
     adaptive/   the error estimate, and the loop that refines until it meets the tolerance

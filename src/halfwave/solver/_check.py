@@ -18,6 +18,7 @@ from halfwave.solver.geometry._warnings import layout_warnings
 from halfwave.solver.linear._solvers import require_room
 from halfwave.solver.mesh._coarse_space import coarse_unknowns
 from halfwave.solver.mesh._first_mesh import fewest_unknowns, first_mesh
+from halfwave.solver.proximity._range import crowding_warnings
 
 _MANY_PIECES = 50_000
 
@@ -55,6 +56,7 @@ def check_antenna(antenna: Antenna, frequency: ArrayLike, *, source: Point | Non
     layout = Layout(antenna, source)
     require_room(antenna, k, fewest_unknowns(layout, k))
     warnings += layout_warnings(layout, (hertz[0], hertz[-1]))
+    warnings += crowding_warnings(layout, k)
     return CheckedAntenna(layout, hertz, rows.reshape(given.shape), one_of_each_kind(warnings))
 
 

@@ -1,5 +1,7 @@
 """How wires join, where gaps go, and what is warned of or refused."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from random_antennas import FREQUENCY
@@ -119,7 +121,7 @@ def test_a_crossed_feeder_stays_insulated_however_fine_the_mesh():
         near = hw.Wire((0, -0.005, 0), (0, 0.005, 0), 2e-4)
         line = hw.Wire.polyline([near.end, (0.1, -0.005, lift), (0.1, 0.005, -lift), near.start], 2e-4)
         antenna = hw.Antenna([near, line], [hw.Feed(near)], join="points")
-        with pytest.warns(hw.HalfwaveWarning, match="insulated|radii apart"):
+        with nullcontext() if lift else pytest.warns(hw.HalfwaveWarning, match="insulated"):
             return hw.solve(antenna, FREQUENCY, tolerance=tolerance).impedance
 
     assert stub(0, 1e-4) == pytest.approx(stub(0, 5e-3), rel=5e-3)

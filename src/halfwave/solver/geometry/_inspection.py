@@ -1,19 +1,25 @@
 """Geometry that solves, but may not be what was meant, or stretches the thin-wire model."""
 
 import heapq
+import math
+from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from halfwave.model._diagnostics import Diagnostic
+from halfwave.numerics._arrays import Indices
+from halfwave.solver.geometry._side_by_side import CloseWires
 from halfwave.solver.geometry._wiring import CLOSE_LENGTHS, CLOSE_RADII, Wiring
 
 _MOST_EXAMINED = 5000  # pairs of pieces, since each costs a search along the wires (speed)
 # Two places are close only if the way between them along the wires is so many times their distance.
 _DETOUR_ON_ONE_WIRE = 3  # a first sieve, which passes over a wire that merely curves
 _DETOUR = 4  # through any joints
+_TIED = 1e-6  # relative, between two distances
 _NEAR_MISS = 0.1  # of the sum of the radii: a tip nearer than this touches
 # A miss is measured against the longer piece, whose length may itself be the slip. So it must also be small beside
 # the shorter wire, or beside the radii.
@@ -42,14 +48,16 @@ class _ClosePair(NamedTuple):
     overlapping: bool
 
 
-def inspect(wiring: Wiring) -> Inspection:
-    found = _inspect_pairs(wiring) if len(wiring.overlapping) else Inspection([], [])
+def inspect(wiring: Wiring, close: CloseWires | None) -> Inspection:
+    """`close` are the wires whose crowding is modelled, and which therefore need no warning of it."""
+    bundle = close.bundle_of_runs() if close else np.full(len(wiring.run_length), -1)
+    found = _inspect_pairs(wiring, bundle) if len(wiring.overlapping) else Inspection([], [])
     if wiring.antenna.ground is not None:
-        found.warnings.extend(_inspect_heights(wiring))
+        found.warnings.extend(_inspect_heights(wiring, bundle))
     return found
 
 
-def _inspect_pairs(wiring: Wiring) -> Inspection:
+def _inspect_pairs(wiring: Wiring, bundle: Indices) -> Inspection:
     """At most one warning for each two wires, and all crossings."""
     suspects = _suspect_pairs(wiring)
     if not suspects:
@@ -59,6 +67,8 @@ def _inspect_pairs(wiring: Wiring) -> Inspection:
     crossings = []
     for pair in suspects:
         here, there = graph.place(pair.wires[0], pair.along[0]), graph.place(pair.wires[1], pair.along[1])
+        if pair.distance >= pair.radii and bundle[here[0]] == bundle[there[0]] >= 0:
+            continue
         if not pair.overlapping and graph.joined_within(here, there, _DETOUR * max(pair.distance, pair.radii)):
             continue
         tips = graph.is_tip(*here) + graph.is_tip(*there)
@@ -75,11 +85,16 @@ def _suspect_pairs(wiring: Wiring) -> list[_ClosePair]:
     """The pieces that overlap, and then those that come close without being neighbours, the closest first."""
     near = wiring.approaches
     i, j = near.first, near.second
-    closest = np.arange(len(i)), near.distance.argmin(axis=1)
-    distance = near.distance[closest]
+    distance = near.distance.min(axis=1)
+    # Parallel pieces are closest all along their shared length. Take its middle, away from any joints at its ends.
+    tied = near.distance <= (1 + _TIED) * distance[:, None]
+    on_i, on_j = (
+        (np.where(tied, on, 1).min(axis=1) + np.where(tied, on, 0).max(axis=1)) / 2
+        for on in (near.on_first, near.on_second)
+    )
     wire_i, wire_j = wiring.piece_wire[i], wiring.piece_wire[j]
-    along_i = wiring.piece_along[i, 0] + near.on_first[closest] * wiring.piece_length[i]
-    along_j = wiring.piece_along[j, 0] + near.on_second[closest] * wiring.piece_length[j]
+    along_i = wiring.piece_along[i, 0] + on_i * wiring.piece_length[i]
+    along_j = wiring.piece_along[j, 0] + on_j * wiring.piece_length[j]
 
     neighbours = (wiring.piece_nodes[i][:, :, None] == wiring.piece_nodes[j][:, None, :]).any(axis=(1, 2))
     within_reach = distance < wiring.piece_reach[i] + wiring.piece_reach[j]
@@ -120,8 +135,9 @@ def _pair_warning(wiring: Wiring, pair: _ClosePair, *, at_tip: bool) -> Diagnost
     elif distance < CLOSE_RADII * radii:
         code = "wires-close"
         finding = (
-            f"are only {2 * distance / radii:.2g} radii apart; "
-            f"the thin-wire model loses accuracy below {2 * CLOSE_RADII:g}"
+            f"pass only {2 * distance / radii:.2g} radii apart, but do not run side by side; "
+            "the crowding of charge there is left out, so their coupling at that place may be up to "
+            f"{_line_error(distance / radii):.0%} too weak"
         )
     else:
         return None
@@ -132,11 +148,16 @@ def _pair_warning(wiring: Wiring, pair: _ClosePair, *, at_tip: bool) -> Diagnost
     return Diagnostic(code, f"{first} and {second} {finding}", wires=pair.wires, _badness=badness)
 
 
+def _line_error(spacing: float) -> float:
+    """By what share even charges make a line's capacitance too low, at a `spacing` in sums of the two radii."""
+    return 1 - 2 * math.acosh(spacing) / math.acosh(2 * spacing**2 + 1)
+
+
 class _RunGraph:
     """Distances along the wires, to tell a close approach from a wire that merely goes on."""
 
     def __init__(self, wiring: Wiring) -> None:
-        self._wiring = wiring
+        self._wiring, self._tracks = wiring, cache(wiring.tracks)
         self._nodes, self._lengths = wiring.run_nodes.tolist(), wiring.run_length.tolist()
         self._links: dict[int, list[tuple[float, int]]] = defaultdict(list)
         for (a, b), length in zip(self._nodes, self._lengths, strict=True):
@@ -145,8 +166,8 @@ class _RunGraph:
 
     def place(self, wire: int, s: float) -> tuple[int, float]:
         """The run, and the fraction of it, that lies `s` metres along a wire."""
-        tracks = self._wiring.tracks(wire)
-        track = next((track for track in tracks if s <= track.s1), tracks[-1])
+        tracks = self._tracks(wire)
+        track = tracks[min(bisect_left(tracks, s, key=lambda track: track.s1), len(tracks) - 1)]
         return track.run, track.fraction(s)
 
     def is_tip(self, run: int, t: float) -> bool:
@@ -178,7 +199,7 @@ class _RunGraph:
         return False
 
 
-def _inspect_heights(wiring: Wiring) -> list[Diagnostic]:
+def _inspect_heights(wiring: Wiring, bundle: Indices) -> list[Diagnostic]:
     """Wires that just miss the ground, or lie almost in its surface."""
     z = wiring.nodes[wiring.piece_nodes, 2]
     heights, buried = abs(z), z.max(axis=1) < 0
@@ -194,7 +215,8 @@ def _inspect_heights(wiring: Wiring) -> list[Diagnostic]:
         if wire in found or wire in wiring.grounded_wires or wiring.grounded[node]:
             continue
         label, radii, slope = wiring.antenna._label(wire), height / radius[piece], rise[piece] / length[piece]
-        all_low = height + rise[piece] < CLOSE_RADII * radius[piece]
+        crowding_modelled = radii >= 1 and all(bundle[track.run] >= 0 for track in wiring.tracks(wire))
+        all_low = height + rise[piece] < CLOSE_RADII * radius[piece] and not crowding_modelled
         if wiring.degree[node] == 1 and slope > _DESCENDING and not buried[piece]:
             text = f"{label} ends {height:.3g} m above the ground and is not joined to it"
             found[wire] = Diagnostic("wire-misses-ground", text, wires=(wire,), _badness=-radii)
@@ -202,7 +224,7 @@ def _inspect_heights(wiring: Wiring) -> list[Diagnostic]:
             side = "below the surface" if buried[piece] else "above the ground"
             text = (
                 f"{label} runs only {radii:.2g} radii {side}; "
-                f"the thin-wire model loses accuracy below {CLOSE_RADII:g}"
+                "so close, a tenth of a radius of height can move its capacitance by several per cent"
             )
             found[wire] = Diagnostic("wire-close-to-ground", text, wires=(wire,), _badness=-radii)
     return list(found.values())

@@ -70,7 +70,7 @@ class Layout:
 
     @cached_property
     def inspection(self) -> Inspection:
-        return inspect(self.wiring)
+        return inspect(self.wiring, self.close_wires)
 
     @cached_property
     def close_wires(self) -> CloseWires | None:

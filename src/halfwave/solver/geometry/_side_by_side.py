@@ -62,6 +62,14 @@ class CloseWires(NamedTuple):
     neighbours: Neighbours
     outer_radius: Reals  # of each run, over any insulation
 
+    def bundle_of_runs(self) -> Indices:
+        """For each run, the number of the bundle in which it counts for more than half; else −1."""
+        found = np.full(len(self.outer_radius), -1)
+        for number, (chains, weights) in enumerate(self.bundles):
+            for chain, weight in zip(chains, weights.diagonal(), strict=True):
+                found[chain.runs] = number if weight > 0.5 else -1
+        return found
+
 
 def fade(value: Reals | float, limits: tuple[float, float]) -> Reals:
     """0 up to the first limit and 1 from the second on, with a smooth step between."""
@@ -107,7 +115,10 @@ def _find_neighbours(wiring: Wiring, radius: Reals) -> Neighbours | None:
     offset = across[:, :1] + share[..., None] * (across[:, 1:] - across[:, :1])
 
     weight = fade(cosine, _PARALLEL) * as_wire[run] * as_wire[other]
-    closeness = weight * _closeness(along, offset, radius[run], radius[other])
+    metal = np.array([section.radius for section in wiring.sections])[wiring.run_section]
+    closeness = weight * _closeness(
+        along, offset, np.maximum(radius[run], radius[other]), metal[run] + metal[other]
+    )
     found = Neighbours(run, other, is_image, along, offset, closeness)
     return found.rows(closeness > 0) if closeness.any() else None
 
@@ -140,9 +151,12 @@ def _candidates(
     return runs[first[real]], runs[second[real]], second[real] >= count
 
 
-def _closeness(along: Reals, offset: Reals, radius: Reals, other_radius: Reals) -> Reals:
-    """The module's integral in closed form, faded out where the wires are far apart or merged."""
-    start, change, larger = offset[:, 0], offset[:, 1] - offset[:, 0], np.maximum(radius, other_radius)
+def _closeness(along: Reals, offset: Reals, larger: Reals, contact: Reals) -> Reals:
+    """The module's integral in closed form, faded out where the wires are far apart or merged.
+
+    `larger` is the larger outer radius, and `contact` the distance at which the two metals touch.
+    """
+    start, change = offset[:, 0], offset[:, 1] - offset[:, 0]
     # D² = a u² + 2 b u + c, for u from 0 to 1
     a, b, c = (np.einsum("ij,ij->i", *pair) for pair in ((change, change), (start, change), (start, start)))
     u = (-b / np.maximum(a, 1e-300)).clip(0, 1)
@@ -150,7 +164,7 @@ def _closeness(along: Reals, offset: Reals, radius: Reals, other_radius: Reals) 
     softened = c + larger**2
     root = np.sqrt(np.maximum(a * softened - b * b, (1e-9 * softened) ** 2))
     mean = larger**2 * np.arctan2(root, softened + b) / root
-    counted = fade(nearest / larger, CROWDING_RADII) * fade(widest / (radius + other_radius), CLEAR_OF_OVERLAP)
+    counted = fade(nearest / larger, CROWDING_RADII) * fade(widest / contact, CLEAR_OF_OVERLAP)
     return counted * mean * (along[:, 1] - along[:, 0])
 
 

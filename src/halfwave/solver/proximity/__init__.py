@@ -7,4 +7,5 @@ geometry alone, not on the mesh. matrix/_proximity.py makes it a term of the ope
     _patches.py     cuts a bundle into patches. It imports no Numba, so that `check` can use it
     _integrals.py   the coupling between the angular harmonics on all patches
     _crowding.py    solves for the harmonics, and gives the change in inductance and in potential
+    _range.py       warnings for what lies beyond the model
 """

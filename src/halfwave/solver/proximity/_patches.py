@@ -5,7 +5,8 @@ and wherever the nearest neighbour's distance or direction has changed much.
 
 What the correction sees of the charge must be continuous along the metal. Two opposite charges on either side of
 a jump would cost almost no energy in the kernel of matrix/, and the correction could then make it negative. So the
-charge's cubics are joined from patch to patch (_crowding.py), and taper off within a radius of any other wire.
+charge's cubics are joined from patch to patch (_crowding.py), and taper off within a radius of any other wire,
+or over the last patch where the correction ends in mid-wire.
 """
 
 import math
@@ -68,7 +69,7 @@ class Patches(NamedTuple):
     harmonics: Indices
     weights: Reals  # (patches, patches): from 0 to 1, how far their action on each other is counted
     terms: int
-    loss_left_out: float  # the worst share of the proximity loss that the harmonics left out would carry
+    loss_left_out: float  # about the share of the wires' loss that the harmonics left out would carry
 
 
 # The check and then the solve ask for the same patches.
@@ -116,7 +117,7 @@ def _cut_bundle(layout: Layout, close: CloseWires, bundle: Bundle, k: float) -> 
         harmonics=harmonics,
         weights=bundle.weights[np.ix_(chain, chain)] * np.outer(weight, weight) if terms else np.zeros((0, 0)),
         terms=terms,
-        loss_left_out=float((decay ** (2 * harmonics + 2) * (harmonics < needed)).max()),
+        loss_left_out=float(np.average(decay ** (2 * harmonics + 2), weights=high - low)),
     )
 
 
@@ -225,12 +226,14 @@ class _ChainAxis:
 
     def pieces(self, low: float, high: float, joined: list[bool]) -> Pieces:
         """Of one patch. `joined` says for each of its ends whether another patch goes on from there."""
-        free = joined[0] or (low == 0 and self._tips[0]), joined[1] or (high == self._s[-1] and self._tips[1])
-        ramp = min(self._radius, (high - low) / 3)
-        knots, taper = [low, low + ramp, high - ramp, high], [float(free[0]), 1.0, 1.0, float(free[1])]
-        ramp_ends = [knot for knot, is_free in zip(knots[1:3], free, strict=True) if not is_free]
-        edges = np.unique(np.append(self._s, ramp_ends).clip(low, high))
-        s = np.column_stack([edges[:-1], edges[1:]])[np.diff(edges) > 1e-9 * ramp]
+        at_chain_end, length = np.array([low == 0, high == self._s[-1]]), high - low
+        free = joined | (at_chain_end & self._tips)
+        # The mesh can follow a steep taper only at a node, where it is graded.
+        ramps = np.where(at_chain_end, min(self._radius, length / 3), length) * ~free
+        ramps /= max(1, ramps.sum() / length)
+        knots, taper = [low, low + ramps[0], high - ramps[1], high], [float(free[0]), 1.0, 1.0, float(free[1])]
+        edges = np.unique(np.append(self._s, knots).clip(low, high))
+        s = np.column_stack([edges[:-1], edges[1:]])[np.diff(edges) > 1e-12 * length]
         own = np.searchsorted(self._s, s.mean(axis=1)) - 1
         share = (s - self._s[own, None]) / self._length[own, None]
         return Pieces(

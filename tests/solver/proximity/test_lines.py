@@ -186,3 +186,10 @@ def test_an_unequal_folded_dipole_steps_up_as_its_charge_divides(fed, other, apa
     )
     step_up = sum(port.current for port in as_one.ports).real / folded.ports[0].current.real
     assert step_up == pytest.approx((1 + charges[1] / charges[0]) ** 2, rel=0.01)
+
+
+def test_a_line_in_the_air_is_the_same_beside_a_buried_rod():
+    stub = line(1e-3, 1e-3, 3e-3, 2, shorted=True)
+    wires, rod = [wire.moved((0, 0, 3)) for wire in stub.wires], hw.Wire((0, 1, 0.2), (0, 1, -1), 5e-3)
+    antenna = hw.Antenna([*wires, rod], [hw.Feed(wires[2], width=2.4e-3)], ground=hw.Ground("average"))
+    assert solve_quietly(antenna, 7e6).impedance == pytest.approx(solve_quietly(stub, 7e6).impedance, rel=1e-3)

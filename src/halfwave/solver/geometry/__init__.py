@@ -18,6 +18,7 @@ given as s, in metres along a wire, or as t, a fraction of a run.
     _size.py      warnings and refusals that need no layout
     _warnings.py  those that do, by _inspection.py, _feeds.py, _booms.py, _polygons.py, _ground_range.py
                   and _near_surface.py
+    _side_by_side.py    the wires that run close beside each other
 
 Topology (`run_nodes`, `span_nodes`, `degree`, `node_kind`) is held apart from coordinates (`nodes`, `span_start`,
 `span_vector`). Nothing here imports Numba, so a model can be checked or exported without compiling.

@@ -93,7 +93,9 @@ class Layout:
         if self.close_wires:
             # Abreast of a close wire's end or gap, the charge steps as abruptly as at a corner.
             beside_another = np.isin(self.span_run, self.close_wires.neighbours.run)[:, None]
-            sharpness += tuning.ABREAST_SHARPNESS * (beside_another & (self.node_scale < _NOTHING_NEAR)[self.span_nodes])
+            sharpness += tuning.ABREAST_SHARPNESS * (
+                beside_another & (self.node_scale < _NOTHING_NEAR)[self.span_nodes]
+            )
         if self.has_buried:
             insulated = np.array([section.sleeve_in_series for section in self.wiring.sections])[self.span_section]
             bare = (self.span_medium == SOIL) & ~insulated

@@ -3,6 +3,7 @@
 _term.py          what every term offers: its share of the matrix, a block, and a product
 _frequencies.py   the impedances of conductors and loads at each frequency
 _losses.py        the terms that act only where they lie: conductor loss and insulation; lumped loads
+_proximity.py     the term for close wires
 _soil.py          the term for what real soil adds to an image
 _buried_operator.py   Z with buried wires: _buried.py for pairs with one, and _in_air.py for the other terms
 _field.py         the terms for the field through space, direct and from the image. They rest on

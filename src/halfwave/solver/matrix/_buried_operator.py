@@ -1,6 +1,6 @@
 """The impedance operator of an antenna with buried wires.
 
-Z = the terms between wires in the air + the term for pairs with a buried element + conductor + lumped loads
+Z = the field between wires in the air + that of pairs with a buried element + conductor + close wires + loads loads
 """
 
 from functools import cached_property
@@ -15,7 +15,6 @@ from halfwave.solver.matrix._elements import DIRECT, IMAGE
 from halfwave.solver.matrix._field import OHMS
 from halfwave.solver.matrix._frequencies import FrequencyTable
 from halfwave.solver.matrix._in_air import InAirTerm, part_in_air
-from halfwave.solver.matrix._losses import ConductorTerm
 from halfwave.solver.matrix._operator import Operator, QuadraturePlan
 from halfwave.solver.matrix._term import Term
 from halfwave.solver.mesh._quadrature import count_points
@@ -45,9 +44,7 @@ class BuriedOperator(Operator):
         terms: list[Term] = [BuriedTerm(mesh, self.elements, highest_k, self.accuracy, self.scheduler)]
         if not mesh.buried.all():
             in_air = Operator(part_in_air(mesh), highest_k, self.accuracy, self.scheduler.report_progress)
-            terms.append(
-                InAirTerm(mesh, [term for term in in_air.smooth_terms if not isinstance(term, ConductorTerm)])
-            )
+            terms.append(InAirTerm(mesh, in_air.field_terms))
         return terms
 
     # ---- Static approximations to its diagonal

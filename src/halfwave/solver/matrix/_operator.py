@@ -66,8 +66,9 @@ class Operator:
         self.plan = plan or self._plan_quadrature(highest_k)
         self._near = {sign: self._integrate_near(pairs, sign) for sign, pairs in self.plan.near_pairs.items()}
 
+        self.field_terms = self._field_terms(highest_k)
         # A sweep interpolates the smooth terms over frequency. Lumped loads may resonate, so it keeps them exact.
-        self.smooth_terms = [*self._field_terms(highest_k), ConductorTerm(mesh)]
+        self.smooth_terms = [*self.field_terms, ConductorTerm(mesh)]
         self.proximity: ProximityTerm | None = None
         if mesh.layout.close_wires:
             from halfwave.solver.matrix import _proximity

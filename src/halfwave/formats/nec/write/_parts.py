@@ -64,7 +64,7 @@ class PartCards:
         """Ohms at one frequency. An impedance that varies is noted in `sampled`."""
         if callable(impedance):
             kind = type(impedance)
-            name = "a coil or capacitor with a Q" if kind is SeriesRLC else f"a {kind.__name__}"
+            name = "a coil or capacitor with a Q" if kind is SeriesRLC else f"such a {kind.__name__}"
             self.sampled[name if kind.__module__.startswith("halfwave.") else "a function of frequency"] = None
         return complex(impedance_at(impedance, np.array([hertz]))[0])
 

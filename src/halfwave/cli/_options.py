@@ -181,13 +181,15 @@ def adjusted(
     """A case with the values of --frequency, --z0, --ground and --soil in place of the file's."""
     from dataclasses import replace
 
+    from halfwave.formats._source_map import wire_lines_on_errors
     from halfwave.model._units import parse_frequencies
 
     antenna = case.antenna
     if z0 is not None:
         antenna = antenna.replace(z0=z0)
     if ground is not None or soil is not None:
-        antenna = antenna.replace(ground=chosen_ground(antenna.ground, ground, soil))
+        with wire_lines_on_errors(case._source_map.wires if case._source_map else ()):
+            antenna = antenna.replace(ground=chosen_ground(antenna.ground, ground, soil))
     hertz = case.frequencies if frequency is None else parse_frequencies(frequency)
     return replace(case, antenna=antenna, frequencies=hertz)
 

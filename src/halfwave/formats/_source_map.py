@@ -7,7 +7,8 @@ of segments is built when it is first asked for.
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, pairwise
@@ -38,6 +39,17 @@ class WireOrigin(NamedTuple):
     line: int
     tag: int
     segmentation: Segmentation
+
+
+@contextmanager
+def wire_lines_on_errors(origins: tuple[WireOrigin, ...]) -> Iterator[None]:
+    """Give a refusal that concerns some wires the line of the first. Its message has that in the wire's name."""
+    try:
+        yield
+    except HalfwaveError as error:
+        found = error.diagnostic
+        line = origins[found.wires[0]].line if found.wires and origins else None
+        raise type(error)(found.text, code=found.code, line=line, wires=found.wires) from None
 
 
 class FileSegment(NamedTuple):

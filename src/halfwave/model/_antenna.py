@@ -144,7 +144,7 @@ class Antenna:
             raise UnsupportedError(
                 f"{self._label(index)}: buried wires need a Sommerfeld ground, got z = "
                 f"{min(point[2] for point in points):g} under a {kind} ground, which has no inside; use a soil "
-                "with method='sommerfeld' (GN 2), or raise the wire",
+                "with method='sommerfeld' (--ground sommerfeld, GN 2), or raise the wire",
                 code="buried-wire",
                 wires=(index,),
             )

@@ -3,8 +3,6 @@
 import cmath
 import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,13 +10,13 @@ import numpy as np
 from halfwave.formats import _limits as limits
 from halfwave.formats._case import Case
 from halfwave.formats._reading import FileContents
-from halfwave.formats._source_map import SourceMap, WireOrigin
+from halfwave.formats._source_map import SourceMap, WireOrigin, wire_lines_on_errors
 from halfwave.formats.maa import _geometry as geometry
 from halfwave.formats.maa._division import Rule, Taper
 from halfwave.formats.maa._pulses import Pulses, Tube, joined
 from halfwave.formats.maa._rows import DataRow, Rows, looks_like_maa
 from halfwave.model import _checks as check
-from halfwave.model._antenna import Antenna
+from halfwave.model._antenna import JOIN_RADII, Antenna
 from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError, UnsupportedError
 from halfwave.model._ground import PERFECT_GROUND, Ground
@@ -87,6 +85,8 @@ def read_maa(text: str) -> FileContents:
     origins = tuple(
         WireOrigin(wire_rows[tube.parent % wire_count].line, tube.parent + 1, tube.division) for tube in tubes
     )
+    if over_ground:
+        _refuse_buried(tubes, origins)
 
     places = _Places(Pulses(tubes, over_ground), wire_count, len(offsets), warnings)
     if load_rows and not loads_on:
@@ -96,7 +96,7 @@ def read_maa(text: str) -> FileContents:
     loads, load_lines = _loads(load_rows if loads_on else [], places, megahertz * 1e6, warnings)
 
     wires = [tube.wire for tube in tubes]
-    with _wire_lines_on_errors(origins):
+    with wire_lines_on_errors(origins):
         antenna = Antenna(wires, feeds, loads=loads, ground=around.ground, z0=around.z0, join="points")
     source_map = SourceMap(antenna, origins, tuple(feed_lines), tuple(load_lines))
     case = Case(antenna, np.array([megahertz * 1e6]), _source_map=source_map)
@@ -104,15 +104,17 @@ def read_maa(text: str) -> FileContents:
     return FileContents((case,), comments, tuple(warnings), parameters={}, text=text)
 
 
-@contextmanager
-def _wire_lines_on_errors(origins: tuple[WireOrigin, ...]) -> Iterator[None]:
-    """Give a refusal that concerns some wires the line of the first. Its message has that in the wire's name."""
-    try:
-        yield
-    except HalfwaveError as error:
-        found = error.diagnostic
-        line = origins[found.wires[0]].line if found.wires else None
-        raise type(error)(found.text, code=found.code, line=line, wires=found.wires) from None
+def _refuse_buried(tubes: list[Tube], origins: tuple[WireOrigin, ...]) -> None:
+    for index, tube in enumerate(tubes):
+        lowest = min(point[2] for point in tube.wire.points)
+        if lowest < -JOIN_RADII * tube.wire.radius:
+            raise UnsupportedError(
+                f"{tube.wire.name}: buried wires need a Sommerfeld ground, got z = {lowest:g} under MMANA's, which "
+                "has no inside; in the G/H/M/R line raise H, or set G to 0 and run with --ground sommerfeld",
+                code="buried-wire",
+                line=origins[index].line,
+                wires=(index,),
+            )
 
 
 def _megahertz(row: DataRow) -> float:

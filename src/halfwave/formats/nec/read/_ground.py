@@ -1,11 +1,10 @@
 """GE, GN and GD cards: the ground; and the cards that would change the medium above it."""
 
 import math
-from itertools import pairwise
 
+from halfwave.formats.nec.read._buried import check_low_wires, ends_on_surface, is_buried, lies_in_surface
 from halfwave.formats.nec.read._cards import Card
 from halfwave.formats.nec.read._deck_wire import DeckWire
-from halfwave.model._antenna import JOIN_RADII
 from halfwave.model._constants import EPSILON_0, MU_0
 from halfwave.model._errors import HalfwaveError, UnsupportedError
 from halfwave.model._ground import PERFECT_GROUND, Ground, RadialScreen, SecondMedium, Soil
@@ -20,7 +19,9 @@ def has_ground(card: Card | None) -> bool:
     return card is not None and card.values[0] != _FREE_SPACE
 
 
-def read_ground(card: Card | None, extra: Card | None, mode: int | None, hertz: float) -> Ground | None:
+def read_ground(
+    card: Card | None, extra: Card | None, mode: int | None, hertz: float, sign_of_nec4: str
+) -> Ground | None:
     """The ground of a GN card and a GD card, as an RP card of this `mode` sees it; None is no RP card."""
     if card is None or not has_ground(card):
         if extra and any(extra.values[4:6]):
@@ -28,6 +29,13 @@ def read_ground(card: Card | None, extra: Card | None, mode: int | None, hertz: 
         return None
     with card:
         kind = card.choice(0, "the type of ground", range(-1, 4))
+        if kind == 3 and sign_of_nec4:
+            kind = 2
+            card.note(
+                "ground-of-nec4",
+                f"the deck has {sign_of_nec4}, so type 3 is read as NEC-4.2's Sommerfeld ground, "
+                "not as 4nec2's MININEC-type ground; GN 2 says so plainly",
+            )
         radials = card.whole(1, "the number of radials", 0)
         soil = None if kind == _PERFECT else _soil(card, 4, hertz)
         screen = RadialScreen(radials, *card.values[6:8]) if radials and soil else None
@@ -87,16 +95,15 @@ def _second_medium(card: Card, field: int, mode: int | None, hertz: float) -> Se
 def settle_ground(
     ground: Ground | None, card: Card | None, end: Card | None, deck_wires: list[DeckWire]
 ) -> Ground | None:
-    """Weigh the flag of the GE card, `end`, against the GN `card`, and refuse wires below the ground."""
+    """Weigh the flag of the GE card, `end`, against the GN `card`, and check the wires that reach the ground."""
     flag = end.values[0] if end else 0
     if ground is None and not flag:
         return None
-    # Each wire's lowest point, in radii.
-    heights = [min(point[2] for point in deck_wire.points) / deck_wire.radii[0] for deck_wire in deck_wires]
-    touching = next((s for s, height in zip(deck_wires, heights, strict=True) if abs(height) <= JOIN_RADII), None)
+    # Among buried wires, an end on the surface is where a wire goes on into the soil.
+    touching = None if any(map(is_buried, deck_wires)) else next(filter(ends_on_surface, deck_wires), None)
     if ground is None:
         assert end
-        stands = touching and min(heights) >= -JOIN_RADII and not any(map(_lies_on_ground, deck_wires))
+        stands = touching and not any(map(lies_in_surface, deck_wires))
         if card is None and stands and flag > 0:
             end.note(
                 "assumed-perfect-ground",
@@ -110,14 +117,8 @@ def settle_ground(
                 "a ground is declared but no GN card describes it, so this is free space, as in NEC-2",
             )
         return None
-    for deck_wire, height in zip(deck_wires, heights, strict=True):
-        if height < -JOIN_RADII or (height <= JOIN_RADII and _lies_on_ground(deck_wire)):
-            with deck_wire.card:
-                raise UnsupportedError(
-                    f"buried wires are not supported; over a ground, wire {deck_wire.tag} must run above z = 0, "
-                    f"got z = {height * deck_wire.radii[0]:g}",
-                    code="buried-wire",
-                )
+    assert card
+    check_low_wires(ground, card, end, deck_wires)
     if touching and end and flag <= 0:
         end.note(
             "ground-contact",
@@ -125,7 +126,7 @@ def settle_ground(
             f"with GE {flag:g}, NEC would force its current to zero there",
             wire_name=touching.name,
         )
-    if card and ground.screen and (ground.method != "reflection" or _is_vertical_at_hub(deck_wires)):
+    if ground.screen and (ground.method != "reflection" or _is_vertical_at_hub(deck_wires)):
         where = "of a vertical at the screen's hub" if ground.method == "reflection" else "with this type of ground"
         card.note(
             "screen-count-not-in-impedance",
@@ -142,20 +143,17 @@ def _is_vertical_at_hub(deck_wires: list[DeckWire]) -> bool:
     return grounded or all(math.hypot(x, y) <= radius for (x, y, _), radius in points)
 
 
-def _lies_on_ground(deck_wire: DeckWire) -> bool:
-    low = [point[2] <= JOIN_RADII * deck_wire.radii[0] for point in deck_wire.points]
-    return any(here and there for here, there in pairwise(low))
-
-
 def require_vacuum(card: Card) -> None:
     """UM gives the medium's relative permittivity and conductivity; MP its permittivity and permeability."""
     a, b = card.values[4:6]
     if card.name == "UM" and not (a in (0, 1) and 0 <= b <= 1e-9):
         raise UnsupportedError(
-            f"wires buried in a medium are not supported, got εr = {a:g} and {b:g} S/m", code="unsupported-medium"
+            f"the medium above the ground must be a vacuum, got εr = {a:g} and {b:g} S/m; "
+            "to bury wires, draw them below z = 0 under GN 2",
+            code="unsupported-medium",
         )
     if card.name == "MP" and not (abs(a / EPSILON_0 - 1) < 1e-3 and abs(b / MU_0 - 1) < 1e-3):
         raise UnsupportedError(
-            f"wires buried in a medium are not supported, got ε = {a:g} F/m and μ = {b:g} H/m",
+            f"the medium above the ground must be a vacuum, got ε = {a:g} F/m and μ = {b:g} H/m",
             code="unsupported-medium",
         )

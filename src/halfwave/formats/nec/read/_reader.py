@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 from halfwave.formats import _limits as limits
 from halfwave.formats._case import Case
 from halfwave.formats._reading import FileContents
-from halfwave.formats._source_map import SourceMap
+from halfwave.formats._source_map import SourceMap, wire_lines_on_errors
+from halfwave.formats.nec.read._buried import sign_of_nec4
 from halfwave.formats.nec.read._cards import Card, Deck
 from halfwave.formats.nec.read._coupling_runs import without_coupling_runs
 from halfwave.formats.nec.read._deck_wire import DeckWire
@@ -115,6 +116,7 @@ class _CaseBuilder:
             deck_wires, over_ground=over_ground, to_ground=declared or self._geometry_end is None
         )
         self._structure = NecStructure(deck_wires, effort, symmetry.sections_left(self._geometry_end))
+        self._sign_of_nec4 = sign_of_nec4(cards, self._geometry_end, deck_wires)
 
         self._first_sweep = next((card for card in cards if card.name == "FR"), None)
         self._loaded: dict[tuple[Card, ...], LoadedWires] = {}
@@ -143,15 +145,16 @@ class _CaseBuilder:
         for ground, outputs in self._grounds(execution, float(hertz[0])).items():
             ground = settle_ground(ground, execution.last("GN"), self._geometry_end, structure.deck_wires)
             requests = tuple(read_requests(outputs, structure, model_wires))
-            antenna = Antenna(
-                model_wires.wires,
-                feeds,
-                loads=loads,
-                circuits=circuits,
-                ground=ground,
-                z0=_z0(execution),
-                join="points",
-            )
+            with wire_lines_on_errors(model_wires.origins):
+                antenna = Antenna(
+                    model_wires.wires,
+                    feeds,
+                    loads=loads,
+                    circuits=circuits,
+                    ground=ground,
+                    z0=_z0(execution),
+                    join="points",
+                )
             source_map = SourceMap(antenna, model_wires.origins, feed_lines, load_lines)
             if feeds and sources:
                 execution.all("EX")[-1].note(
@@ -193,7 +196,8 @@ class _CaseBuilder:
             card: int(card.values[0]) for card in execution.outputs if card.name == "RP" and card.values[0] != 1
         }
         grounds = {
-            mode: read_ground(ground, extra, mode, hertz) for mode in dict.fromkeys(modes.values()) or [None]
+            mode: read_ground(ground, extra, mode, hertz, self._sign_of_nec4)
+            for mode in dict.fromkeys(modes.values()) or [None]
         }
         first = next(iter(grounds))
         outputs: dict[Ground | None, list[Card]] = {grounds[first]: []}

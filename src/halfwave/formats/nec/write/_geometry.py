@@ -48,7 +48,7 @@ def _wire_lines(wire_cards: list[WireCard], ends: Reals) -> tuple[list[str], flo
 
 def _wire_line(tag: int, wire_card: WireCard, coordinates: list[float], digits: int) -> str:
     fields = [tag, wire_card.count, *(float(f"{value:.{digits}g}") for value in coordinates)]
-    fields.append(float(f"{wire_card.section.equivalent_radius:.6g}"))
+    fields.append(float(f"{wire_card.radius:.6g}"))
     line = " ".join(["GW", *(f"{field:z.{_MOST_DIGITS}g}" for field in fields)])
     if len(line) <= LONGEST_CARD:
         return line

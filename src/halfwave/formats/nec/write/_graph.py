@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from halfwave.model._antenna import Antenna
+from halfwave.model._antenna import JOIN_RADII, Antenna
 from halfwave.model._errors import UnsupportedError
 from halfwave.model._ports import Gap
 from halfwave.numerics._arrays import Reals
@@ -38,9 +38,24 @@ def _node_positions(layout: Layout) -> Reals:
     return nodes
 
 
+def _drawn_sections(layout: Layout) -> list[CrossSection]:
+    """Each span's cross-section, without the collars that the solver adds where a sleeve enters the soil."""
+    wiring = layout.wiring
+    sections = [wiring.sections[number] for number in layout.span_section]
+    if not any(section.sleeve_in_series for section in sections):
+        return sections
+    drawn = {
+        track.run: wiring.sections[number]
+        for wire, number in enumerate(wiring.wire_section)
+        for track in wiring.tracks(wire)
+    }
+    spans = zip(layout.span_run.tolist(), sections, strict=True)
+    return [drawn[run] if section.sleeve_in_series else section for run, section in spans]
+
+
 def _edges_of(layout: Layout) -> list[Edge]:
     """An edge for each of the solver's spans, with its share of each gap."""
-    sections = [layout.wiring.sections[number] for number in layout.span_section]
+    sections = _drawn_sections(layout)
     edges = [Edge(a, b, section) for (a, b), section in zip(layout.span_nodes.tolist(), sections, strict=True)]
     for gap, span in zip(*np.nonzero(layout.gap_fields), strict=True):
         edges[span].shares[int(gap)] = abs(layout.gap_fields[gap, span]) * layout.span_length[span]
@@ -84,6 +99,14 @@ class WireGraph:
     def length(self, edge: Edge) -> float:
         return math.dist(self.nodes[edge.start], self.nodes[edge.end])
 
+    def is_buried(self, edge: Edge) -> bool:
+        return self.layout.has_buried and self.nodes[edge.start, 2] + self.nodes[edge.end, 2] < 0
+
+    def is_crossing(self, node: int) -> bool:
+        """Whether a wire may pass through the surface of the soil at this node."""
+        radius = self.meeting[node][0].section.radius
+        return self.layout.has_buried and abs(self.nodes[node, 2]) <= JOIN_RADII * radius
+
     def _path(self, number: int) -> list[Edge]:
         """The edges of a gap in order, each turned to point the gap's way."""
         fields = self.layout.gap_fields[number]
@@ -109,6 +132,9 @@ class WireGraph:
             self._warnings.append(f"{label}: NEC-2 has no gap across a junction, so it was cut short there")
         for edge in path:
             edge.shares.pop(number)
+
+        if len(set(map(self.is_buried, kept))) > 1:
+            self._warnings.append(f"{label}: a gap crosses the surface, which NEC-4 allows no segment to do")
 
         lengths = [self.length(edge) for edge in kept]
         port, width = kept[int(np.argmax(lengths))], sum(lengths)

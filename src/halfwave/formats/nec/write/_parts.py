@@ -13,7 +13,7 @@ from halfwave.formats.nec.write._cards import card
 from halfwave.formats.nec.write._graph import WireGraph
 from halfwave.formats.nec.write._segments import DeckSegments, WireCard
 from halfwave.model._circuit import CircuitPart, Line, Place, Series, Shunt, Stub, TwoPort
-from halfwave.model._constants import MU_0
+from halfwave.model._constants import EPSILON_0, MU_0
 from halfwave.model._impedance import Impedance, ParallelRLC, SeriesRLC, impedance_at
 from halfwave.model._material import PERFECT_CONDUCTOR
 from halfwave.model._ports import Gap
@@ -60,6 +60,13 @@ class PartCards:
         opens = [card("LD", 4, tag, 1, 1, _OPEN, 0) for tag in self._anchors.values()]
         return [*self._wire_loads(hertz), *self._lumped_loads(hertz), *opens, *networks]
 
+    def sleeve_cards(self, hertz: float) -> Iterator[str]:
+        """NEC-4's IS cards. They take a conductivity, which gives the loss tangent at this frequency."""
+        for tag, wire_card in enumerate(self._segments.wire_cards, 1):
+            if sleeve := wire_card.section.insulation:
+                conductivity = sleeve.loss_tangent * 2 * math.pi * hertz * EPSILON_0 * sleeve.permittivity
+                yield card("IS", 0, tag, 0, 0, sleeve.permittivity, conductivity, wire_card.section.outer_radius)
+
     def _value(self, impedance: Impedance, hertz: float) -> complex:
         """Ohms at one frequency. An impedance that varies is noted in `sampled`."""
         if callable(impedance):
@@ -90,11 +97,11 @@ class PartCards:
         for _, group in groupby(self._segments.wire_cards, key=lambda wire_card: id(wire_card.section)):
             wire_cards = list(group)
             section, last = wire_cards[0].section, first + sum(wire_card.count for wire_card in wire_cards) - 1
-            radius, material = section.equivalent_radius, section.material
+            radius, material = wire_cards[0].radius, section.material
             if material.conductivity != math.inf and material.permeability == 1:
                 # Loss goes with radius times √σ, so a sleeve's fatter wire must conduct worse.
                 yield card("LD", 5, 0, first, last, material.conductivity * (section.radius / radius) ** 2)
-            if section.insulation:
+            if section.insulation and not wire_cards[0].for_nec4:
                 yield card("LD", 2, 0, first, last, 0, MU_0 / (2 * math.pi) * math.log(radius / section.radius), 0)
                 self._warnings.append(
                     "NEC-2 has no insulation; it was written as a fatter wire with an inductance per metre"

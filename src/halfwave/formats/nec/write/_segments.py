@@ -14,6 +14,7 @@ import numpy as np
 
 from halfwave.formats import _limits as limits
 from halfwave.formats.nec.write._graph import Edge, WireGraph
+from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.numerics._arrays import Reals
 from halfwave.solver.geometry._contacts import close_pairs
 from halfwave.solver.geometry._cross_section import CrossSection
@@ -21,6 +22,7 @@ from halfwave.solver.geometry._cross_section import CrossSection
 Bundle = tuple[Edge, ...]
 
 _SEGMENTS_A_WAVELENGTH = 40
+_SEGMENTS_A_SOIL_WAVELENGTH = 20
 _MOST_A_WAVELENGTH = 400  # on close parallel wires, and only while the deck stays below the next
 _AMPLE_SEGMENTS = 1500
 _FEWEST_SEGMENTS = 24  # of a whole antenna, however small
@@ -35,12 +37,17 @@ _JOINING = 2e-3  # of a segment's length; NEC joins ends at half of this
 
 @dataclass
 class WireCard:
-    """One GW card: `count` equal segments."""
+    """One GW card: `count` equal segments. `for_nec4` leaves any insulation to an IS card."""
 
     start: Reals
     end: Reals
     count: int
     section: CrossSection
+    for_nec4: bool = False
+
+    @property
+    def radius(self) -> float:
+        return self.section.radius if self.for_nec4 else self.section.equivalent_radius
 
     @property
     def segment(self) -> float:
@@ -57,6 +64,9 @@ class DeckSegments:
         self._longest = min(wavelength / _SEGMENTS_A_WAVELENGTH, total / _FEWEST_SEGMENTS)
         finest = max(wavelength / _MOST_A_WAVELENGTH, total / _AMPLE_SEGMENTS)
         limits.within("the number of segments that a deck needs", total / self._longest, limits.SEGMENTS)
+        longest_buried = _wavelength_in_soil(graph, wavelength) / _SEGMENTS_A_SOIL_WAVELENGTH
+        buried = sum(self._lengths[edge] for edge in graph.edges if graph.is_buried(edge))
+        limits.within("the number of segments that a deck needs", buried / longest_buried, limits.SEGMENTS)
         gaps = [edge for edge in graph.edges if edge.shares]
         self._centres = np.array([graph.nodes[[edge.start, edge.end]].mean(0) for edge in gaps]).reshape(-1, 3)
         self._widths = np.array([self._lengths[edge] for edge in gaps])
@@ -66,7 +76,10 @@ class DeckSegments:
         for bundle in self._bundles():
             bundles |= dict.fromkeys(bundle, bundle)
             # On a two-wire line, NEC-2 settles only when the segments are half as long as the spacing.
-            self._limits |= dict.fromkeys(bundle, min(self._longest, max(finest, self._spacing(bundle) / 2)))
+            longest = min(self._longest, max(finest, self._spacing(bundle) / 2))
+            if any(map(graph.is_buried, bundle)):
+                longest = min(longest, longest_buried)
+            self._limits |= dict.fromkeys(bundle, longest)
 
         # Metres from each edge's start to its joints. A gap stays one segment.
         self._cuts = {edge: np.array([0, self._lengths[edge]]) for edge in graph.edges}
@@ -201,17 +214,28 @@ class DeckSegments:
         previous = None
         for edge in self._graph.edges:
             follows = (
-                previous is not None and previous.end == edge.start and len(self._graph.meeting[edge.start]) == 2
+                previous is not None
+                and previous.end == edge.start
+                and len(self._graph.meeting[edge.start]) == 2
+                and not self._graph.is_crossing(edge.start)
             )
             for index, (start, end) in enumerate(pairwise(self._joints(edge))):
                 if (index or follows) and _continues(self.wire_cards[-1], end - start, edge.section):
                     self.wire_cards[-1].end = end
                     self.wire_cards[-1].count += 1
                 else:
-                    self.wire_cards.append(WireCard(start, end, 1, edge.section))
+                    self.wire_cards.append(WireCard(start, end, 1, edge.section, self._graph.layout.has_buried))
             if edge.shares:
                 self.places[edge] = len(self.wire_cards), self.wire_cards[-1].count
             previous = edge
+
+
+def _wavelength_in_soil(graph: WireGraph, wavelength: float) -> float:
+    """2π/|k| in metres, from the `wavelength` in the air."""
+    ground = graph.layout.antenna.ground
+    if ground is None or ground.soil is None:
+        return wavelength
+    return wavelength / math.sqrt(abs(ground.soil.complex_permittivity(SPEED_OF_LIGHT / wavelength)))
 
 
 def _neighbours(start: Reals, end: Reals, longest_segment: float) -> dict[int, list[int]]:

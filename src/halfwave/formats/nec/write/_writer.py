@@ -1,4 +1,7 @@
-"""Write antennas as plain NEC-2 decks: each case becomes a structure and its control cards."""
+"""Write antennas as plain NEC-2 decks: each case becomes a structure and its control cards.
+
+NEC-2 has no buried wires, so a case with some is written for NEC-4.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
@@ -77,8 +80,11 @@ class _CaseWriter:
         wire_cards = self._segments.wire_cards + self._parts.anchor_cards
         yield from geometry_lines(wire_cards, self._warnings)
         yield card("GE", 0 if antenna.ground is None else 1 if any(self._graph.grounded) else -1)
-        slenderness = min(wire_card.segment / wire_card.section.equivalent_radius for wire_card in wire_cards)
-        if slenderness < _EXTENDED_KERNEL_RADII:
+        slenderness = min(wire_card.segment / wire_card.radius for wire_card in wire_cards)
+        if self._graph.layout.has_buried:
+            self._warnings.append("NEC-2 cannot run this deck, as it has buried wires; it is written for NEC-4")
+            yield from self._parts.sleeve_cards(self._case.frequencies[0])
+        elif slenderness < _EXTENDED_KERNEL_RADII:
             yield "EK"
         yield from ground
         if any(isinstance(request, CurrentRequest) for request in self._case.requests):
@@ -190,7 +196,7 @@ class _CaseWriter:
         radii = (
             [edge.section.equivalent_radius for edge in edges] for edges in self._graph.meeting.values() if edges
         )
-        if any(max(sizes) > _RADIUS_STEP * min(sizes) for sizes in radii):
+        if not self._graph.layout.has_buried and any(max(sizes) > _RADIUS_STEP * min(sizes) for sizes in radii):
             self._warnings.append("wires of unequal radius meet, which NEC-2 computes wrongly; distrust its result")
 
 

@@ -1,12 +1,11 @@
 """How wires join, where gaps go, and what is warned of or refused."""
 
-from contextlib import nullcontext
-
 import numpy as np
 import pytest
 from random_antennas import FREQUENCY
 
 import halfwave as hw
+from halfwave.solver._solve import solve_quietly
 
 DIPOLE = hw.Wire((0, 0, -0.25), (0, 0, 0.25), 1e-3, name="the dipole")
 
@@ -121,8 +120,9 @@ def test_a_crossed_feeder_stays_insulated_however_fine_the_mesh():
         near = hw.Wire((0, -0.005, 0), (0, 0.005, 0), 2e-4)
         line = hw.Wire.polyline([near.end, (0.1, -0.005, lift), (0.1, 0.005, -lift), near.start], 2e-4)
         antenna = hw.Antenna([near, line], [hw.Feed(near)], join="points")
-        with nullcontext() if lift else pytest.warns(hw.HalfwaveWarning, match="insulated"):
-            return hw.solve(antenna, FREQUENCY, tolerance=tolerance).impedance
+        solution = solve_quietly(antenna, FREQUENCY, tolerance=tolerance)
+        assert any("insulated" in text for text in solution.warnings) == (lift == 0)
+        return solution.impedance
 
     assert stub(0, 1e-4) == pytest.approx(stub(0, 5e-3), rel=5e-3)
     assert stub(0, 5e-3) == pytest.approx(stub(4.1e-4, 5e-3), rel=0.03)

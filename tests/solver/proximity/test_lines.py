@@ -115,9 +115,8 @@ def test_loss_and_inductance_from_dc_to_a_thick_skin(skin_depths):
     assert found.imag == pytest.approx(wanted.imag, rel=0.005)
 
 
-def by_boundary_elements(centres, radii):
+def by_boundary_elements(centres, radii, count=200):
     """The coefficients of potential per metre, times 2πε0, of any cylinders; up to a constant."""
-    count = 200
     place = (centres[:, None] + radii[:, None] * np.exp(2j * np.pi * np.arange(count) / count)).ravel()
     distance = abs(place[:, None] - place) + np.diag(np.repeat(radii, count) / count)
     member = np.repeat(np.eye(len(centres)), count, axis=0)
@@ -193,3 +192,17 @@ def test_a_line_in_the_air_is_the_same_beside_a_buried_rod():
     wires, rod = [wire.moved((0, 0, 3)) for wire in stub.wires], hw.Wire((0, 1, 0.2), (0, 1, -1), 5e-3)
     antenna = hw.Antenna([*wires, rod], [hw.Feed(wires[2], width=2.4e-3)], ground=hw.Ground("average"))
     assert solve_quietly(antenna, 7e6).impedance == pytest.approx(solve_quietly(stub, 7e6).impedance, rel=1e-3)
+
+
+def test_a_cage_of_wires_that_almost_touch_is_the_tube_that_boundary_elements_give():
+    centres = 8.5e-3 * np.exp(2j * np.pi * np.arange(24) / 24)
+    radius = np.exp(-1 / np.linalg.inv(by_boundary_elements(centres, np.full(24, 1e-3), 60)).sum())
+
+    def susceptance(places, size):
+        wires = [hw.Wire((place.real, place.imag, -1), (place.real, place.imag, 1), size) for place in places]
+        solution = solve_quietly(
+            hw.Antenna(wires, [hw.Feed(wire, width=0.1) for wire in wires]), 3e6, tolerance=1e-3
+        )
+        return sum(1 / port.impedance for port in solution.ports).imag
+
+    assert susceptance(centres, 1e-3) == pytest.approx(susceptance([0j], radius), rel=0.002)

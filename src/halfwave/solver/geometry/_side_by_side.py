@@ -2,7 +2,9 @@
 
 Between two runs of outer radius up to r, whose axes are D(s) apart, crowding matters in proportion to
 
-    closeness = ∫ r²/(D² + r²) ds,     over the length where they lie abreast and nearly parallel.
+    closeness = ∫ r²/(D² + c²) ds,     over the length where they lie abreast and nearly parallel.
+
+c, the distance at which they touch, keeps it bounded where they merge.
 
 Runs that follow each other round slight bends form a *chain*, such as a coil or one side of a line. Two chains
 are linked if their closeness is a fair share of the shorter one's length, or many radii. Linked chains form a
@@ -29,6 +31,7 @@ _PARALLEL = math.cos(math.radians(45)), math.cos(math.radians(15))
 _SHARE_OF_CHAIN = 36.0**-2, 18.0**-2
 _CLOSENESS_RADII = 6.0, 12.0  # a bend or a branch is itself modelled only to within a radius or two of length
 _NARROW_CELL = 4.0, 6.0  # the length over the width of a cell whose long sides are a line rather than a grid
+_FAN = 1 / 8
 _SLIGHT_BEND = math.cos(math.radians(50))
 
 
@@ -161,7 +164,7 @@ def _closeness(along: Reals, offset: Reals, larger: Reals, contact: Reals) -> Re
     a, b, c = (np.einsum("ij,ij->i", *pair) for pair in ((change, change), (start, change), (start, start)))
     u = (-b / np.maximum(a, 1e-300)).clip(0, 1)
     nearest, widest = np.sqrt(abs(c + u * (2 * b + u * a))), np.sqrt(np.maximum(c, a + 2 * b + c))
-    softened = c + larger**2
+    softened = c + contact**2
     root = np.sqrt(np.maximum(a * softened - b * b, (1e-9 * softened) ** 2))
     mean = larger**2 * np.arctan2(root, softened + b) / root
     counted = fade(nearest / larger, CROWDING_RADII) * fade(widest / contact, CLEAR_OF_OVERLAP)
@@ -243,13 +246,21 @@ def _link_chains(
     closeness = np.bincount(pair_of_row, neighbours.closeness[known], len(pairs))
 
     chain_radius = radius[[chain.runs[0] for chain in chains]]
-    by_share = fade(closeness / np.minimum(np.take(length, first), np.take(length, second)), _SHARE_OF_CHAIN)
-    by_radii = fade(closeness / np.maximum(chain_radius[first], chain_radius[second]), _CLOSENESS_RADII)
-    # Wires that fan out from one node are close only where they have one potential, so length alone does not count.
-    apart = [
-        p == q or not end_nodes[p] & end_nodes[q] for p, q in zip(first.tolist(), second.tolist(), strict=True)
-    ]
-    weights = np.maximum(by_share, by_radii * apart)
+    share = closeness / np.minimum(np.take(length, first), np.take(length, second))
+    radii = closeness / np.maximum(chain_radius[first], chain_radius[second])
+    # Wires that fan out from one node are close only where they have one potential, so they count for less.
+    fan = np.array(
+        [
+            p != q and bool(end_nodes[p] & end_nodes[q])
+            for p, q in zip(first.tolist(), second.tolist(), strict=True)
+        ],
+        bool,
+    )
+    weights = np.where(
+        fan,
+        fade(_FAN * share, _SHARE_OF_CHAIN),
+        np.maximum(fade(share, _SHARE_OF_CHAIN), fade(radii, _CLOSENESS_RADII)),
+    )
     links = [link for link in zip(weights.tolist(), first.tolist(), second.tolist(), strict=True) if link[0] > 0]
 
     # The sides of a square coil act on each other too.

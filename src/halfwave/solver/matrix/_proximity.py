@@ -111,7 +111,7 @@ class ProximityTerm(Term):
         rows, radius = close.neighbours, close.outer_radius
         a, b = radius[rows.run], radius[rows.other]
         distance2 = np.maximum(a, b) ** 2 * np.ptp(rows.along, axis=1) / rows.closeness  # a harmonic mean
-        distance2 = np.maximum(distance2 - np.maximum(a, b) ** 2, (CLOSEST_MODELLED * (a + b)) ** 2)
+        distance2 = np.maximum(distance2 - (a + b) ** 2, (CLOSEST_MODELLED * (a + b)) ** 2)
         logarithm = np.full(len(radius), np.inf)
         np.minimum.at(logarithm, rows.run, np.arccosh((distance2 - a * a - b * b) / (2 * a * b)))
         per_metre = logarithm[layout.span_run[self.mesh.span]] / self.mesh.length

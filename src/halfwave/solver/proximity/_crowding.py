@@ -55,6 +55,8 @@ class Crowding:
         self._means, self._harmonics = np.flatnonzero(harmonic == 0), np.flatnonzero(harmonic)
         # Where each harmonic's ρ is found in a table (cross-sections, harmonics).
         self._response_index = section_of_patch[patch[self._harmonics]], harmonic[self._harmonics] - 1
+        # Wires that have merged into one, as at the apex of a fan, share one answer to a field.
+        self._share = 1 / (1 + patches.merged[patch[self._harmonics]])
         self._continuous = _continuous_part(patches)
         self._keep_energy_positive()
         self._kept: dict[tuple[int, float], NDArray] = {}
@@ -84,7 +86,7 @@ class Crowding:
                 _current_response(one, hertz, most) if kind == CURRENT else _charge_response(one, most)
                 for one in self._sections
             ]
-            response = np.array(table)[self._response_index]
+            response = np.array(table)[self._response_index] * self._share
             matrix = self._coupling(kind, self._soil_weights(hertz)[kind] if over_soil else 1.0)
             kept = _eliminate(matrix, self._means, self._harmonics, response if lossy else response.real)
             if kind == CHARGE:
@@ -110,14 +112,25 @@ def _eliminate(matrix: NDArray, means: Indices, harmonics: Indices, response: ND
 
 
 def _continuous_part(patches: Patches) -> Reals:
-    """The orthogonal projection of the patches' polynomials onto those that do not jump from patch to patch."""
-    after, degree = np.flatnonzero(patches.continues), np.arange(patches.terms)
-    at_end = np.sqrt((2 * degree + 1) / patches.length[:, None])
-    jumps = np.zeros((len(after), len(patches.length), patches.terms))
-    jumps[np.arange(len(after)), after] = at_end[after] * (-1) ** degree
-    jumps[np.arange(len(after)), after - 1] = -at_end[after - 1]
-    directions, _ = np.linalg.qr(jumps.reshape(len(after), at_end.size).T)
-    return np.eye(at_end.size) - directions @ directions.T
+    """The orthogonal projection of the patches' polynomials onto those that do not jump from patch to patch.
+
+    Nor may their slopes jump in mid-span: a kink within an element would make the mesh converge slowly.
+    """
+    degree, length = np.arange(patches.terms), patches.length[:, None]
+    value = np.sqrt((2 * degree + 1) / length)  # at each patch's end
+    slope = value * degree * (degree + 1) / length
+    jumps = []
+    for joined, at_end, parity in (
+        (patches.continues, value, degree),
+        (patches.smooth & (patches.terms > 2), slope, degree + 1),
+    ):
+        after = np.flatnonzero(joined)
+        rows = np.zeros((len(after), *at_end.shape))
+        rows[np.arange(len(after)), after] = at_end[after] * (-1) ** parity
+        rows[np.arange(len(after)), after - 1] = -at_end[after - 1]
+        jumps.append(rows.reshape(len(after), value.size))
+    directions, _ = np.linalg.qr(np.concatenate(jumps).T)
+    return np.eye(value.size) - directions @ directions.T
 
 
 def _is_positive(matrix: Reals) -> bool:

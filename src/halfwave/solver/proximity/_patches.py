@@ -39,7 +39,8 @@ _MOST_TURNING = 1.01 * math.pi
 _MOST_TWIST = math.pi / 2
 _MOST_DISTANCE_RATIO = 2.0
 _SHORTEST = 3.0  # times the distance to the neighbour, over which everything is smooth anyway
-_HARMONIC_TAIL = 2e-4  # the share of the loss that the harmonics left out may carry
+# The share of the loss that the harmonics left out may carry: on the longest patch, and on the shortest ones.
+_HARMONIC_TAIL, _LARGEST_TAIL = 2e-4, 0.05
 _SAMPLES = np.linspace(0.02, 0.98, 7)
 _MOST_GAP_SPANS = 64
 
@@ -66,7 +67,9 @@ class Patches(NamedTuple):
     length: Reals  # (patches,)
     section: Indices
     continues: Flags  # whether it follows the one before along its chain
+    smooth: Flags  # whether it does so at a place where nothing happens, and the mesh may have no node
     harmonics: Indices
+    merged: Reals  # how many other wires share its place, counting those that partly overlap in part
     weights: Reals  # (patches, patches): from 0 to 1, how far their action on each other is counted
     terms: int
     loss_left_out: float  # about the share of the wires' loss that the harmonics left out would carry
@@ -83,6 +86,7 @@ class _Cut(NamedTuple):
     high: float
     weight: float
     decay: float  # the ratio of each harmonic of its crowding to the one before
+    merged: float
 
 
 def plan_patches(layout: Layout, k: float) -> list[Patches]:
@@ -102,8 +106,9 @@ def _cut_bundle(layout: Layout, close: CloseWires, bundle: Bundle, k: float) -> 
     if not cuts:
         return None
     chain = np.array([number for number, _ in cuts])
-    low, high, weight, decay = np.array([cut for _, cut in cuts]).T
-    needed = np.ceil(math.log(_HARMONIC_TAIL) / (2 * np.log(decay)) - 1).clip(1, MOST_HARMONICS).astype(np.int64)
+    low, high, weight, decay, merged = np.array([cut for _, cut in cuts]).T
+    tail = np.minimum(_HARMONIC_TAIL * ((high - low).max() / (high - low)) ** 2, _LARGEST_TAIL)
+    needed = np.ceil(np.log(tail) / (2 * np.log(decay)) - 1).clip(1, MOST_HARMONICS).astype(np.int64)
     terms, harmonics = _affordable(needed)
     continues = np.append(False, (chain[1:] == chain[:-1]) & (low[1:] == high[:-1]))
     joined = np.column_stack([continues, np.append(continues[1:], False)]).tolist()
@@ -114,7 +119,9 @@ def _cut_bundle(layout: Layout, close: CloseWires, bundle: Bundle, k: float) -> 
         length=high - low,
         section=layout.wiring.run_section[[part.run[0] for part in parts]],
         continues=continues,
+        smooth=continues & [cut.low not in axes[number].breaks for number, cut in cuts],
         harmonics=harmonics,
+        merged=merged,
         weights=bundle.weights[np.ix_(chain, chain)] * np.outer(weight, weight) if terms else np.zeros((0, 0)),
         terms=terms,
         loss_left_out=float(np.average(decay ** (2 * harmonics + 2), weights=high - low)),
@@ -165,7 +172,8 @@ class _ChainAxis:
 
     def cuts(self, landmarks: Reals, k: float) -> Iterator[_Cut]:
         bends = np.arccos(np.einsum("ij,ij->i", self._tangent[:-1], self._tangent[1:]).clip(-1, 1))
-        for low, high in pairwise(self._breaks(landmarks)):
+        self.breaks = self._breaks(landmarks)
+        for low, high in pairwise(self.breaks):
             turning = bends[(self._s[1:-1] > low) & (self._s[1:-1] < high)].sum()
             count = math.ceil(max(k * (high - low) / _LONGEST_PHASE, turning / _MOST_TURNING, 1))
             for start, end in pairwise(np.linspace(low, high, count + 1).tolist()):
@@ -204,10 +212,11 @@ class _ChainAxis:
             yield from self._halved_until_smooth(low, (low + high) / 2)
             yield from self._halved_until_smooth((low + high) / 2, high)
             return
-        weight = fade(radii.min(), CROWDING_RADII) * fade(
-            (distance / contact).min(axis=1).clip(0, 1).mean(), CLEAR_OF_OVERLAP
-        )
-        yield _Cut(low, high, float(weight), _harmonic_decay(distance.min(axis=0), self._radius, other))
+        weight = fade(radii.min(), CROWDING_RADII)
+        samples = low + (high - low) * _SAMPLES[:, None]
+        abreast = (self._abreast[rows, 0] <= samples) & (samples < self._abreast[rows, 1])
+        merged = (abreast * np.maximum(1 - distance / contact, 0)).sum(axis=1).mean()
+        yield _Cut(low, high, float(weight), _harmonic_decay(distance.min(axis=0), self._radius, other), merged)
 
     def _distances(self, rows: Indices, s: Reals) -> Reals:
         """(places, rows): to each neighbour, continued along its own line beyond where it lies abreast."""

@@ -17,6 +17,7 @@ _EXPORTS = {
     "model._antenna": ["Antenna"],
     "model._circuit": ["Line", "Series", "Shunt", "Stub", "Transformer", "TwoPort"],
     "model._diagnostics": ["Diagnostic"],
+    "model._earthing": ["ground_rod", "radials"],
     "model._errors": ["HalfwaveError", "HalfwaveWarning", "UnsupportedError"],
     "model._ground": ["PERFECT_GROUND", "Ground", "RadialScreen", "SecondMedium", "Soil"],
     "model._impedance": ["ParallelRLC", "RationalImpedance", "SeriesRLC", "Trap"],
@@ -40,6 +41,7 @@ _EXPORTS = {
     "formats._touchstone": ["to_network"],
     "analysis._check": ["check"],
     "analysis._compare": ["ComparedValue", "TheoryComparison", "compare_theory"],
+    "analysis._ground_system": ["GroundSystemLoss", "ground_system_loss"],
     "analysis._run": ["CaseResult", "run"],
     "analysis._save": ["save"],
     "analysis._tables": ["ResultTable"],
@@ -57,6 +59,8 @@ if TYPE_CHECKING:
     from halfwave.analysis._compare import ComparedValue as ComparedValue
     from halfwave.analysis._compare import TheoryComparison as TheoryComparison
     from halfwave.analysis._compare import compare_theory as compare_theory
+    from halfwave.analysis._ground_system import GroundSystemLoss as GroundSystemLoss
+    from halfwave.analysis._ground_system import ground_system_loss as ground_system_loss
     from halfwave.analysis._run import CaseResult as CaseResult
     from halfwave.analysis._run import run as run
     from halfwave.analysis._save import save as save
@@ -79,6 +83,8 @@ if TYPE_CHECKING:
     from halfwave.model._circuit import Transformer as Transformer
     from halfwave.model._circuit import TwoPort as TwoPort
     from halfwave.model._diagnostics import Diagnostic as Diagnostic
+    from halfwave.model._earthing import ground_rod as ground_rod
+    from halfwave.model._earthing import radials as radials
     from halfwave.model._errors import HalfwaveError as HalfwaveError
     from halfwave.model._errors import HalfwaveWarning as HalfwaveWarning
     from halfwave.model._errors import UnsupportedError as UnsupportedError

@@ -6,6 +6,7 @@ _save            `save`: write a deck or a solution's results
 _compare         `compare_theory`: closed forms beside the solver
 _theory_record   every figure of a textbook antenna
 _link_budget     the terms of a link, in decibels
+_ground_system   `ground_system_loss`, against the antenna that _ideal_ground makes
 _bands           resonances and SWR bandwidths
 _matching        L-networks
 """

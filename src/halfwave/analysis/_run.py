@@ -8,6 +8,7 @@ import numpy as np
 
 from halfwave.analysis import _tables
 from halfwave.analysis._check import require_excitation, with_line
+from halfwave.analysis._ground_system import ground_system_record
 from halfwave.analysis._tables import ResultTable
 from halfwave.formats import _results
 from halfwave.formats._model import Case, CouplingRequest, Request
@@ -186,6 +187,7 @@ def case_record(result: CaseResult, *, beams: bool) -> Record:
         record |= dict.fromkeys(("peak_gain_dbi", "efficiency", "power_balance"), np.full(len(frequencies), np.nan))
     else:
         record = _results.solution_record(result.solution)
+        record |= ground_system_record(result.solution)
         if beams or len(frequencies) == 1:
             record["beam"] = _beam_columns(result.solution)
     if result.case.sources:

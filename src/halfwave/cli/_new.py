@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 KINDS = (
     "dipole, inverted-v, folded-dipole, monopole, ground-plane, end-fed, loop, small-loop, yagi, moxon, "
-    "log-periodic or helix"
+    "log-periodic, helix, vertical, inverted-l or beverage"
 )
 _PVC_PERMITTIVITY = 3.5
 
@@ -47,7 +47,17 @@ def new(
     angle: Annotated[
         float | None, _option("DEG", "inverted-v: between the arms. ground-plane: the droop.", "angle")
     ] = None,
-    radials: Annotated[int | None, _option("N", "ground-plane: by default 4.")] = None,
+    radials: Annotated[int | None, _option("N", "ground-plane: by default 4. vertical, inverted-l: 16.")] = None,
+    radial_length: Annotated[str | None, _option("L", "vertical, inverted-l: by default a quarter wave.")] = None,
+    placement: Annotated[
+        str | None, _option("WHERE", "Of their radials: buried (the default), surface, or raised to --height.")
+    ] = None,
+    depth: Annotated[str | None, _option("L", "Of buried radials: by default 5 cm.")] = None,
+    mast: Annotated[str | None, _option("L", "inverted-l: its upright part; by default an eighth wave.")] = None,
+    wire_length: Annotated[
+        str | None, typer.Option("--length", metavar="L", help="beverage: by default 1.5 wavelengths.")
+    ] = None,
+    rod: Annotated[str | None, _option("L", "beverage: length of its ground rods; by default 1.2 m.")] = None,
     spacing: Annotated[str | None, _option("L", "folded-dipole: between the wires.")] = None,
     diameter: Annotated[str | None, _option("L", "small-loop: of the ring.")] = None,
     highest: Annotated[
@@ -60,6 +70,8 @@ def new(
     as_json: Json = False,
 ) -> None:
     """Write a commented deck for an antenna of the catalogue, tuned by the solver for your wire and height."""
+    from halfwave.analysis._ground_system import ground_system_record
+    from halfwave.cli._summary import describe_ground_system
     from halfwave.design.catalogue._kinds import CATALOGUE, kind_named, new
     from halfwave.formats._atomic import write_atomically
     from halfwave.model._constants import SPEED_OF_LIGHT
@@ -79,13 +91,20 @@ def new(
         return None if text is None else parse_length(text, SPEED_OF_LIGHT / hertz, name=name)
 
     site = chosen_ground(None if height is None else Ground("average"), ground, soil)
-    if site is None and (height is not None or (ground is not None and CATALOGUE[kind].grounded)):
+    needs_ground = CATALOGUE[kind].grounded or CATALOGUE[kind].earthed
+    if site is None and (height is not None or (ground is not None and needs_ground)):
         subject = f"a {kind}" if height is None else "--height"
         raise HalfwaveError(f"{subject} needs a ground, got --ground {ground}")
     shape = {
         "elements": elements,
         "angle": angle,
         "radials": radials,
+        "radial_length": length("radial length", radial_length),
+        "placement": placement,
+        "depth": length("depth", depth),
+        "mast": length("mast", mast),
+        "length": length("length", wire_length),
+        "rod": length("rod", rod),
         "spacing": length("spacing", spacing),
         "diameter": length("diameter", diameter),
         "highest": None if highest is None else parse_frequency(highest),
@@ -118,12 +137,16 @@ def new(
         if output is not None:
             write_atomically(output, model.text)
         solution = solve_quietly(model.antenna.replace(z0=CATALOGUE[kind].z0), model.frequencies)
-        gain = solution.pattern(model.frequencies[0]).peak.gain_dbi
+        pattern = solution.pattern(model.frequencies[0])
+        gain = pattern.peak.gain_dbi
+        over_soil: dict[str, Any] = ground_system_record(solution)
+        if CATALOGUE[kind].earthed:
+            over_soil["rdf_db"] = pattern.rdf_db
     if as_json:
         record = {"kind": kind, "output": output, **console.warning_keys(solution.diagnostics)}
         figures = port_record(solution) | {"z0_ohm": solution.antenna.z0, "peak_gain_dbi": gain}
         figures |= {"harmonics": harmonics} if harmonics else {}
-        console.print_json(record | {"parameters": model.parameters} | figures | {"deck": model.text})
+        console.print_json(record | {"parameters": model.parameters} | figures | over_soil | {"deck": model.text})
         return
     console.say(f"{model.comments.splitlines()[0]} (lengths in metres)")
     console.print_table(None, _dimensions(model), left=3)
@@ -132,6 +155,10 @@ def new(
     console.say()
     if harmonics:
         console.say(_describe_harmonics(harmonics, len(model.frequencies)))
+    if "ground_system" in over_soil:
+        console.say(f"The ground system {describe_ground_system(over_soil['ground_system'], 0)}.")
+    if "rdf_db" in over_soil:
+        console.say(f"Directivity (RDF) {pattern.rdf_db:.1f} dB, front-to-back {pattern.front_to_back_db:.1f} dB.")
     where = f" at {format_frequency(model.frequencies[0])}" if len(model.frequencies) > 1 else ""
     console.say(f"Peak gain {gain:.2f} dBi{where}. Wrote {output}.")
 

@@ -33,6 +33,7 @@ _UNITS = {
 _BEAM_COLUMNS = {
     "front_to_back_db": "F/B (dB)",
     "take_off_deg": "take-off (°)",
+    "rdf_db": "RDF (dB)",
     "azimuth_beamwidth_deg": "az width (°)",
     "elevation_beamwidth_deg": "el width (°)",
     "e_plane_beamwidth_deg": "E width (°)",
@@ -103,6 +104,8 @@ def _print_sweep(record: Record) -> None:
         "gain (dBi)": [fixed(gain) for gain in record["peak_gain_dbi"]],
         "efficiency (%)": [fixed(100 * share, 1) for share in record["efficiency"]],
     }
+    if "ground_system" in record:
+        shared["ground system (dB)"] = [fixed(db, 1) for db in record["ground_system"]["loss_db"]]
     for name, header in _BEAM_COLUMNS.items():
         if name in record.get("beam", {}):
             shared[header] = [fixed(value, 1) for value in record["beam"][name]]
@@ -173,6 +176,7 @@ def _radiation(record: Record, index: int, beam: dict[str, float]) -> Iterator[t
         yield "Gain", f"{fixed(gain)} dBi{reference} towards {direction}"
         if over_ground:
             yield "Take-off angle", fixed(beam["take_off_deg"], 1, "°")
+            yield "Directivity (RDF)", fixed(beam["rdf_db"], 1, " dB")
         ratio = beam["front_to_back_db"]
         yield "Front-to-back", fixed(ratio, 1, " dB") if ratio < 100 else "over 100 dB"
         for plane, label in _PLANES.items():
@@ -190,6 +194,14 @@ def _radiation(record: Record, index: int, beam: dict[str, float]) -> Iterator[t
         ]
         if losses:
             yield "Power lost in", ", ".join(losses)
+    if "ground_system" in record:
+        yield "Ground system", describe_ground_system(record["ground_system"], index)
+
+
+def describe_ground_system(figures: Record, index: int) -> str:
+    """What the radials or the rod cost at one frequency."""
+    db, resistance, ideal = (figures[key][index] for key in ("loss_db", "loss_ohm", "ideal_efficiency"))
+    return f"costs {fixed(db, 1)} dB ({fixed(resistance, 1)} Ω); efficiency on an ideal one {_percent(ideal)}"
 
 
 def _print_columns(title: str, columns: Columns) -> None:

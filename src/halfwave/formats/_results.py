@@ -80,6 +80,7 @@ def beam_figures(pattern: "Pattern") -> dict[str, float]:
         "front_to_back_db": pattern.front_to_back_db,
         **({"take_off_deg": pattern.take_off_angle} if pattern.half_space else {}),
         **{f"{plane.replace('-', '_')}_beamwidth_deg": width or np.nan for plane, width in widths.items()},
+        **({"rdf_db": pattern.rdf_db} if pattern.half_space else {}),
     }
 
 

@@ -49,7 +49,7 @@ def test_it_answers_only_its_own_pages(serving, monkeypatch):
         ({"text": STARTER.replace("EX 0 1 51 0 1 0", "EX 1 1 1 0 45 0 0")}, "plane wave"),
         ({"parameters": {"width": 1}}, "width"),
         ({"parameters": {"length": "1\nGE"}}, "real number"),
-        ({"parameters": {"height": -1}}, "buried"),
+        ({"parameters": {"height": 0}}, "surface"),
         ({"sweep": [14, 13, 11]}, "end above its start"),
         ({"sweep": [13, 14, 1e9]}, "number of points"),
         ({"sweep": [13, None, 11]}, "real number"),

@@ -39,6 +39,10 @@ class Specification:
     def wavelength(self) -> float:
         return SPEED_OF_LIGHT / self.frequency
 
+    @property
+    def outer_radius(self) -> float:
+        return self.radius + (self.insulation.thickness if self.insulation else 0.0)
+
     def in_free_space(self) -> "Specification":
         return replace(self, height=None, ground=None)
 
@@ -60,8 +64,12 @@ class Specification:
         *,
         sweep: str = "FR 0 1 0 0 freq 0",
         grounded: bool = False,
+        insulated_tags: Sequence[int] = (0,),
     ) -> Model:
-        """The model of a deck with these cards. They may use the symbols `freq`, `radius` and `height`."""
+        """The model of a deck with these cards. They may use `freq`, `radius` and, unless `grounded`, `height`.
+
+        Any insulation covers the wires of `insulated_tags`, of which 0 is all.
+        """
         settings = [_symbol_card(*symbol) for symbol in (*self._shared_symbols(grounded), *symbols)]
         metal = self.material.name or f"{self.material.conductivity:g} S/m"
         ground, _, _ = describe_ground(self.ground).partition(" (")  # the GN card has the soil's constants
@@ -72,9 +80,9 @@ class Specification:
             "CE",
             *settings,
             *wires,
-            f"GE {int(self.ground is not None)}",
+            self._geometry_end(grounded),
             self._ground_card(),
-            *self._loss_cards(),
+            *self._loss_cards(insulated_tags),
             *circuit,
             sweep,
             "XQ",
@@ -90,12 +98,18 @@ class Specification:
             shared.append(("coat", self.insulation.thickness, "thickness of the insulation"))
         return shared
 
-    def _loss_cards(self) -> list[str]:
+    def _geometry_end(self, grounded: bool) -> str:
+        if self.ground is None:
+            return "GE 0"
+        on_soil = grounded and not self.ground._mirrors_currents
+        return "GE -1" if on_soil else "GE 1"  # -1 lets NEC-4 take wires into the soil
+
+    def _loss_cards(self, insulated_tags: Sequence[int]) -> list[str]:
         cards = []
         if self.material.conductivity < math.inf:
             cards.append(f"LD 5 0 0 0 {self.material.conductivity:g}")
         if self.insulation:
-            cards.append(f"LD 7 0 0 0 {self.insulation.permittivity:g} radius+coat")
+            cards += [f"LD 7 {tag} 0 0 {self.insulation.permittivity:g} radius+coat" for tag in insulated_tags]
         return cards
 
     def _ground_card(self) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from halfwave.design.catalogue import _beams, _end_fed, _loops, _wires
+from halfwave.design.catalogue import _beams, _earthed, _end_fed, _loops, _wires
 from halfwave.design.catalogue._deck import Specification, aligned, to_figures
 from halfwave.formats._model import Model
 from halfwave.model import _checks as check
@@ -32,6 +32,7 @@ class CatalogueEntry:
     z0: float = 50.0
     matched: bool = False  # to z0; the others are cut to resonance
     grounded: bool = False  # it stands on the ground, and takes no height
+    earthed: bool = False  # it has radials or rods, and so always a soil
 
 
 CATALOGUE = {
@@ -49,6 +50,9 @@ CATALOGUE = {
         _beams.log_periodic, radius=1 / 1500, largest_radius=0.0125, material="aluminium", matched=True
     ),
     "helix": CatalogueEntry(_loops.helix, radius=1 / 400, largest_radius=0.005, matched=True, grounded=True),
+    "vertical": CatalogueEntry(_earthed.vertical, radius=1 / 10_000, earthed=True),
+    "inverted-l": CatalogueEntry(_earthed.inverted_l, radius=1 / 10_000, earthed=True),
+    "beverage": CatalogueEntry(_earthed.beverage, radius=1 / 10_000, z0=450.0, earthed=True),
 }
 KINDS = tuple(CATALOGUE)
 _SYNONYMS = {
@@ -89,11 +93,13 @@ def new(
         radius: Of the wire, in metres; by default one that suits the kind and the frequency.
         material: A `Material` or the name of one; by default copper, or aluminium for a beam of rods.
         insulation: A lossless sleeve on the wire.
-        height: Of the feed point, in metres. Without it the antenna is in free space.
+        height: Of the feed point, in metres. Without it the antenna is in free space, unless it has radials
+            or rods: then it is the height of the radials, or of a Beverage's wire.
         ground: What lies below; by default average soil.
         **shape: What only some kinds have: `elements` (yagi), `angle` (inverted-v, ground-plane), `radials`
-            (ground-plane), `spacing` (folded-dipole), `diameter` (small-loop), `highest` (log-periodic),
-            `bands` (end-fed), `turns` and `left_handed` (helix).
+            (ground-plane, vertical, inverted-l), `radial_length`, `placement` and `depth` (vertical, inverted-l),
+            `mast` (inverted-l), `length` and `rod` (beverage), `spacing` (folded-dipole), `diameter` (small-loop),
+            `highest` (log-periodic), `bands` (end-fed), `turns` and `left_handed` (helix).
 
     Returns:
         A deck whose SY symbols are the antenna's dimensions.
@@ -103,7 +109,8 @@ def new(
     allowed = list(inspect.signature(entry.make).parameters)[1:]
     for option in shape:
         if option not in allowed:
-            takes = f"takes {' and '.join(allowed)}" if allowed else "has no options of its own"
+            names = (" and " if len(allowed) < 3 else ", ").join(allowed)
+            takes = f"takes {names}" if allowed else "has no options of its own"
             raise HalfwaveError(f"the kind {name} {takes}, got {option}")
     frequency = check.between("frequency", frequency, 1e4, 1e11)
     wavelength = SPEED_OF_LIGHT / frequency
@@ -146,6 +153,11 @@ def _checked_site(name: str, height: float | None, ground: Ground | None) -> tup
     """The height and the ground that this kind gets, from those asked for."""
     if ground is not None and (check.instance("ground", ground, Ground).screen or ground.second_medium):
         raise UnsupportedError("the catalogue takes a plain ground, got one with a screen or a second medium")
+    if CATALOGUE[name].earthed:
+        if ground is not None and (ground.soil is None or ground.method != "sommerfeld"):
+            given = ground.method if ground.soil else "perfect"
+            raise HalfwaveError(f"the kind {name} needs a Sommerfeld ground, got a {given} one")
+        return None if height is None else check.positive("height", height), ground or Ground("average")
     if CATALOGUE[name].grounded:
         if height:
             raise HalfwaveError(f"a {name} stands on its ground and takes no height, got {height!r}")

@@ -255,6 +255,11 @@ class Pattern:
         return 90 - self._beam[0]
 
     @property
+    def rdf_db(self) -> float:
+        """The receiving directivity factor: peak gain over average gain, which is the peak's directivity."""
+        return self.peak.directivity_dbi
+
+    @property
     def front_to_back_db(self) -> float:
         """The peak over the opposite direction; over a ground, the opposite azimuth at the same elevation."""
         theta, phi, _ = self._beam

@@ -37,8 +37,8 @@ def _missing_electrode(antenna: Antenna, grounded_wires: list[int]) -> Diagnosti
     others = f" and {len(grounded_wires) - 1} more end" if len(grounded_wires) > 1 else " ends"
     text = (
         f"{antenna._label(grounded_wires[0])}{others} on real ground, and the earth electrode is not modelled: "
-        "its resistance is missing from the impedance and the gain; draw a rod or radials in a Sommerfeld "
-        "ground, or add it as a load"
+        "its loss and reactance are missing, and may be large (a 7 MHz vertical reads 52 Ω so, and 115 − j45 Ω "
+        "on a 1.2 m rod); draw a rod or radials below z = 0 in a Sommerfeld ground"
     )
     return Diagnostic("earth-electrode-missing", text, wires=tuple(grounded_wires))
 

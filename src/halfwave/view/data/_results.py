@@ -224,16 +224,20 @@ def without_distant_wires(wires: list[SampledWire], fittings: Fittings) -> tuple
 
 
 def bounds(wires: list[SampledWire], over_ground: bool) -> Reals:
-    """The (3, 2) limits of a box round the wires, with a margin, no side very thin, and its floor on the ground."""
+    """The (3, 2) limits of a box round the wires, with a margin and no side very thin.
+
+    Its floor is on the ground, or just under the deepest buried wire.
+    """
     points = np.concatenate([wire.points for wire in wires])
     low, high = points.min(axis=0), points.max(axis=0)
     if over_ground:
-        low[2] = 0
+        low[2], high[2] = min(low[2], 0), max(high[2], 0)
     longest = (high - low).max()
     half = np.maximum(high - low, _THINNEST_BOX * longest) / 2 + _BOX_MARGIN * longest
     limits = (low + high)[:, None] / 2 + half[:, None] * [-1, 1]
     if over_ground:
-        limits[2] -= limits[2, 0]
+        floor = low[2] - _BOX_MARGIN * longest if low[2] < 0 else 0
+        limits[2] += floor - limits[2, 0]
     return limits
 
 

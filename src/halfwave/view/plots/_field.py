@@ -98,14 +98,15 @@ def plot_near_field(
     plane = plane or max(_PLANES, key=lambda name: _fullest_slice(wires, _PLANES[name][2])[0])
     across, up, through = _PLANES[plane]
     offset = _fullest_slice(wires, through)[1] if offset is None else check.finite("offset", offset)
-    on_ground = snapshot.over_ground and up == 2
+    into_soil = snapshot.over_ground and corners[:, 2].min() < 0
+    on_ground = snapshot.over_ground and up == 2 and not into_soil
     limits = (
         _window(corners[:, [across, up]], snapshot.wavelength, on_ground)
         if extent is None
         else _checked_extent(extent)
     )
     lowest = limits[1, 0] if up == 2 else offset
-    if snapshot.over_ground and lowest < 0:
+    if snapshot.over_ground and lowest < 0 and not into_soil:
         raise HalfwaveError(f"the map must lie above the ground, got z = {lowest:g} m")
     scale = 1.0 if power is None else np.sqrt(check.positive("power", power) / snapshot.input_power)
 
@@ -130,6 +131,8 @@ def plot_near_field(
         norm=LogNorm(bottom, top),
         interpolation="bilinear",
     )
+    if into_soil and up == 2:
+        ax.axhline(0, color="white", linewidth=0.8, linestyle="--")
     outline = [withStroke(linewidth=2.6, foreground="black")]
     ax.plot(
         wires[:, across],

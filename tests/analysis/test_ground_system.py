@@ -60,14 +60,14 @@ def test_the_warning_for_a_ground_contact_says_truly_what_a_rod_does():
 
 
 def test_the_loss_tends_to_zero_as_radials_grow_many_and_long():
-    sizes = [(2, 3), (4, 5), (16, 10), (48, 15), (120, 21)]
-    losses = [loss(vertical(hw.radials(count, length, 1e-3, depth=0.02))) for count, length in sizes]
-    db = [each.db for each in losses]
-    assert db[0] > 3
-    assert db[:4] == sorted(db[:4], reverse=True)
-    assert abs(db[-1]) < 0.2
-    assert abs(losses[-1].resistance) < 1.5
-    assert losses[-1].ideal_efficiency == pytest.approx(0.3, abs=0.02)
+    sizes = [(2, 3), (4, 5), (8, 10), (16, 10), (32, 10), (64, 10), (64, 15)]
+    solutions = [solve_quietly(vertical(hw.radials(*size, 1e-3, depth=0.05)), HERTZ) for size in sizes]
+    db = [hw.ground_system_loss(each).db for each in solutions]
+    assert db == sorted(db, reverse=True)
+    assert db[0] > 3 > 0.3 > db[4] > 0 == db[-1]
+    # The ideal is what a full system of quarter waves really comes to, and not merely something that it passes.
+    full = solutions[5]
+    assert full.efficiency == pytest.approx(hw.ground_system_loss(full).ideal_efficiency, rel=0.05)
 
 
 SYSTEMS = {
@@ -83,7 +83,7 @@ SYSTEMS = {
 
 @pytest.mark.parametrize("name", SYSTEMS)
 def test_the_loss_shows_in_the_far_field_and_at_the_feed(name):
-    """The far field is another route to the decibels, though the radials' own currents add a little to it."""
+    """The peak gain and the resistance of a plain monopole are other routes to the two figures."""
     solution = solve_quietly(SYSTEMS[name], HERTZ)
     ideal = solve_quietly(vertical([], ground=hw.Ground("average", method="mininec")), HERTZ)
     found = hw.ground_system_loss(solution)
@@ -109,7 +109,7 @@ def test_the_loss_is_the_same_through_a_transformer_and_for_a_mast_drawn_through
 
 
 def test_a_half_wave_needs_little_of_its_ground():
-    assert 0 < loss(vertical([hw.ground_rod(1.2, 8e-3)], length=20)).db < 1
+    assert loss(vertical([hw.ground_rod(1.2, 8e-3)], length=20)).db < 1
 
 
 def test_two_verticals_far_apart_lose_what_one_does_at_each_frequency():

@@ -1,8 +1,12 @@
 """What an antenna's radials or rod cost, against an ideal ground system.
 
-Both antennas are driven to the same ∫|I|² dl along the radiator, so that they radiate alike, and their input powers
-are compared. For a vertical that is fed at its base, that is Brown's R / R_ideal. Unlike that ratio it also holds
-behind a matching network, at a voltage feed and for several feeds.
+The ideal takes no power from the antenna's near field, and leaves the soil to reflect its wave. With the two
+efficiencies η and η_ideal, and the feed's resistance R:
+
+    decibels = 10 log(η_ideal / η),        ohms = R (1 − η / η_ideal)
+
+The usual R − R_ideal would not do: it fails behind a matching network, and long radials raise the radiation
+resistance, so it would rank them below short ones that give less signal.
 """
 
 from dataclasses import dataclass
@@ -34,9 +38,9 @@ class GroundSystemLoss:
     """What `ground_system_loss` finds. Each value has the shape of the frequencies."""
 
     db: Reals
-    """How much more power the antenna needs than on an ideal ground system, for the same current."""
+    """How much less it radiates than on an ideal ground system; zero if it radiates as much or more."""
     resistance: Reals
-    """Ohms: the part of the feed's resistance that takes this power; of several feeds, the mean."""
+    """Ohms: the part of the feed's resistance that this loss stands for; of several feeds, the mean."""
     ideal_efficiency: Reals
     """The efficiency on an ideal ground system, which still loses power to the soil further out."""
 
@@ -68,27 +72,17 @@ def ground_system_loss(solution: "Solution") -> GroundSystemLoss:
     if _is_terminated(ideals[0]):
         raise ideal_ground.no_ground_system("an antenna that works over a perfect conductor, got a terminated one")
 
-    real, ideal, upright = np.zeros((3, len(hertz)))  # ∫|I|² dl
-    for index, start, end, wire in kept:
-        if index not in radials.raised:
-            at = sample_places(wire, hertz.max())
-            step = wire.length * at[1]
-            squares = _squares(solution, antenna.wires[index], np.minimum(start + (end - start) * at, 1))
-            real += step * squares.sum(axis=1)
-            upright += step * squares @ (abs(np.diff(wire.point_at(at)[:, 2])) > _UPRIGHT * step)
-            ideal += step * np.concatenate([_squares(each, wire, at) for each in ideals]).sum(axis=1)
-    if np.all(upright < _LEAST_UPRIGHT * real):
+    radiator = [part.wire for part in kept if part.index_in_antenna not in radials.raised]
+    if _upright_share(ideals[0], radiator) < _LEAST_UPRIGHT:
         raise ideal_ground.no_ground_system("an antenna that works against the ground, got a horizontal one")
-    watts = _input_power(solution)
-    ideal_watts = np.concatenate([_input_power(each) for each in ideals]) * real / ideal
-    feed_squares = sum(abs(np.ravel(port.current)) ** 2 for port in solution.ports)
+
+    ideal_efficiency = np.concatenate([np.ravel(each.efficiency) for each in ideals])
+    ideal_efficiency = ideal_efficiency.reshape(np.shape(solution.frequency))[()]
+    # Long radials also improve the reflection of the wave. That is a gain, and no part of this loss.
+    share_kept = np.minimum(solution.efficiency / ideal_efficiency, 1)
+    resistance = 2 * solution.power.input / sum(abs(port.current) ** 2 for port in solution.ports)
     with np.errstate(divide="ignore", invalid="ignore"):
-        figures = (
-            10 * np.log10(watts / ideal_watts),
-            2 * (watts - ideal_watts) / feed_squares,
-            np.concatenate([np.ravel(each.efficiency) for each in ideals]),
-        )
-    return GroundSystemLoss(*(values.reshape(np.shape(solution.frequency))[()] for values in figures))
+        return GroundSystemLoss(10 * np.log10(1 / share_kept), resistance * (1 - share_kept), ideal_efficiency)
 
 
 def ground_system_record(solution: "Solution") -> dict[str, dict[str, Reals]]:
@@ -142,12 +136,13 @@ def _is_terminated(ideal: "Solution") -> bool:
     return len(set(conductor_of_wires(wiring)[wiring.grounded_wires])) < wiring.grounded.sum()
 
 
-def _squares(solution: "Solution", wire: Wire, at: Reals) -> Reals:
-    """(frequencies, steps): the mean of |I|² over each step between the fractions `at`."""
-    squares = abs(solution.current(wire, at)).reshape(-1, len(at)) ** 2
-    return (squares[:, :-1] + squares[:, 1:]) / 2
-
-
-def _input_power(solution: "Solution") -> Reals:
-    """(frequencies,) in watts, without the far field that `solution.power` would integrate."""
-    return np.sum([np.ravel(port.voltage * np.conj(port.current)).real for port in solution.ports], axis=0) / 2
+def _upright_share(solution: "Solution", wires: list[Wire]) -> float:
+    """How much of ∫|I|² dl along these wires is on their upright parts, at the frequency where that is most."""
+    whole, upright = np.zeros((2, np.size(solution.frequency)))
+    for wire in wires:
+        at = sample_places(wire, float(np.max(solution.frequency)))
+        step = wire.length * at[1]
+        squares = abs(solution.current(wire, (at[:-1] + at[1:]) / 2)).reshape(len(whole), -1) ** 2
+        whole += step * squares.sum(axis=1)
+        upright += step * squares @ (abs(np.diff(wire.point_at(at)[:, 2])) > _UPRIGHT * step)
+    return float(np.max(upright / whole))

@@ -1,7 +1,7 @@
 """Find an antenna's ground system, and make the same antenna on an ideal one.
 
-The ideal is the limit of ever more and longer radials: a perfect conductor under the antenna. So the wires are cut
-off at the surface, and radials that lie on the soil become part of that plane. Raised radials stay above it.
+The ideal is a perfect conductor for the currents, with the soil left for the far field. So the wires are cut off at
+the surface, and radials that lie on the soil become part of that plane. Raised radials stay above it.
 """
 
 import copy

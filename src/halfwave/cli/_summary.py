@@ -201,6 +201,8 @@ def _radiation(record: Record, index: int, beam: dict[str, float]) -> Iterator[t
 def describe_ground_system(figures: Record, index: int) -> str:
     """What the radials or the rod cost at one frequency."""
     db, resistance, ideal = (figures[key][index] for key in ("loss_db", "loss_ohm", "ideal_efficiency"))
+    if db == 0:
+        return f"costs nothing: it matches or beats an ideal one, on which the efficiency is {_percent(ideal)}"
     return f"costs {fixed(db, 1)} dB ({fixed(resistance, 1)} Ω); efficiency on an ideal one {_percent(ideal)}"
 
 

@@ -157,7 +157,7 @@ class _Receiving:
     def incident(self, mesh: Mesh, frequency: float) -> Complexes:
         """∫ P_m E·t ds in volts, (the mesh's rows, sources)."""
         antenna, half_vector = mesh.layout.antenna, (mesh.end - mesh.start) / 2
-        count = MOST_POINTS if antenna._reflection_jumps else _FIELD_POINTS
+        count = MOST_POINTS if antenna._reflection_jumps or mesh.layout.has_buried else _FIELD_POINTS
         points = mesh.start[:, None] + (1 + gauss_table().nodes[count, :count, None]) * half_vector[:, None]
         tested, moments = np.arange(MOST_MOMENTS) <= mesh.order[:, None] + EXTRA_ORDERS, []
         for source in self._sources:

@@ -4,7 +4,9 @@ By reciprocity a buried moment m adds −jkη/4π m·E to r e^(jkr) Eθ or Eφ, 
 that polarisation from that direction makes at its place (`_transmission`). No image stands for this.
 """
 
+import copy
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -47,8 +49,16 @@ class BuriedRadiator(Radiator):
         steps = np.diff(self._places[2], prepend=-np.inf, append=np.inf)
         self._levels = np.flatnonzero(steps * k.max() * abs(self._permittivity).max() ** 0.5 > _SAME_DEPTH)
 
-        x, y, z = k.max() * (positions - (positions.min(axis=0) + positions.max(axis=0)) * (0.5, 0.5, 0)).T
-        self.bounds = (SourceBounds(math.sqrt((x * x + y * y + z * z).max()), math.sqrt((x * x + y * y).max())),)
+        self.bounds = _bounds(positions, k.max())
+
+    @cached_property
+    def without_remote(self) -> "BuriedRadiator":  # type: ignore[override]
+        if self._in_air is None or self._in_air.without_remote is self._in_air:
+            return self
+        near = copy.copy(self)
+        near._in_air = self._in_air.without_remote
+        near.bounds = _bounds(np.concatenate([self._places.T, near._in_air.positions]), self._k.max())
+        return near
 
     def _buried_field(self, theta: Reals, phi: Reals, row: int) -> tuple[Complexes, Complexes]:
         """For flat arrays of angles. A negative sine of theta turns both unit vectors, as it should."""
@@ -83,6 +93,11 @@ class BuriedRadiator(Radiator):
         if self._in_air is not None:
             field += self._in_air.field_towards(theta, phi, rows).transpose(0, 2, 1)
         return (field.real**2 + field.imag**2).sum(axis=1)
+
+
+def _bounds(positions: Reals, k: float) -> tuple[SourceBounds]:
+    x, y, z = k * (positions - (positions.min(axis=0) + positions.max(axis=0)) * (0.5, 0.5, 0)).T
+    return (SourceBounds(math.sqrt((x * x + y * y + z * z).max()), math.sqrt((x * x + y * y).max())),)
 
 
 @summing_kernel

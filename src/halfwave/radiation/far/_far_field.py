@@ -72,8 +72,10 @@ def sampling_warnings(
 ) -> list[Diagnostic]:
     """What the radiated power and the peak of `moments` (1, M, 3) would warn of, without computing them."""
     k = np.array([2 * np.pi * frequency / SPEED_OF_LIGHT])
-    radiator = _buried_radiator(positions, moments, k, ground)
-    radiator = radiator or PointRadiator(positions, moments, None, k, ETA_0, ground).without_remote
+    whole = _buried_radiator(positions, moments, k, ground) or PointRadiator(
+        positions, moments, None, k, ETA_0, ground
+    )
+    radiator = whole.without_remote
     found = power_warning(radiator, _MOST_DIGITS), peak_warning(radiator, _MOST_SPARE)
     return [warning for warning in found if warning]
 
@@ -100,7 +102,8 @@ def power_and_peak(
         if radiator is None:
             if uniform and band.sum() * len(positions) > _WORTH_CONDENSING:
                 sources = condensed(*sources, k[band].max())
-            radiator = PointRadiator(*sources, None, k[band], ETA_0, ground).without_remote
+            radiator = PointRadiator(*sources, None, k[band], ETA_0, ground)
+        radiator = radiator.without_remote
         radiator.announced = announced
         radiated[band] = total_strength(radiator, digits=_SWEEP_DIGITS) / (2 * ETA_0)
         if peaks:

@@ -86,7 +86,7 @@ class PointRadiator(Radiator):
         eta: float,
         ground: Ground | None,
     ) -> None:
-        self._positions, self._electric, self._magnetic = positions, electric, magnetic
+        self.positions, self._electric, self._magnetic = positions, electric, magnetic
         self._k, self._eta, self._ground = k, eta, ground
         self._highest_k = float(k.max())
         self.count, self.half_space = len(k), ground is not None
@@ -166,7 +166,7 @@ class PointRadiator(Radiator):
     def has_other_means(self, directions: float) -> bool:
         if self._magnetic is not None or (self._ground is not None and not self._ground._lossless):
             return False
-        by_pairs = NANOSECONDS_A_PAIR * len(self._positions)  # a source, where the grid takes about one a direction
+        by_pairs = NANOSECONDS_A_PAIR * len(self.positions)  # a source, where the grid takes about one a direction
         return directions >= max(by_pairs, _FEW_DIRECTIONS)
 
     def total_by_other_means(self) -> Reals:
@@ -252,7 +252,7 @@ class PointRadiator(Radiator):
         """The sources `chosen` alone, which are not split again."""
         magnetic = None if self._magnetic is None else self._magnetic[:, chosen]
         part = PointRadiator(
-            self._positions[chosen], self._electric[:, chosen], magnetic, self._k, self._eta, self._ground
+            self.positions[chosen], self._electric[:, chosen], magnetic, self._k, self._eta, self._ground
         )
         part.__dict__["_split"] = None
         return part
@@ -280,4 +280,4 @@ class PointRadiator(Radiator):
         """The most that each source can add to |r E|, with its image: volts, shape (F, M)."""
         sizes = sum(kind.scale * np.linalg.norm(kind.moments, axis=1) for kind in self._sources)
         limits = sizes * self._k[:, None] * (2 if self.half_space else 1) / (4 * np.pi)
-        return limits[:, : len(self._positions)]
+        return limits[:, : len(self.positions)]

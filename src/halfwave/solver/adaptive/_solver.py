@@ -108,7 +108,10 @@ class AdaptiveSolver(Generic[Answer]):
         """Most of what a band needs of its mesh shows in a rough look, which is cheaper than a first round."""
         if len(hertz) <= _FEW_FREQUENCIES:
             return functions
-        if functions.unknowns > tuning.PREVIEW_BY_POINTS_FROM or not self._sweep_nodes(functions, hertz):
+        swept = self._sweep_nodes(functions, hertz) > 0
+        if swept and self._layout.has_buried and functions.unknowns < tuning.SMALL_MESH:
+            return functions  # here a preview costs much of a round, and a generous first mesh seldom falls short
+        if functions.unknowns > tuning.PREVIEW_BY_POINTS_FROM or not swept:
             return self._loop.converge(functions, hertz[[len(hertz) // 4, -1]], 0, preview=True)[0]
         if self._layout.span_tips.sum() >= tuning.PREVIEW_BY_SWEEP_TIPS:
             return self._previewed_by_sweep(functions, hertz)

@@ -11,11 +11,12 @@ from halfwave.model._constants import DEFAULT_TOLERANCE
 from halfwave.model._ports import DEFAULT_GAP_RADII
 from halfwave.numerics._arrays import Indices, Reals
 from halfwave.solver import _tuning as tuning
+from halfwave.solver.geometry._kinds import SOIL
 from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.mesh._basis import HIGHEST_ORDER
 from halfwave.solver.mesh._mesh import Mesh
 from halfwave.solver.mesh._plan import MOST_LEVELS, MeshPlan
-from halfwave.solver.mesh._soil_waves import span_wavenumbers
+from halfwave.solver.mesh._soil_waves import soil_permittivity, span_wavenumbers
 
 _DEGREES = np.arange(1, HIGHEST_ORDER)
 _DOUBLE_FACTORIALS = np.cumprod(2.0 * _DEGREES + 1)
@@ -62,7 +63,7 @@ def first_mesh(layout: Layout, k: float, tolerance: float, *, wide_sweep: bool =
 
 
 def _wavenumbers(layout: Layout, k: float) -> tuple[Reals, Reals]:
-    """(spans,) each: the rad/m that the main elements follow, and the most at which the current changes.
+    """(spans,) each: the rad/m that the main elements follow, and the most at which anything changes.
 
     In the soil a current may die away within a small part of its span. Then grading follows it, from the ends.
     """
@@ -71,7 +72,11 @@ def _wavenumbers(layout: Layout, k: float) -> tuple[Reals, Reals]:
     wavenumber = span_wavenumbers(layout, k)
     nepers = -wavenumber.imag * layout.span_length
     followed = abs(wavenumber) / np.maximum(nepers / tuning.NEPERS_FOLLOWED, 1)
-    return np.maximum(followed, k), abs(wavenumber)
+    # A wave from the sky fades with depth as the soil's own does, whatever the wire's sleeve.
+    downwards = abs(layout.span_vector[:, 2]) / layout.span_length * (layout.span_medium == SOIL)
+    return np.maximum(followed, k), np.maximum(
+        abs(wavenumber), downwards * k * abs(soil_permittivity(layout, k)) ** 0.5
+    )
 
 
 def _levels_for_soil(layout: Layout, phase: Reals) -> Indices:

@@ -18,11 +18,15 @@ from halfwave.solver.geometry._kinds import SOIL
 from halfwave.solver.geometry._layout import Layout
 
 
-def span_wavenumbers(layout: Layout, k: float) -> Complexes:
-    """(spans,): rad/m, with the nepers a metre as the negative imaginary part. In the air it is `k`."""
+def soil_permittivity(layout: Layout, k: float) -> complex:
     ground = layout.antenna.ground
     assert ground is not None and ground.soil is not None
-    permittivity = complex(ground.soil.complex_permittivity(k * SPEED_OF_LIGHT / (2 * math.pi)))
+    return complex(ground.soil.complex_permittivity(k * SPEED_OF_LIGHT / (2 * math.pi)))
+
+
+def span_wavenumbers(layout: Layout, k: float) -> Complexes:
+    """(spans,): rad/m, with the nepers a metre as the negative imaginary part. In the air it is `k`."""
+    permittivity = soil_permittivity(layout, k)
     squares = []
     for section in layout.wiring.sections:
         sleeve = section.insulation

@@ -77,14 +77,15 @@ def static_weights(permittivity: complex, across: bool) -> Complexes:
 
 def on_grid(spectrum: Spectrum, rho: Reals, heights: Reals, depths: Reals, accuracy: float) -> Complexes:
     """(depths, heights, distances, KERNELS), on rising coordinates. MIXED has no unit, and the rest are in 1/m."""
-    return _integrate(spectrum, rho, heights, depths, path_rules(accuracy), _SPARE_E_FOLDS - math.log(accuracy))
+    values = _integrate(spectrum, rho, heights, depths, path_rules(accuracy), _SPARE_E_FOLDS - math.log(accuracy))
+    return values.reshape(len(depths), len(heights), len(rho), KERNELS)
 
 
 @kernel
 def _integrate(
     spectrum: Spectrum, rho: Reals, heights: Reals, depths: Reals, rules: PathRules, e_folds: float
 ) -> Complexes:
-    values = np.zeros((len(depths), len(heights), len(rho), KERNELS), np.complex128)
+    values = np.zeros((len(depths), len(heights), len(rho) * KERNELS), np.complex128)
     first, room = 0, 256
     while first < len(rho):
         last = first + 1
@@ -158,7 +159,7 @@ def _add_nodes(
     first: int,
 ) -> None:
     """Add to `out`, from its distance `first` on. Each integrand is a factor of ρ times two exponentials."""
-    radial, rising = np.empty((len(rho), KERNELS), np.complex128), np.empty(len(heights), np.complex128)
+    radial, rising = np.empty(len(rho) * KERNELS, np.complex128), np.empty(len(heights), np.complex128)
     square = spectrum.k * spectrum.k
     for node in range(count):
         lam = path.lam[node]
@@ -168,16 +169,15 @@ def _add_nodes(
         for i in range(len(rho)):
             wave = weight * cylinder(int(spectrum.derivative == BY_RHO), lam * rho[i], path.kind[node])
             for member in range(KERNELS):
-                radial[i, member] = wave * factors[member]
+                radial[KERNELS * i + member] = wave * factors[member]
         for j in range(len(heights)):
             rising[j] = exp(-gamma0 * heights[j])
         for d in range(len(depths)):
             sinking = exp(-gamma1 * depths[d])
             for j in range(len(heights)):
-                both = sinking * rising[j]
-                for i in range(len(rho)):
-                    for member in range(KERNELS):
-                        out[d, j, np.uint64(first + i), member] += both * radial[i, member]
+                both, start = sinking * rising[j], np.uint64(KERNELS * first)  # unsigned, to vectorise
+                for i in range(len(radial)):
+                    out[d, j, start + np.uint64(i)] += both * radial[i]
 
 
 @inlined

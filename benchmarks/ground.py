@@ -31,11 +31,11 @@ def main() -> None:
     for name, milliseconds in times.items():
         print(f"{name:40}{milliseconds:8.1f} ms{milliseconds / times['Sommerfeld ground']:7.2f}x")
     solution = hw.solve(fan, 14e6)
-    for reach in 50, 10_000:
+    for reach, z in (50, 1.8), (10_000, 1.8), (50, -0.5):
         across = np.linspace(-reach, reach, 100)
-        points = np.stack(np.meshgrid(across, across, 1.8), axis=-1)
+        points = np.stack(np.meshgrid(across, across, z), axis=-1)
         milliseconds = best_milliseconds(partial(solution.near_field, points), runs=3)
-        print(f"{f'E and H at 10,000 points within {reach} m':40}{milliseconds:8.1f} ms")
+        print(f"{f'10,000 fields within {reach} m, z = {z} m':40}{milliseconds:8.1f} ms")
 
 
 if __name__ == "__main__":

@@ -1,13 +1,17 @@
 """Wires in and through the soil: reference values, and what is refused."""
 
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 from buried_decks import EXPECTED, buried_deck
 
 import halfwave as hw
+from halfwave.solver import _tuning as tuning
 from halfwave.solver._solve import solve_quietly
+from halfwave.solver.linear._solvers import DenseSolver
 
 AVERAGE = hw.Ground("average")
 HUNDRED_OHM_METRES = hw.Ground(hw.Soil(10, 0.01))
@@ -92,13 +96,13 @@ def test_long_radials_in_poor_soil_against_momwire(count, impedance):
 
 @pytest.mark.parametrize(
     ("soil", "height", "insulation"),
-    [("average", 5e-3, None), ("desert", 1e-2, None), ("very-good", 1.3e-3, hw.Insulation(8e-4, 3.5))],
+    [("average", 5e-3, None), ("desert", 9e-3, None), ("very-good", 1.3e-3, hw.Insulation(8e-4, 3.5))],
 )
 def test_the_warning_on_height_tells_how_far_the_resonance_moves(soil, height, insulation):
     def solved(z):
         wire = hw.Wire((-8, 0, z), (8, 0, z), 5e-4, insulation=insulation)
         antenna = hw.Antenna([wire], [hw.Feed(wire)], ground=hw.Ground(soil))
-        return solve_quietly(antenna, np.linspace(3e6, 9e6, 121))
+        return solve_quietly(antenna, np.linspace(2e6, 9e6, 141))
 
     def resonance(solution):
         above = int((solution.impedance.imag > 0).argmax())
@@ -106,7 +110,7 @@ def test_the_warning_on_height_tells_how_far_the_resonance_moves(soil, height, i
             0, solution.impedance.imag[above - 1 : above + 1], solution.frequency[above - 1 : above + 1]
         )
 
-    low, high = solved(0.98 * height), solved(1.96 * height)
+    low, high = solved(height), solved(2 * height)
     (warning,) = (each for each in low.diagnostics if each.code == "height-decides")
     told = float(re.search(r"about (\d+) % shorter", warning.text)[1])
     assert 100 * (1 - resonance(low) / resonance(high)) == pytest.approx(told, abs=1.5)
@@ -116,6 +120,45 @@ def test_a_thick_rod_in_sea_water_is_warned_of():
     assert [each.code for each in solve_quietly(on_rod(hw.Ground("sea-water")), 28e6).diagnostics] == [
         "wire-fat-in-soil"
     ]
+
+
+def test_more_radials_help_only_if_they_are_long():
+    """Brown, Lewis and Epstein, Proc. IRE 25, 1937, figures 36 and 37. The soil's permittivity is a guess."""
+
+    def ohms(count, length):
+        mast, riser = hw.Wire((0, 0, 0), (0, 0, 21.4), 0.032), hw.Wire((0, 0, -0.152), (0, 0, 0), 0.032)
+        wires = [mast, riser, *radials(count, length, 0.152, 1.63e-3)]
+        antenna = hw.Antenna(wires, [hw.Feed(mast, at=0)], ground=hw.Ground(hw.Soil(15, 0.002)))
+        return solve_quietly(antenna, 3e6).impedance.real
+
+    long, short = ([ohms(count, length) for count in (2, 15, 30, 60)] for length in (41.1, 13.7))
+    assert min(long[0], short[0]) > 50
+    assert long[1:] == pytest.approx([34, 30, 26], abs=4)
+    assert short[1:] == pytest.approx([33, 31, 31], abs=4)
+    assert long[1] - long[3] > 1.5 * (short[1] - short[3])
+
+
+def test_the_two_level_solver_agrees_with_the_dense_one(monkeypatch):
+    bars = [hw.Wire((x, y, 3), (x + 0.5, y, 3), 1e-3) for x in np.arange(0, 2, 0.5) for y in np.arange(0, 2.1, 0.5)]
+    bars += [hw.Wire(*(point[1::-1] + point[2:] for point in bar.points), 1e-3) for bar in bars]
+    mast = hw.Wire((0, 0, 0), (0, 0, 3), 1e-3)
+    wires = [hw.Wire((0, 0, -1), (0, 0, 0), 1e-3), mast, *bars]
+    antenna = hw.Antenna(wires, [hw.Feed(mast, at=0)], ground=AVERAGE)
+    dense = solve_quietly(antenna, 7e6)
+    monkeypatch.setattr(tuning, "TWO_LEVEL_FROM", 0)
+    monkeypatch.setattr(tuning, "COARSE_SPACE_FROM", 0)
+    monkeypatch.setattr(DenseSolver, "solve", None)
+    assert abs(solve_quietly(antenna, 7e6).impedance - dense.impedance) < dense.error
+
+
+def test_an_antenna_in_the_air_imports_nothing_for_buried_ones():
+    code = (
+        "import sys, halfwave as hw; wire = hw.Wire((0, 0, 1), (0, 9, 2), 1e-3);"
+        "solution = hw.solve(hw.Antenna([wire], [hw.Feed(wire)], ground=hw.Ground('average')), 15e6);"
+        "solution.peak_gain_dbi, solution.near_field([3, 0, 0]);"
+        "print([name for name in sys.modules if 'buried' in name])"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "[]"
 
 
 def test_a_wire_is_cut_where_it_passes_through_the_surface():

@@ -35,7 +35,7 @@ class BuriedRadiator(Radiator):
         assert ground.soil is not None
         self.count, self._k = len(k), k
         self._permittivity = ground.soil.complex_permittivity(k * (SPEED_OF_LIGHT / (2 * np.pi)))
-        self.grazing = grazing_angle(1 / np.sqrt(self._permittivity))
+        self.grazing = grazing_angle(self._permittivity**-0.5)
         buried = positions[:, 2] < 0
         self._in_air = None
         if not buried.all():
@@ -52,7 +52,7 @@ class BuriedRadiator(Radiator):
         self.bounds = _bounds(positions, k.max())
 
     @cached_property
-    def without_remote(self) -> "BuriedRadiator":  # type: ignore[override]
+    def without_remote(self) -> "BuriedRadiator":
         if self._in_air is None or self._in_air.without_remote is self._in_air:
             return self
         near = copy.copy(self)

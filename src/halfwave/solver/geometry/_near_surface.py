@@ -2,7 +2,7 @@
 
 A level wire of radius a at the height h is a line whose capacitance is mostly across that height:
 
-    2πε0/C′ = ln(2h/a) + (1 − w) ln(1/(2h|k√ε|)),        w = Re (ε − 1)/(ε + 1)
+    2πε0/C′ = acosh(h/a) + (1 − w) ln(1/(2h|k√ε|)),        w = Re (ε − 1)/(ε + 1)
 
 Its inductance hardly changes with h, since the return current runs deep. So its electrical length goes as √C′.
 """
@@ -18,6 +18,7 @@ from halfwave.model._units import format_frequency
 from halfwave.solver.geometry._wiring import CLOSE_RADII, Wiring
 
 _ON_SURFACE_RADII = 20.0  # of the outer radius: a lower wire lies on the soil, at a height that nobody knows well
+_LOWEST_RADII = 1.01  # a wire that is drawn lower would cut the surface
 _LEAST_LENGTH = 0.01  # wavelengths: a shorter wire on the surface is only a lead
 _FAT_IN_SOIL = 0.02  # wavelengths in the soil, of the outer radius: beyond it the current varies round the wire
 
@@ -59,9 +60,12 @@ def _shortening(radius: float, height: float, soil: Soil, frequency: float) -> f
     """The share of its electrical length that a wire loses when its height is doubled."""
     permittivity = complex(soil.complex_permittivity(frequency))
     image = ((permittivity - 1) / (permittivity + 1)).real
-    reach = math.log1p(1 / (2 * height * _soil_wavenumber(soil, frequency)))
-    elastance = math.log1p(2 * height / radius) + (1 - image) * reach
-    return 1 - math.sqrt(elastance / (elastance + image * math.log(2)))
+
+    def elastance(h: float) -> float:
+        through_soil = math.log1p(1 / (2 * h * _soil_wavenumber(soil, frequency)))
+        return math.acosh(max(h / radius, _LOWEST_RADII)) + (1 - image) * through_soil
+
+    return 1 - math.sqrt(elastance(height) / elastance(2 * height))
 
 
 def _fat_in_soil(wiring: Wiring, soil: Soil, frequency: float) -> list[Diagnostic]:

@@ -9,7 +9,6 @@ import numpy as np
 
 from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.numerics._gauss import MOST_POINTS
-from halfwave.solver.ground._reaction import permittivity_at
 from halfwave.solver.matrix._buried import BuriedTerm
 from halfwave.solver.matrix._elements import DIRECT, IMAGE
 from halfwave.solver.matrix._field import OHMS
@@ -18,6 +17,7 @@ from halfwave.solver.matrix._in_air import InAirTerm, part_in_air
 from halfwave.solver.matrix._operator import Operator, QuadraturePlan
 from halfwave.solver.matrix._term import Term
 from halfwave.solver.mesh._quadrature import count_points
+from halfwave.solver.mesh._soil_waves import soil_permittivity
 
 _LEAST_UNSCREENED = 0.1  # of a self term, which the soil's screening is taken to leave
 
@@ -26,9 +26,7 @@ class BuriedOperator(Operator):
     """Its own near pairs are only each element with itself and with its image, which the error estimate needs."""
 
     def _permittivity(self, k: float) -> complex:
-        ground = self.mesh.layout.antenna.ground
-        assert ground is not None and ground.soil is not None
-        return permittivity_at(ground.soil, k)
+        return soil_permittivity(self.mesh.layout, k)
 
     def _plan_quadrature(self, highest_k: float) -> QuadraturePlan:
         """The points serve the far field alone. On its way up through the soil a wave turns faster."""

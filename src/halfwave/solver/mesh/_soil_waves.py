@@ -35,4 +35,5 @@ def span_wavenumbers(layout: Layout, k: float) -> Complexes:
         squares.append(
             (in_soil + in_sleeve) / (in_soil / permittivity + in_sleeve / (sleeve.permittivity if sleeve else 1))
         )
-    return k * np.where(layout.span_medium == SOIL, np.sqrt(squares)[layout.span_section], 1)
+    index = np.sqrt(np.array(squares, complex))[layout.span_section]
+    return np.where(layout.span_medium == SOIL, k * index, k)

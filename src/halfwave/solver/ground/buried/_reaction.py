@@ -126,13 +126,19 @@ class BuriedReaction:
 
     def blocks(self, k: float) -> Complexes:
         """Ohms, at the wavenumber `k` of the air."""
-        permittivity, tables = self._kernels.permittivity(k), self._kernels.tables(k)
-        statics = (complex(static_weights(permittivity, across)[CHARGE]) for across in (False, True))
-        constants = k, k * permittivity**0.5, permittivity, *statics
+        permittivity, (below, across) = self._kernels.permittivity(k), self._kernels.tables(k)
         blocks, most = np.empty(self.block_starts[-1], complex), int(self._elements.test_degree.max()) + 1
 
         def integrate(task: tuple[int, int]) -> None:
-            soil = _Soil(*constants, *map(TableReader.of, tables))  # type: ignore[arg-type, call-arg]
+            soil = _Soil(
+                k,
+                wavenumber=k * permittivity**0.5,
+                permittivity=permittivity,
+                static_image=complex(static_weights(permittivity, across=False)[CHARGE]),
+                static_across=complex(static_weights(permittivity, across=True)[CHARGE]),
+                below=TableReader.of(below),
+                across=TableReader.of(across),
+            )
             sums = np.empty((most, _SUMS), complex), np.empty((most, most, _SUMS), complex)
             work = _Work(panel_work(), panel_work(), gauss_table(), *sums)
             _integrate_shapes(self._elements, self._pairs, *task, soil, work, blocks)

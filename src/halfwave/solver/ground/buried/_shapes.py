@@ -95,6 +95,6 @@ def _rounded(size: float, grain: float) -> int:
 
 def _gaps(elements: PanelAxes, outer: Indices, inner: Indices) -> Reals:
     p, q, w = elements.arm[outer], elements.arm[inner], elements.centre[outer] - elements.centre[inner]
-    products = (np.einsum("ij,ij->i", *pair) for pair in ((p, p), (q, q), (p, q), (p, w), (q, w)))
-    u, v, _ = closest_approach(*products, -1.0)  # type: ignore[call-arg]
+    pp, qq, pq, pw, qw = (np.einsum("ij,ij->i", *pair) for pair in ((p, p), (q, q), (p, q), (p, w), (q, w)))
+    u, v, _ = closest_approach(pp, qq, pq, pw, qw, -1.0)
     return np.linalg.norm(w + u[:, None] * p - v[:, None] * q, axis=1)

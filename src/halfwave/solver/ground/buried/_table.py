@@ -65,7 +65,7 @@ def tabulate(spectrum: Spectrum, tree: PatchTree, accuracy: float) -> KernelTabl
 def _chebyshev(count: int) -> tuple[Reals, Reals]:
     """Rising nodes in (−1, 1), and the matrix from values there to coefficients."""
     nodes = chebyshev.chebpts1(count)
-    return nodes, np.linalg.inv(chebyshev.chebvander(nodes, count - 1))
+    return nodes, np.linalg.inv(chebyshev.chebvander(nodes, count - 1)).astype(float)
 
 
 @kernel_step

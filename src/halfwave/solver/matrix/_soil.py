@@ -41,7 +41,9 @@ class SoilTerm(Term):
     ) -> None:
         self.mesh, self._scheduler = mesh, scheduler
         # The soil's accuracy is relative to its own, smaller, share of the matrix.
-        accuracy = min(max(10 * accuracy, _TIGHTEST_ACCURACY), _LOOSEST_ACCURACY)
+        # That share is not small for the long, low wires that go with buried ones.
+        margin = 1 if mesh.layout.has_buried else 10
+        accuracy = min(max(margin * accuracy, _TIGHTEST_ACCURACY), _LOOSEST_ACCURACY)
         self._reaction = SoilReaction(
             ground,
             mesh.start,

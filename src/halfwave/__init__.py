@@ -34,6 +34,7 @@ _EXPORTS = {
     "radiation._prescribed": ["Currents"],
     "solver._solve": ["solve"],
     "solver.results._solution": ["Port", "PowerBudget", "Solution"],
+    "solver.results._loads": ["LoadResult"],
     "solver._receive": ["receive"],
     "solver.results._reception": ["Reception"],
     "formats._load": ["load", "load_text"],
@@ -117,6 +118,7 @@ if TYPE_CHECKING:
     from halfwave.radiation.pattern._pattern import Pattern as Pattern
     from halfwave.solver._receive import receive as receive
     from halfwave.solver._solve import solve as solve
+    from halfwave.solver.results._loads import LoadResult as LoadResult
     from halfwave.solver.results._reception import Reception as Reception
     from halfwave.solver.results._solution import Port as Port
     from halfwave.solver.results._solution import PowerBudget as PowerBudget

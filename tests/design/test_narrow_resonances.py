@@ -7,6 +7,7 @@ import halfwave as hw
 from halfwave.design import bandwidths, resonances, tune
 from halfwave.view.data._sweeps import solve_smoothly, sweep_of
 
+pytestmark = pytest.mark.filterwarnings("ignore:the match depends on the length")  # a small loop's truly does
 LOOP = hw.load(Path(__file__).parents[1] / "cases" / "tune-small-loop.nec")
 
 

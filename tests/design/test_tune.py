@@ -12,6 +12,7 @@ def test_a_tuned_dipole_is_resonant_in_a_tighter_solve(dipole):
     assert "' tip to tip" in result.model.text
 
 
+@pytest.mark.filterwarnings("ignore:the match depends on the length")
 def test_a_loading_coil_cancels_the_reactance_of_a_short_dipole():
     wire = hw.Wire((0, 0, -2), (0, 0, 2), 1e-3)
 

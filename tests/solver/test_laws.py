@@ -73,6 +73,7 @@ def test_scaling_with_the_wavelength_changes_nothing(seed, scale):
 
 
 @SEEDS
+@pytest.mark.filterwarnings("ignore:the match depends on the length")
 def test_ports_are_reciprocal_and_passive_and_power_balances(seed):
     antenna = random_antenna(seed)
     second = hw.Feed(antenna.wires[-1], at=0.93, current=0.01j)

@@ -106,6 +106,7 @@ def _solve_case(
     """Drive the feeds, then apply each source, then feed the places of each coupling request."""
     from halfwave.solver._solve import solve_quietly
     from halfwave.solver.geometry._feeds import FEED_AT_FREE_END
+    from halfwave.solver.results._gap_warning import GAP_LENGTH_ASSUMED
 
     solution = None
     tables: list[ResultTable] = []
@@ -127,7 +128,9 @@ def _solve_case(
             coupled = solve_quietly(antenna, case.frequencies, fast_sweep=fast_sweep, **quietly)
             tables.append(ResultTable("coupling", request.line, _tables.coupling_columns(coupled)))
             # These feeds are not the model's.
-            diagnostics += [each for each in coupled.diagnostics if each.code != FEED_AT_FREE_END]
+            diagnostics += [
+                each for each in coupled.diagnostics if each.code not in (FEED_AT_FREE_END, GAP_LENGTH_ASSUMED)
+            ]
 
     return CaseResult(
         case=case,
@@ -164,7 +167,8 @@ def _receive_all(
     for reception in receive_each(case.antenna, case.frequencies, case.sources, **options):
         labels: Record = _results.source_labels(reception.source)
         figures = _results.reception_figures(reception.source, reception)
-        summary.records.append(labels | figures)
+        loads = {"loads": _results.load_records(reception)} if case.antenna.loads else {}
+        summary.records.append(labels | figures | loads)
         summary.rows.append(labels | {"frequency_hz": case.frequencies} | figures)
         summary.unknowns = max(summary.unknowns, int(reception.unknowns))
         summary.diagnostics += reception.diagnostics
@@ -176,17 +180,18 @@ def _receive_all(
     return summary
 
 
-def case_record(result: CaseResult, *, beams: bool) -> Record:
+def case_record(result: CaseResult, *, beams: bool, watts: float | None = None) -> Record:
     """A case as `halfwave run --json` gives it, less its tables.
 
-    The beam's figures cost a pattern at each frequency, so a sweep has them only with `beams`.
+    The beam's figures cost a pattern at each frequency, so a sweep has them only with `beams`. The power budget
+    and the loads are those for an input of so many `watts`, if given.
     """
     frequencies = result.case.frequencies
     if result.solution is None:
         record: Record = {"frequency_hz": frequencies, "unknowns": 0, "ports": []}
         record |= dict.fromkeys(("peak_gain_dbi", "efficiency", "power_balance"), np.full(len(frequencies), np.nan))
     else:
-        record = _results.solution_record(result.solution)
+        record = _results.solution_record(result.solution, watts)
         record |= ground_system_record(result.solution)
         if beams or len(frequencies) == 1:
             record["beam"] = _beam_columns(result.solution)

@@ -8,12 +8,18 @@ from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError
 
 
-def check(files: options.Files, settings: options.Settings = None, json: options.Json = False) -> None:
+def check(
+    files: options.Files,
+    settings: options.Settings = None,
+    gaps: options.Gaps = None,
+    solid_ends: options.SolidEnds = False,
+    json: options.Json = False,
+) -> None:
     """Read NEC or MMANA files without solving, and list errors and doubtful geometry by line.
 
     The exit status is 2 if any file has an error, and 0 if there are only warnings.
     """
-    overrides = options.Overrides(settings)
+    overrides = options.Overrides(settings, gaps=gaps, solid_ends=solid_ends)
     if not json:
         overrides.check()
     refused = False

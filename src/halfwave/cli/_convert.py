@@ -26,6 +26,8 @@ def convert(
     target: Output,
     frequency: options.Frequency = None,
     settings: options.Settings = None,
+    gaps: options.Gaps = None,
+    solid_ends: options.SolidEnds = False,
     z0: options.Z0 = None,
     ground: options.GroundName = None,
     soil: options.SoilName = None,
@@ -39,7 +41,7 @@ def convert(
 
     check_writable(target, protect=[source])
     kind = output_format(target)
-    model = options.Overrides(settings, frequency, z0, ground, soil).load(source)
+    model = options.Overrides(settings, frequency, z0, ground, soil, gaps, solid_ends).load(source)
     for warning in model.warnings:
         console.warn(warning, source)
     if case is not None and not 1 <= case <= len(model.cases):

@@ -51,8 +51,8 @@ DeckOutput = Annotated[
 ]
 
 
-def load_design(file: str, settings: Iterable[str] | None) -> "Model":
-    model = load_model(file, settings)
+def load_design(file: str, settings: Iterable[str] | None, gaps: Iterable[str] | None, solid_ends: bool) -> "Model":
+    model = load_model(file, settings, gaps, solid_ends)
     if len(model.cases) > 1:
         console.warn(f"only the first of its {len(model.cases)} cases is used", file)
     return model

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from halfwave.cli import _console as console
-from halfwave.cli._options import Json, OneFrequency, number_of, option, parse_angles
+from halfwave.cli._options import Gaps, Json, OneFrequency, Overrides, SolidEnds, number_of, option, parse_angles
 from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError, warn
 
@@ -45,6 +45,8 @@ def link(
         ),
     ] = None,
     sensitivity: Annotated[str | None, option("P", "The receiver's, such as -110dBm; gives the margin.")] = None,
+    gaps: Gaps = None,
+    solid_ends: SolidEnds = False,
     as_json: Json = False,
 ) -> None:
     """The power received over one free path, by the Friis formula."""
@@ -62,9 +64,13 @@ def link(
     directions = parse_angles("--tx-direction", tx_direction), parse_angles("--rx-direction", rx_direction)
     least_watts = None if sensitivity is None else _watts("--sensitivity", sensitivity)
     z0 = None if z0 is None else check.positive("--z0", z0)
+    overrides = Overrides(gaps=gaps, solid_ends=solid_ends)
+    overrides.check()
     with console.collected_warnings() as diagnostics:
-        sender = _antenna("--tx", tx, tx_polarisation, hertz, z0)
-        listener = _antenna("--rx", rx, rx_polarisation, hertz, z0)
+        sender = _antenna("--tx", tx, tx_polarisation, hertz, z0, overrides)
+        listener = _antenna("--rx", rx, rx_polarisation, hertz, z0, overrides)
+        if (gaps or solid_ends) and not any(hasattr(end, "ports") for end in (sender, listener)):
+            raise HalfwaveError("--gap and --solid-ends need a model file as --tx or --rx, got none")
         ends = Transmitter(sender, power=watts, impedance=z0), Receiver(listener, load=z0)
         path = Link(*ends, metres, departure=directions[0], arrival=directions[1], roll=roll)
         _explain_a_dead_path(path)
@@ -129,7 +135,9 @@ def _loss(name: str, text: str) -> float:
     return level
 
 
-def _antenna(name: str, text: str, polarisation: str | None, hertz: float, z0: float | None) -> Any:
+def _antenna(
+    name: str, text: str, polarisation: str | None, hertz: float, z0: float | None, overrides: Overrides
+) -> Any:
     """What the option `name` describes: a plain gain, a textbook antenna, or a model file's solution."""
     from halfwave.link._feedpoint import RatedAntenna
     from halfwave.model._constants import SPEED_OF_LIGHT
@@ -145,21 +153,19 @@ def _antenna(name: str, text: str, polarisation: str | None, hertz: float, z0: f
     if text in textbook:
         kind, waves = textbook[text]
         return kind(waves * SPEED_OF_LIGHT / hertz, hertz)
-    return _solved(name, text, hertz)
+    return _solved(name, text, hertz, overrides)
 
 
-def _solved(name: str, file: str, hertz: float) -> Any:
+def _solved(name: str, file: str, hertz: float, overrides: Overrides) -> Any:
     from dataclasses import replace
     from os.path import exists
-
-    from halfwave.formats._load import load
 
     if not exists(file):
         raise HalfwaveError(
             f"{name} must be a gain such as 6dBi, one of isotropic, short, dipole and monopole, "
             f"or a model file that exists, got {file!r}"
         )
-    model = load(file)
+    model = overrides.load(file)
     for diagnostic in model.diagnostics:
         warn(replace(diagnostic, text=f"{file}: {diagnostic.text}"))
     if len(model.cases) > 1:

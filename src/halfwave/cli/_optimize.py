@@ -17,7 +17,7 @@ from halfwave.cli._design import (
     Scheduler,
     Seed,
 )
-from halfwave.cli._options import DEFAULT_TOLERANCE, Z0, File, Frequency, Json, Settings, Tolerance
+from halfwave.cli._options import DEFAULT_TOLERANCE, Z0, File, Frequency, Gaps, Json, Settings, SolidEnds, Tolerance
 from halfwave.cli._ports import port_record, print_ports
 from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError
@@ -69,6 +69,8 @@ def optimize(
     scheduler: Scheduler = None,
     workers: Processes = None,
     settings: Settings = None,
+    gaps: Gaps = None,
+    solid_ends: SolidEnds = False,
     z0: Z0 = None,
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     as_json: Json = False,
@@ -80,7 +82,7 @@ def optimize(
     from halfwave.design._optimize import optimize_quietly
     from halfwave.model._units import parse_frequencies
 
-    model = shared.load_design(file, settings)
+    model = shared.load_design(file, settings, gaps, solid_ends)
     texts = shared.assignments(model, "--vary", "NAME=LOW:HIGH", [*(vary or ()), *(more or ())])
     ranges = {name: shared.bounds(model, name, text) for name, text in texts.items()}
     shared.check_deck_output(output, file)

@@ -63,6 +63,16 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Give a deck's SY symbol another value. May be repeated."),
 ]
+Gaps = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--gap",
+        metavar="[WHICH=]LENGTH",
+        help="The real length of feeds and loads, in place of their segments': 2cm for all, or feeds=2cm, "
+        "loads=4in, lines=1cm, or one place as 1:3=4in. May be repeated.",
+    ),
+]
+SolidEnds = Annotated[bool, typer.Option("--solid-ends", help="The wires are solid rods, and not open tubes.")]
 GroundName = Annotated[
     str | None,
     typer.Option(
@@ -118,9 +128,23 @@ def parse_settings(settings: Iterable[str] | None) -> dict[str, str]:
     return values
 
 
-def load_model(file: str, settings: Iterable[str] | None = None) -> "Model":
-    """Read a model with its `--set` values, and print the reader's warnings."""
-    model = Overrides(settings).load(file)
+def parse_gaps(gaps: Iterable[str] | None) -> dict[str, float]:
+    """The metres of each `--gap which=length`."""
+    from halfwave.model._checks import positive
+    from halfwave.model._units import parse_kind
+
+    lengths = {}
+    for gap in gaps or ():
+        which, _, length = (part.strip() for part in gap.rpartition("="))
+        lengths[which.lower() or "all"] = positive("--gap", parse_kind(length, "length", name="--gap"))
+    return lengths
+
+
+def load_model(
+    file: str, settings: Iterable[str] | None = None, gaps: Iterable[str] | None = None, solid_ends: bool = False
+) -> "Model":
+    """Read a model with its --set, --gap and --solid-ends, and print the reader's warnings."""
+    model = Overrides(settings, gaps=gaps, solid_ends=solid_ends).load(file)
     for warning in model.warnings:
         console.warn(warning, file)
     return model
@@ -134,6 +158,8 @@ class Overrides(NamedTuple):
     z0: float | None = None
     ground: str | None = None
     soil: str | None = None
+    gaps: Iterable[str] | None = None
+    solid_ends: bool = False
 
     def check(self) -> None:
         """Refuse a bad option once, rather than with every file."""
@@ -141,6 +167,7 @@ class Overrides(NamedTuple):
         from halfwave.model._units import parse_frequencies
 
         parse_settings(self.settings)
+        parse_gaps(self.gaps)
         chosen_ground(None, self.ground, self.soil)
         if self.frequency is not None:
             parse_frequencies(self.frequency)
@@ -154,7 +181,11 @@ class Overrides(NamedTuple):
         from halfwave.formats._load import load
 
         model = load(file, parse_settings(self.settings) or None)
-        if all(change is None for change in self[1:]):
+        if self.gaps:
+            model = model.with_gaps(parse_gaps(self.gaps))
+        if self.solid_ends:
+            model = model.with_solid_ends()
+        if all(change is None for change in (self.frequency, self.z0, self.ground, self.soil)):
             return model
         cases = [
             adjusted(case, frequency=self.frequency, z0=self.z0, ground=self.ground, soil=self.soil)

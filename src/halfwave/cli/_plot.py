@@ -14,7 +14,7 @@ from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError, UnsupportedError
 
 if TYPE_CHECKING:
-    from halfwave.formats._model import Case
+    from halfwave.formats._model import Case, Model
 
 
 class FigureKind(StrEnum):
@@ -76,6 +76,8 @@ def plot(
     tolerance: options.Tolerance = options.DEFAULT_TOLERANCE,
     z0: options.Z0 = None,
     settings: options.Settings = None,
+    gaps: options.Gaps = None,
+    solid_ends: options.SolidEnds = False,
     ground: options.GroundName = None,
     soil: options.SoilName = None,
 ) -> None:
@@ -109,11 +111,12 @@ def plot(
 
     entries: list[tuple[str, Any]] = []  # a label, and a result, an antenna or a Touchstone file's name
     for index, name in enumerate(files):
-        # --set and --case speak of the first file only.
+        # --set, --case, --gap and --solid-ends speak of the first file only.
         own_settings, own_case = (settings or [], case) if index == 0 else ([], None)
+        own_gaps, own_ends = (gaps, solid_ends) if index == 0 else (None, False)
         label = ", ".join([PurePath(name).name, *own_settings])
         if not _IS_TOUCHSTONE(name):
-            chosen = _case_of(name, own_settings, own_case)
+            chosen = _case_of(options.load_model(name, own_settings, own_gaps, own_ends), name, own_case)
             chosen = options.adjusted(chosen, frequency=frequency, z0=z0, ground=ground, soil=soil)
             leader = entries[0][1] if entries and kind not in _SWEEPS else None
             for narrowed in _cases_to_draw(chosen, listed, leader):
@@ -183,10 +186,10 @@ def _place(plane: str | None) -> dict[str, Any]:
     return {"plane": "xyz".replace(axis.strip(), ""), "offset": parse_length(offset, name="--plane")}
 
 
-def _case_of(file: str, settings: list[str], number: int | None) -> "Case":
+def _case_of(model: "Model", file: str, number: int | None) -> "Case":
     from halfwave.model._checks import whole
 
-    cases = options.load_model(file, settings).cases
+    cases = model.cases
     if number is None and len(cases) > 1:
         console.warn(f"it has {len(cases)} cases, and the first is drawn; --case chooses another", file)
     return cases[0 if number is None else whole("--case", number, 1, len(cases)) - 1]

@@ -22,6 +22,8 @@ def report(
     tolerance: options.Tolerance = options.DEFAULT_TOLERANCE,
     z0: options.Z0 = None,
     settings: options.Settings = None,
+    gaps: options.Gaps = None,
+    solid_ends: options.SolidEnds = False,
     ground: options.GroundName = None,
     soil: options.SoilName = None,
 ) -> None:
@@ -39,9 +41,9 @@ def report(
     if PurePath(output).suffix.lower() not in (".html", ".htm"):
         raise HalfwaveError(f"a report's file must end in .html, got {output!r}")
     focus = None if at is None else parse_frequency(at)
-    model = options.load_model(file, settings)
+    model = options.load_model(file, settings, gaps, solid_ends)
     cases = [options.adjusted(case, frequency=frequency, z0=z0, ground=ground, soil=soil) for case in model.cases]
-    title = ", ".join([PurePath(file).name, *(settings or ())])
+    title = ", ".join([PurePath(file).name, *(settings or ()), *(f"gap {gap}" for gap in gaps or ())])
     with working(file) as progress:
         model = replace(model, cases=tuple(cases))
         write_report(model, output, frequency=focus, title=title, tolerance=tolerance, progress=progress)

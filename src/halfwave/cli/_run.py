@@ -24,6 +24,15 @@ Beams = Annotated[
 ]
 Tables = Annotated[bool, typer.Option("--tables", help="Also print what the deck asks for: RP, NE, NH, PT and CP.")]
 Currents = Annotated[bool, typer.Option("--currents", help="Also give the current along every wire.")]
+Power = Annotated[
+    float | None,
+    typer.Option(
+        "--power",
+        metavar="P",
+        parser=options.number_of("power"),
+        help="Give the loads' voltage, current and loss, and the power budget, for this input, such as 100W.",
+    ),
+]
 CsvFolder = Annotated[
     str | None,
     typer.Option(
@@ -38,9 +47,12 @@ def run(
     tolerance: options.Tolerance = options.DEFAULT_TOLERANCE,
     z0: options.Z0 = None,
     settings: options.Settings = None,
+    gaps: options.Gaps = None,
+    solid_ends: options.SolidEnds = False,
     ground: options.GroundName = None,
     soil: options.SoilName = None,
     fast_sweep: options.FastSweep = True,
+    power: Power = None,
     beams: Beams = False,
     tables: Tables = False,
     currents: Currents = False,
@@ -51,7 +63,10 @@ def run(
 
     The exit status is 2 if any file was refused; the others still run.
     """
-    overrides = options.Overrides(settings, frequency, z0, ground, soil)
+    from halfwave.model._checks import positive
+
+    overrides = options.Overrides(settings, frequency, z0, ground, soil, gaps, solid_ends)
+    record_options = {"beams": beams, "watts": None if power is None else positive("--power", power)}
     requests = tables or bool(csv)
     run_options = {"tolerance": tolerance, "fast_sweep": fast_sweep, "requests": requests, "currents": currents}
     show_tables = tables or (currents and not csv)
@@ -62,7 +77,7 @@ def run(
     for file in files:
         log = _WarningLog(file)
         try:
-            reports = _solve(file, overrides, run_options, beams, log)
+            reports = _solve(file, overrides, run_options, record_options, log)
             written = list(folder.write(file, reports)) if folder else []
         except (HalfwaveError, MemoryError) as error:
             refused = True
@@ -99,7 +114,11 @@ class _WarningLog:
 
 
 def _solve(
-    file: str, overrides: options.Overrides, run_options: dict[str, Any], beams: bool, log: _WarningLog
+    file: str,
+    overrides: options.Overrides,
+    run_options: dict[str, Any],
+    record_options: dict[str, Any],
+    log: _WarningLog,
 ) -> list["CaseReport"]:
     """Read a file and run each of its cases."""
     from halfwave.analysis._run import case_record
@@ -115,7 +134,7 @@ def _solve(
         for index, case in enumerate(model.cases):
             try:
                 result = run_case(case, **run_options, progress=_share(progress, index, len(model.cases)))
-                reports.append(CaseReport(result, case_record(result, beams=beams)))
+                reports.append(CaseReport(result, case_record(result, **record_options)))
             except HalfwaveError as error:
                 error.args = (_in_case(model, index, str(error)),)
                 raise

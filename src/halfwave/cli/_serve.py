@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from halfwave.cli import _console as console
-from halfwave.cli._options import Settings, load_model
+from halfwave.cli._options import Gaps, Settings, SolidEnds, load_model
 from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 
 
@@ -19,6 +19,8 @@ def serve(
     ] = None,
     browser: Annotated[bool, typer.Option("--browser/--no-browser", help="Open the page in a browser.")] = True,
     settings: Settings = None,
+    gaps: Gaps = None,
+    solid_ends: SolidEnds = False,
 ) -> None:
     """Open a page on which sliders and edits change the model as you watch. The file is never written to."""
     import threading
@@ -29,7 +31,9 @@ def serve(
 
     if file is None and settings:
         raise HalfwaveError(f"--set needs a FILE, got only {settings[0]!r}")
-    workbench = Workbench(None if file is None else load_model(file, settings))
+    if file is None and (gaps or solid_ends):
+        raise HalfwaveError("--gap and --solid-ends need a FILE, got none")
+    workbench = Workbench(None if file is None else load_model(file, settings, gaps, solid_ends))
     warnings.simplefilter("ignore", HalfwaveWarning)  # the page shows them
     with listen(port) as listener:
         address = f"http://127.0.0.1:{listener.getsockname()[1]}/"

@@ -9,7 +9,7 @@ import typer
 from halfwave.cli import _console as console
 from halfwave.cli import _design as shared
 from halfwave.cli._design import Direction, Limits, MoreAssignments, Processes, Scheduler, Seed
-from halfwave.cli._options import DEFAULT_TOLERANCE, Z0, File, Frequency, Json, Settings, Tolerance
+from halfwave.cli._options import DEFAULT_TOLERANCE, Z0, File, Frequency, Gaps, Json, Settings, SolidEnds, Tolerance
 from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError
 
@@ -52,6 +52,8 @@ def study(
     scheduler: Scheduler = None,
     workers: Processes = None,
     settings: Settings = None,
+    gaps: Gaps = None,
+    solid_ends: SolidEnds = False,
     z0: Z0 = None,
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     as_json: Json = False,
@@ -63,7 +65,7 @@ def study(
     from halfwave.design._study import grid_study, tolerance_study
     from halfwave.model._units import parse_frequencies
 
-    model = shared.load_design(file, settings)
+    model = shared.load_design(file, settings, gaps, solid_ends)
     if bool(vary) == bool(error):
         got = "both" if vary else "neither"
         raise HalfwaveError(

@@ -10,7 +10,7 @@ from halfwave.analysis._run import CaseResult, beam_at
 from halfwave.analysis._tables import kind_of
 from halfwave.cli import _console as console
 from halfwave.formats._results import Columns, Record, azimuth_cone
-from halfwave.model._units import format_frequency, frequency_unit
+from halfwave.model._units import format_frequency, format_quantity, frequency_unit
 from halfwave.model._wording import describe_ground, fixed, format_error, format_impedance, ohms
 from halfwave.radiation.pattern._pattern import DIPOLE_DBI
 
@@ -42,6 +42,8 @@ _BEAM_COLUMNS = {
 _PLANES = {"e_plane": "E-plane", "h_plane": "H-plane", "azimuth": "azimuth", "elevation": "elevation"}
 _LOSSES = {"conductor": "wire", "loads": "loads", "lines": "lines", "soil": "soil"}
 _LEAST_LOSS_SHOWN = 5e-4
+_LEAST_GAP_SHIFT_SHOWN = 0.01  # of |Z|
+_MOST_LOADS_SHOWN = 12
 
 
 class CaseReport(NamedTuple):
@@ -73,6 +75,8 @@ def _print_case(name: str, report: CaseReport, tables: bool) -> None:
     elif result.solution:
         _print_sweep(record)
         _print_best_match(record, result.solution)
+    if result.solution:
+        _print_loads(record)
     if result.reception_figures:
         _print_columns("Reception", result.reception_figures)
     for table in result.tables if tables else ():
@@ -87,6 +91,8 @@ def _print_one_frequency(record: Record) -> None:
         impedance = complex(ports[0]["r_ohm"][0], ports[0]["x_ohm"][0])
         pairs.append(("Impedance", format_impedance(impedance, ports[0]["error_ohm"][0])))
         pairs.append((_swr_label(record), _swr(ports[0]["swr"][0])))
+        if (shift := ports[0]["gap_shift_ohm"][0]) > _LEAST_GAP_SHIFT_SHOWN * abs(impedance):
+            pairs.append(("Gap shift", f"{format_error(shift)} Ω if every gap were a third as long"))
     else:
         console.say()
         rows = [[port["name"], *_port_cells(port, 0)] for port in ports]
@@ -129,6 +135,31 @@ def _print_best_match(record: Record, solution: "Solution") -> None:
     whose = f" at port {ports[0]['name']}" if len(ports) > 1 else ""
     console.say(f"\nAt {format_frequency(record['frequency_hz'][best])}, the lowest SWR{whose} of this sweep:")
     console.print_pairs(_radiation(record, best, beam_at(solution, best)))
+
+
+def _print_loads(record: Record) -> None:
+    """What the lumped loads have to stand. Of many, those with the highest voltage."""
+    watts = record["power_w"]["input"]
+    driven = watts > 0
+    loads = [load for load in record["loads"] if not load["distributed"]]
+    if not loads or not driven.any():
+        return
+    if np.allclose(watts[driven], watts[driven][0], rtol=1e-9, atol=0):
+        title = f"Loads, with {format_quantity(watts[driven][0], 'W', 3)} into the antenna"
+    else:
+        title = "Loads, with the file's sources"
+    if len(watts) > 1:
+        title += "; the highest of the sweep"
+    if len(loads) > _MOST_LOADS_SHOWN:
+        title += f"; the {_MOST_LOADS_SHOWN} of {len(loads)} with the highest voltage"
+        loads = sorted(loads, key=lambda load: -load["voltage_v"][driven].max())[:_MOST_LOADS_SHOWN]
+    units = {"voltage_v": "V", "current_a": "A", "loss_w": "W"}
+    rows = [
+        [load["name"], *(format_quantity(load[key][driven].max(), unit, 3) for key, unit in units.items())]
+        for load in loads
+    ]
+    console.say(f"\n{title}")
+    console.print_table(["load", "peak voltage", "peak current", "loss"], rows, left=1)
 
 
 def _frequency_cells(hertz: Any) -> tuple[str, list[str]]:

@@ -8,7 +8,18 @@ import typer
 from halfwave.cli import _console as console
 from halfwave.cli import _design as shared
 from halfwave.cli._design import DeckOutput
-from halfwave.cli._options import DEFAULT_TOLERANCE, Z0, File, Frequency, Json, Settings, Tolerance, adjusted
+from halfwave.cli._options import (
+    DEFAULT_TOLERANCE,
+    Z0,
+    File,
+    Frequency,
+    Gaps,
+    Json,
+    Settings,
+    SolidEnds,
+    Tolerance,
+    adjusted,
+)
 from halfwave.cli._ports import port_record, print_ports, tuned_impedance
 from halfwave.cli._progress import working
 from halfwave.model._errors import HalfwaveError
@@ -35,6 +46,8 @@ def tune(
         str | None, typer.Option("--frequency", "-f", metavar="F", help="Where to resonate. By default the file's.")
     ] = None,
     settings: Settings = None,
+    gaps: Gaps = None,
+    solid_ends: SolidEnds = False,
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     as_json: Json = False,
 ) -> None:
@@ -45,7 +58,7 @@ def tune(
     if len(vary) > 1:
         raise HalfwaveError(f"tuning varies one symbol, got {' and '.join(vary)}; halfwave optimize varies several")
     (varied,) = vary
-    model = shared.load_design(file, settings)
+    model = shared.load_design(file, settings, gaps, solid_ends)
     texts = shared.assignments(
         model, "--vary", "NAME=LOW:HIGH", [varied if "=" in varied else f"{varied}={_USUAL_RANGE}"]
     )
@@ -83,6 +96,8 @@ def match(
     swr: Annotated[float, typer.Option(metavar="X", help="The SWR that bounds a band.")] = 2.0,
     port: Annotated[int, typer.Option(metavar="N", help="Which feed, counted from 1.")] = 1,
     settings: Settings = None,
+    gaps: Gaps = None,
+    solid_ends: SolidEnds = False,
     z0: Z0 = None,
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     as_json: Json = False,
@@ -99,7 +114,7 @@ def match(
     from halfwave.model._units import format_frequency, parse_frequency
     from halfwave.solver._solve import solve
 
-    case = adjusted(shared.load_design(file, settings).cases[0], frequency=frequency, z0=z0)
+    case = adjusted(shared.load_design(file, settings, gaps, solid_ends).cases[0], frequency=frequency, z0=z0)
     antenna, low, high = case.antenna, float(case.frequencies.min()), float(case.frequencies.max())
     index, swr = check.whole("--port", port, 1, max(1, len(antenna.feeds))) - 1, checked_swr(swr)
     asked = None if at is None else parse_frequency(at)

@@ -8,6 +8,7 @@ Reading a model file:
     _readers     tells the format by the content, and calls its reader
     nec/, maa/   text -> `FileContents` (`_reading`), within the sizes of `_limits`
     _model       `Model`, made from those contents; it reads its text again to change a parameter
+    _construction   what a file cannot say: the real lengths of its gaps, and solid ends
 
 A model holds cases (`_case`), and each case can point back at the file's lines and segments (`_source_map`).
 

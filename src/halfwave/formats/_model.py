@@ -1,7 +1,7 @@
 """What a model file holds: cases to solve, and what it asks to be told about each."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any
 
@@ -15,12 +15,14 @@ from halfwave.formats._case import (
     Request,
     Steps,
 )
+from halfwave.formats._construction import Construction, has_assumed_gap
 from halfwave.formats._readers import read_contents, with_exact_values
 from halfwave.formats._reading import FileContents
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
 from halfwave.model._diagnostics import Diagnostic, one_of_each_kind, texts
 from halfwave.model._errors import HalfwaveError
+from halfwave.model._units import parse_kind
 from halfwave.numerics._arrays import Reals
 
 # Stored pickles look for all these classes in this module.
@@ -60,6 +62,8 @@ class Model:
     _diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False, kw_only=True)
     # The file as it was read, so that a changed `text` can be written with all its other bytes.
     _file_bytes: bytes = field(default=b"", repr=False, kw_only=True)
+    # What `with_gaps` and `with_solid_ends` have added, in turn, which `with_parameters` must add again.
+    _constructions: tuple[Construction, ...] = field(default=(), repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         check.settle(
@@ -88,7 +92,7 @@ class Model:
     def __reduce__(self) -> tuple[Any, ...]:
         # The read-only view of the parameters cannot be pickled.
         arguments = self.cases, self.comments, self.warnings, dict(self.parameters), self.text, self.name
-        return Model, arguments, {"_diagnostics": self._diagnostics}
+        return Model, arguments, {"_diagnostics": self._diagnostics, "_constructions": self._constructions}
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
@@ -128,4 +132,40 @@ class Model:
         changed = {name.lower() for name in values}
         kept = {name: value for name, value in self.parameters.items() if name.lower() not in changed}
         contents = with_exact_values(read_contents(self.text, values), kept)
-        return Model._from_contents(contents, self.name, self._file_bytes)
+        return Model._from_contents(contents, self.name, self._file_bytes)._built_as(*self._constructions)
+
+    def with_gaps(self, lengths: float | str | Mapping[str, float | str]) -> "Model":
+        """Give feeds, loads or the ends of lines their real lengths, in place of those of the file's segments.
+
+        A gap keeps its centre, but one that stands on the ground stays there. Parts that share a gap change
+        together. The lengths are no part of `text`; `with_parameters` keeps them.
+
+        Args:
+            lengths: Metres, or a quantity such as "4in". One for every gap, or one for each of some keys: "all",
+                "lines", "feeds", "loads", or a place as the file names it, such as "1:3" or "w1c-2". In this
+                order, a later key overrules an earlier one.
+
+        Raises:
+            HalfwaveError: A length is not positive, or a key names no gap of this model.
+        """
+        gaps = []
+        for key, length in (lengths if isinstance(lengths, Mapping) else {"all": lengths}).items():
+            what = f"the length of the gap ({key})"
+            metres = parse_kind(length, "length", name=what) if isinstance(length, str) else length
+            gaps.append((str(key).strip().lower(), check.positive(what, metres)))
+        return self._built_as(Construction(gaps=tuple(gaps)))
+
+    def with_solid_ends(self) -> "Model":
+        """The model with `ends="solid"` on every wire. That is no part of `text`; `with_parameters` keeps it."""
+        return self._built_as(Construction(solid_ends=True))
+
+    def _built_as(self, *constructions: Construction) -> "Model":
+        if not constructions:
+            return self
+        cases = self.cases
+        for construction in constructions:
+            cases = construction.applied_to(cases)
+        # The reader's doubt about a long segment ends when no gap has the length of its segment.
+        stale = () if any(map(has_assumed_gap, cases)) else ("wide-gap",)
+        warnings = texts(diagnostic for diagnostic in self.diagnostics if diagnostic.code not in stale)
+        return replace(self, cases=cases, warnings=warnings, _constructions=self._constructions + constructions)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfwave.model._constants import SPEED_OF_LIGHT
+from halfwave.model._ports import DistributedLoad
 from halfwave.model._sources import CurrentElement, PlaneWave
 from halfwave.model._wire import Wire
 
@@ -24,7 +25,7 @@ _NEAR_POLE = 15.0  # degrees
 
 
 def port_records(solution: "Solution") -> list[Record]:
-    """The name, impedance, error and SWR of each feed."""
+    """The name, impedance, error, SWR and gap shift of each feed."""
     return [
         {
             "name": port.name,
@@ -32,13 +33,36 @@ def port_records(solution: "Solution") -> list[Record]:
             "x_ohm": np.ravel(port.impedance).imag,
             "error_ohm": np.ravel(port.error),
             "swr": np.ravel(port.swr),
+            "gap_shift_ohm": np.ravel(port.gap_shift_ohm),
         }
         for port in solution.ports
     ]
 
 
-def solution_record(solution: "Solution") -> Record:
-    """The ports, gain, efficiency and power, under the keys of `halfwave run --json`."""
+def load_records(result: "Solution | Reception", scale: NDArray[np.float64] | float = 1.0) -> list[Record]:
+    """Each load's peak voltage and current, and its loss, at `scale` times the power that was solved for."""
+    return [
+        {
+            "name": load.name,
+            "distributed": isinstance(part, DistributedLoad),
+            "voltage_v": np.ravel(abs(load.voltage)) * np.sqrt(scale),
+            "voltage_phase_deg": np.ravel(np.angle(load.voltage, deg=True)),
+            "current_a": np.ravel(abs(load.current)) * np.sqrt(scale),
+            "current_phase_deg": np.ravel(np.angle(load.current, deg=True)),
+            "loss_w": np.ravel(load.loss) * scale,
+        }
+        for load, part in zip(result.loads, result.antenna.loads, strict=True)
+    ]
+
+
+def solution_record(solution: "Solution", watts: float | None = None) -> Record:
+    """The ports, gain, efficiency, power and loads, under the keys of `halfwave run --json`.
+
+    The last two are for an input of so many `watts`, if given; NaN where the antenna takes no power.
+    """
+    power = solution.power
+    given = np.ravel(power.input)
+    scale = 1.0 if watts is None else watts / np.where(given > 0, given, np.nan)
     return {
         "frequency_hz": np.ravel(solution.frequency),
         "unknowns": int(solution.unknowns),
@@ -47,7 +71,8 @@ def solution_record(solution: "Solution") -> Record:
         "efficiency": np.ravel(solution.efficiency),
         "power_balance": np.ravel(solution.power_balance),
         "z0_ohm": solution.antenna.z0,
-        "power_w": {part.name: np.ravel(getattr(solution.power, part.name)) for part in fields(solution.power)},
+        "power_w": {part.name: np.ravel(getattr(power, part.name)) * scale for part in fields(power)},
+        "loads": load_records(solution, scale),
     }
 
 

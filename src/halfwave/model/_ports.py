@@ -1,6 +1,7 @@
 """Where a circuit meets the wires: gaps, and the feeds and loads that sit in them."""
 
 from dataclasses import KW_ONLY, dataclass
+from typing import Self
 
 from halfwave.model import _checks as check
 from halfwave.model._errors import HalfwaveError
@@ -23,12 +24,26 @@ class Gap:
     wire: Wire
     at: float = 0.5
     width: float | None = None
+    # Only messages read these. They are no fields, so they are no part of equality or of a study's fingerprint, and
+    # a pickle may lack them.
+    _file_name = ""  # a model file's name for this place, such as "1:3"
+    _width_of_segment = False  # the width is only that of the file's segment
 
     def __post_init__(self) -> None:
         check.instance("wire", self.wire, Wire)
         check.settle(self, at=check.between("at", self.at, 0, 1))
         if self.width is not None:
             check.settle(self, width=check.positive("width", self.width))
+
+    def _from_file(self, name: str, *, width_given: bool = False) -> Self:
+        """Mark a gap that has just been made."""
+        check.settle(self, _file_name=name, _width_of_segment=not width_given)
+        return self
+
+    @property
+    def _width_assumed(self) -> bool:
+        """Whether the width is a default or a segment's, and not that of the real part."""
+        return self.width is None or self._width_of_segment
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ Start reading at `_solve.py`. Each folder imports only from those above it in th
     matrix/     the operator Z, a sum of terms
     linear/     Z I = V, at one frequency or over a sweep
     adaptive/   the error estimate, and the loop that refines until it meets the tolerance
-    results/    currents, ports and power
+    results/    currents, ports, loads and power; the shift that narrower gaps would make
 
 `_tuning.py` holds the numbers that were fitted rather than derived. The manual's page on the method derives the
 rest, and its page for contributors has the glossary.

@@ -5,6 +5,7 @@ induced current's reaction with its source, and the admittance at each feed.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,7 +25,8 @@ from halfwave.radiation.sources._currents import PointCurrents
 from halfwave.radiation.sources._incident import plane_wave_field
 from halfwave.solver._check import CheckedAntenna, check_antenna, checked_tolerance, rehearse_wires
 from halfwave.solver._network import Network
-from halfwave.solver.adaptive._solver import AdaptiveSolver
+from halfwave.solver._resolve import answer_on_mesh
+from halfwave.solver.adaptive._solver import AdaptiveSolver, FrozenMesh
 from halfwave.solver.linear._goals import SMALLEST_GOAL, Goals
 from halfwave.solver.linear._response import Response
 from halfwave.solver.mesh._basis import EXTRA_ORDERS, MOST_MOMENTS, moment_weights
@@ -94,20 +96,26 @@ def receive_each(
             if progress:
                 progress((done + fraction * count) / len(sources))
 
-        excitation = _Receiving(
-            Network(checked.layout), batch, antenna.z0 if load is None else checked_impedance(load)
-        )
+        network, at_feeds = Network(checked.layout), antenna.z0 if load is None else checked_impedance(load)
+        excitation = _Receiving(network, batch, at_feeds)
         with blas_threads(many=False):
             solver = AdaptiveSolver(
                 checked.layout, checked.hertz, excitation, tolerance, fast_sweep=False, progress=report
             )
             answers = solver.run()
         for source, *bands in zip(batch, *answers, strict=True):
-            reception = Reception(antenna, source, bands, checked.rows, tolerance)
+            resolver = partial(_currents_on_mesh, _Receiving(network, [source], at_feeds), tolerance)
+            reception = Reception(antenna, source, bands, checked.rows, tolerance, resolver)
             relative_error = np.concatenate([band.relative_error for band in bands])
             missed = tolerance_warnings(checked.hertz, relative_error, tolerance, "the induced currents")
             reception.diagnostics = (*checked.warnings, *missed)
             yield reception
+
+
+def _currents_on_mesh(
+    excitation: "_Receiving", tolerance: float, frozen: FrozenMesh, hertz: float
+) -> SolvedCurrents:
+    return answer_on_mesh(excitation, tolerance, frozen, hertz)[0].currents
 
 
 def rehearse_receive(

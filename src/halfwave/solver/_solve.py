@@ -7,6 +7,7 @@ circuits are then joined to that matrix by `_network.py`.
 """
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,11 +20,13 @@ from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.numerics._blas import blas_threads
 from halfwave.solver._check import CheckedAntenna, check_antenna, checked_tolerance, rehearse_wires
 from halfwave.solver._network import Network
+from halfwave.solver._resolve import answer_on_mesh
 from halfwave.solver.adaptive._solver import AdaptiveSolver, FrozenMesh
 from halfwave.solver.linear._goals import Goals
 from halfwave.solver.linear._response import Response
 from halfwave.solver.results._accuracy import solution_warnings
 from halfwave.solver.results._currents import SolvedCurrents
+from halfwave.solver.results._gap_shift import gap_shifts
 from halfwave.solver.results._solution import Solution, TransmittingBand
 
 
@@ -98,9 +101,16 @@ def solve_quietly(
             progress=progress,
         )
         bands = solver.run(mesh_of_template if template else None)
-        solution = Solution(antenna, bands, network.names, network.amplitudes, checked.rows, tolerance)
+        resolver = partial(_currents_on_mesh, excitation, tolerance)
+        solution = Solution(antenna, bands, network.names, network.amplitudes, checked.rows, tolerance, resolver)
         solution.diagnostics = (*checked.warnings, *solution_warnings(solution))
     return solution
+
+
+def _currents_on_mesh(
+    excitation: "_Transmitting", tolerance: float, frozen: FrozenMesh, hertz: float
+) -> SolvedCurrents:
+    return answer_on_mesh(excitation, tolerance, frozen, hertz).currents
 
 
 def rehearse_solve(antenna: Antenna, frequency: ArrayLike, tolerance: float) -> CheckedAntenna:
@@ -146,15 +156,18 @@ class _Transmitting:
         free = np.where(network.by_voltage, network.feed_rows, network.feed_nodes)
         adjoint = inverse[:, free, :gaps] * (np.where(network.by_voltage, impedance, -1) / current)[..., None]
 
+        goals = Goals(impedance, gap_voltages, adjoint.transpose(0, 2, 1))
+
         def make_answer(error: Reals) -> TransmittingBand:
             loss = np.zeros(len(voltage))
             if network.has_circuits:
                 loss = _circuit_loss(voltage * current.conj(), gap_voltages, response.admittance)
+            currents = SolvedCurrents.driven(response, gap_voltages)
             return TransmittingBand(
-                SolvedCurrents.driven(response, gap_voltages), unit_voltages, unit_currents, error, loss
+                currents, unit_voltages, unit_currents, error, loss, gap_shifts(response, goals)
             )
 
-        return Goals(impedance, gap_voltages, adjoint.transpose(0, 2, 1)), make_answer
+        return goals, make_answer
 
 
 def _circuit_loss(volt_amperes: Complexes, gap_voltages: Complexes, admittance: Complexes) -> Reals:

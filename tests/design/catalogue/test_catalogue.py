@@ -9,6 +9,7 @@ from halfwave.design import KINDS, bandwidths, new
 
 LIGHT = 299_792_458
 across_the_bands = pytest.mark.parametrize("frequency", [7.1e6, 145e6, 1296e6])
+with_a_gap_that_matters = pytest.mark.filterwarnings("ignore:the match depends on the length")
 
 
 def solved(kind, frequency, **options):
@@ -50,6 +51,7 @@ def test_end_fed_is_a_matched_half_wave(frequency):
     assert size["turns"] == 7 or frequency > 30e6
 
 
+@with_a_gap_that_matters
 def test_end_fed_for_four_bands_is_matched_with_a_real_capacitor():
     model = hw.design.new("end-fed", 7.1e6, bands=4)
     antenna, (feed,) = model.antenna, model.antenna.feeds
@@ -60,6 +62,7 @@ def test_end_fed_for_four_bands_is_matched_with_a_real_capacitor():
 
 
 @across_the_bands
+@with_a_gap_that_matters
 def test_small_loop_is_matched_narrow_and_blind_along_its_axis(frequency):
     solution, _ = solved("small-loop", frequency)
     assert solution.swr < 1.1

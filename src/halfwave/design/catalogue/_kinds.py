@@ -176,10 +176,12 @@ def _checked_site(name: str, height: float | None, ground: Ground | None) -> tup
 def _issue_warnings(name: str, model: Model) -> None:
     """Those of the finished antenna, and one if it misses the match that its kind promises."""
     from halfwave.solver._solve import solve_quietly
+    from halfwave.solver.results._gap_warning import GAP_LENGTH_ASSUMED
 
     solution = solve_quietly(model.antenna, model.frequencies)
     for diagnostic in solution.diagnostics:
-        warn(diagnostic, stacklevel=3)
+        if diagnostic.code != GAP_LENGTH_ASSUMED:  # that is for the solve, where the real length can be given
+            warn(diagnostic, stacklevel=3)
     worst = np.max(solution.swr)
     if CATALOGUE[name].matched and worst > _PROMISED_SWR:
         text = f"this {name} could not be matched: its SWR reaches {worst:.3g}"

@@ -233,9 +233,10 @@ class _Places:
         if name != written:
             message = f"{written} has a Cyrillic letter, and was read as {name}"
             self.warnings.append(row.warning("cyrillic-letter", message))
+        names = [f"{name}#{copy + 1}" for copy in range(self.copies)] if self.copies > 1 else [name]
         return [
-            (f"{name}#{copy + 1}" if self.copies > 1 else name, self.pulses.gap(self._number(row, found, copy)))
-            for copy in range(self.copies)
+            (each, self.pulses.gap(self._number(row, found, copy))._from_file(each))
+            for copy, each in enumerate(names)
         ]
 
     def _number(self, row: DataRow, found: re.Match[str], copy: int) -> int:

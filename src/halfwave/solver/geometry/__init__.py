@@ -13,7 +13,8 @@ A node is a point where runs or spans end; _kinds.py lists its kinds. A gap is t
 feed, circuit or lumped load acts. A track says which interval of a run an interval of a wire became. Places are
 given as s, in metres along a wire, or as t, a fraction of a run.
 
-    _wiring.py    wires to runs, by _contacts.py (what is close), _joining.py, _burial.py and _runs.py
+    _wiring.py    wires to runs, by _contacts.py (what is close), _joining.py, _burial.py, _runs.py
+                  and _solid_ends.py
     _layout.py    runs to spans, by _gaps.py and _approaches.py (where to cut), _cuts.py and _spans.py
     _size.py      warnings and refusals that need no layout
     _warnings.py  those that do, by _inspection.py, _feeds.py, _booms.py, _polygons.py, _ground_range.py

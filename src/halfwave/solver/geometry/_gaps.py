@@ -16,6 +16,7 @@ from halfwave.solver.geometry._cuts import RunCuts
 from halfwave.solver.geometry._runs import Interval
 from halfwave.solver.geometry._wiring import Track, Wiring
 
+NARROWED = 1 / 3  # the share of its width with which a gap is compared, to tell how much the width matters
 _SNAP = 2e-3  # of a gap's width: an edge this near a node moves onto it, rather than leave a sliver (honesty)
 _ROOM_SLACK = 1.01  # a width rounded in a file may exceed its room by this factor, and is trimmed (honesty)
 _NARROWEST = 1e-9  # of the wire's length: the edges of a narrower gap are lost in round-off (honesty)
@@ -34,6 +35,8 @@ class LaidGaps:
     def __init__(self, wiring: Wiring, cuts: RunCuts) -> None:
         self._wiring, self._antenna, self._cuts = wiring, wiring.antenna, cuts
         self.intervals: list[list[Interval]] = []
+        self.places: list[Gap] = []
+        self.slides: list[float] = []  # metres by which each centre would move forward if the gap were narrowed
         self._numbers: dict[tuple[int, float, float | None], int] = {}
         self._port_centres: dict[tuple[int, float], int] = {}
 
@@ -44,6 +47,7 @@ class LaidGaps:
         if key not in self._numbers:
             self._numbers[key] = len(self.intervals)
             self.intervals.append(self._lay(wire, gap))
+            self.places.append(gap)
         return self._numbers[key]
 
     def add_port(self, gap: Gap) -> None:
@@ -81,6 +85,7 @@ class LaidGaps:
         if high - low < _NARROWEST * length:
             rule = f"a gap's width must be at least a billionth of its wire's length, got {high - low:g} m"
             raise self._refusal(wire, "gap-too-narrow", rule)
+        self.slides.append(_slide(gap.at * length, low, high, floor, ceiling))
 
         intervals = [(run, t1, t0) for run, t0, t1 in self._leading(before.intervals, -low)]
         intervals += _between(tracks, low, high)
@@ -125,6 +130,13 @@ def _moved_within(low: float, high: float, floor: float, ceiling: float) -> tupl
     """Slide a range inside its bounds, and trim what still does not fit."""
     shift = max(floor - low, 0) or min(ceiling - high, 0)
     return max(low + shift, floor), min(high + shift, ceiling)
+
+
+def _slide(centre: float, low: float, high: float, floor: float, ceiling: float) -> float:
+    """How far a gap that lies from `low` to `high` would move back towards its `centre`, if it were narrowed."""
+    reach = NARROWED * (high - low) / 2
+    slide = (sum(_moved_within(centre - reach, centre + reach, floor, ceiling)) - low - high) / 2
+    return slide if abs(slide) > _SNAP * reach else 0.0
 
 
 def _between(tracks: list[Track], low: float, high: float) -> list[Interval]:

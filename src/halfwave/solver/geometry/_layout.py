@@ -42,6 +42,7 @@ class Layout:
         span_start, span_vector: (spans, 3); `span_length` is (spans,).
         node_scale: (nodes,) the element size that something close to a node calls for.
         gap_fields: (gaps, spans) the applied field of one volt across each gap, in V/m along each span.
+        gap_widths, gap_slides: For each of `gap_places`, its width as laid, and `LaidGaps.slides`.
     """
 
     def __init__(self, antenna: Antenna, source: Point | None = None, *, gaps_only: bool = False) -> None:
@@ -112,6 +113,8 @@ class Layout:
         self.port_count = len(self._gaps.intervals)
         self.loads = [(self.gap(load.place), load.impedance) for load in antenna.loads if isinstance(load, Load)]
         self.gap_count = len(self._gaps.intervals)
+        self.gap_places, self.gap_slides = self._gaps.places, self._gaps.slides
+        self.gap_widths = [float(self._gaps.length(intervals)) for intervals in self._gaps.intervals]
 
     def _connect_spans(self) -> None:
         spans = cut_into_spans(self.wiring, self._cuts)

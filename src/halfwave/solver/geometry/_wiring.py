@@ -10,6 +10,7 @@ from halfwave.solver.geometry._contacts import close_pairs
 from halfwave.solver.geometry._cross_section import cross_sections
 from halfwave.solver.geometry._joining import WireNodes, join_wires
 from halfwave.solver.geometry._runs import distinct_pieces, merge_into_runs
+from halfwave.solver.geometry._solid_ends import lengthen_solid_tips
 
 # Each piece's share of the distance below which two are examined for a warning is the larger of these.
 CLOSE_RADII = 3.0  # nearer than this, the current is no longer even round a wire
@@ -70,6 +71,8 @@ class Wiring:
         self.run_nodes, self.run_section, self.degree, self._piece_intervals = runs
         self.run_length = np.linalg.norm(self.nodes[runs.nodes[:, 1]] - self.nodes[runs.nodes[:, 0]], axis=1)
         self.run_buried = (self.nodes[runs.nodes, 2].sum(axis=1) < 0) & (antenna.ground is not None)
+        if any(wire.ends == "solid" for wire in antenna.wires):
+            lengthen_solid_tips(self, self._piece_intervals)
 
     def node(self, number: int) -> int:
         """The node that this one became when wires were joined."""

@@ -1,4 +1,4 @@
-"""The warnings that only a solve can give: a missed tolerance, a sampled pattern, and a power imbalance."""
+"""The warnings that only a solve can give: a missed tolerance, a sampled pattern, a gap, a power imbalance."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._units import format_frequency
 from halfwave.numerics._arrays import Reals
 from halfwave.solver.linear._goals import SMALLEST_GOAL
+from halfwave.solver.results._gap_warning import gap_warnings
 from halfwave.solver.results._solution import Solution
 
 _BALANCE_SLACK = 0.01
@@ -31,7 +32,7 @@ def solution_warnings(solution: Solution) -> list[Diagnostic]:
     relative_error = (solution._errors / sizes).max(axis=1)
     missed = tolerance_warnings(solution._hertz, relative_error, solution._tolerance, "|Z|")
     sampled = solution._foresee_sampling()
-    return missed + sampled + _balance_warnings(solution, int(relative_error.argmax()))
+    return missed + sampled + gap_warnings(solution) + _balance_warnings(solution, int(relative_error.argmax()))
 
 
 def _balance_warnings(solution: Solution, least_sure: int) -> list[Diagnostic]:

@@ -13,6 +13,7 @@ from halfwave.model._sources import CurrentElement, PlaneWave
 from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.radiation.pattern._pattern import Pattern
 from halfwave.solver.results._currents import SolvedCurrents
+from halfwave.solver.results._near_mesh import Resolver
 from halfwave.solver.results._result import Result
 
 
@@ -40,8 +41,9 @@ class Reception(Result):
         bands: Sequence[ReceivingBand],
         rows: Indices,
         tolerance: float,
+        resolver: Resolver,
     ) -> None:
-        super().__init__(antenna, [band.currents for band in bands], rows, tolerance)
+        super().__init__(antenna, [band.currents for band in bands], rows, tolerance, resolver)
         self.source = source
         self._open_circuit, self._voltage, self._current = (
             np.concatenate([getattr(band, name) for band in bands])

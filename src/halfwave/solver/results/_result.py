@@ -19,6 +19,8 @@ from halfwave.radiation.far._far_field import pattern_of, sampling_warnings
 from halfwave.radiation.pattern._pattern import Pattern
 from halfwave.radiation.sources._currents import PointCurrents
 from halfwave.solver.results._currents import SolvedCurrents
+from halfwave.solver.results._loads import LoadResult, load_figures, load_name
+from halfwave.solver.results._near_mesh import NearCurrents, Resolver
 
 if TYPE_CHECKING:
     from halfwave.radiation.near._fields import Fields
@@ -35,7 +37,10 @@ class Result:
     diagnostics: tuple[Diagnostic, ...]
     """The warnings about the model and about this result, as records."""
 
-    def __init__(self, antenna: Antenna, bands: Sequence[SolvedCurrents], rows: Indices, tolerance: float) -> None:
+    def __init__(
+        self, antenna: Antenna, bands: Sequence[SolvedCurrents], rows: Indices, tolerance: float, resolver: Resolver
+    ) -> None:
+        self._near_currents = NearCurrents(resolver)
         self.antenna, self.diagnostics = antenna, ()
         self._announced: frozenset[str] = frozenset()  # the far field's warnings that `diagnostics` has already
         self._bands, self._rows, self._tolerance = bands, rows, tolerance
@@ -99,12 +104,28 @@ class Result:
         )
         return amperes.reshape(np.shape(self._rows) + fractions.shape)[()]
 
-    def near_field(self, points: ArrayLike, frequency: float | None = None) -> "Fields":
-        """E and H of the antenna's currents at `points` (..., 3), with the ground's effect, at any distance."""
-        band, row = self._locate(self._row(frequency))
-        if self.antenna.ground is None:
-            from halfwave.radiation.near._near_field import near_field
+    @property
+    def loads(self) -> tuple[LoadResult, ...]:
+        """The voltage, current and loss of each of the antenna's `loads`, in their order."""
+        if not self.antenna.loads:
+            return ()
+        by_load = np.moveaxis(self._gather(self._rows, load_figures), (-2, -1), (0, 1))
+        return tuple(
+            LoadResult(load_name(load, number), voltage, current, loss.real)
+            for number, (load, (voltage, current, loss)) in enumerate(
+                zip(self.antenna.loads, by_load, strict=True), 1
+            )
+        )
 
+    def near_field(self, points: ArrayLike, frequency: float | None = None) -> "Fields":
+        """E and H of the antenna's currents at `points` (..., 3), with the ground's effect, at any distance.
+
+        For points close to the wires, the antenna is solved again on a finer mesh, which is then kept.
+        """
+        from halfwave.radiation.near._near_field import near_field, observers
+
+        band, row = self._near_currents.for_points(*self._locate(self._row(frequency)), observers(points)[0])
+        if self.antenna.ground is None:
             return near_field(band.lines(row), band.hertz[row], points)
         from halfwave.solver.ground._fields import field_over_ground
 

@@ -3,7 +3,7 @@
 import copy
 import html
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.radiation.far._far_field import power_and_peak
 from halfwave.radiation.pattern._pattern import Pattern
 from halfwave.solver.results._currents import SolvedCurrents
+from halfwave.solver.results._gap_shift import GapShifts
+from halfwave.solver.results._near_mesh import Resolver
 from halfwave.solver.results._result import Result
 
 _ROWS_SHOWN = 11
@@ -40,6 +42,8 @@ class Port:
     """Against the antenna's `z0`."""
     swr: Reals
     """Infinite where the port takes no power, or returns some."""
+    gap_shift_ohm: Reals = field(default=np.float64("nan"), kw_only=True)  # type: ignore[arg-type]
+    """Ohms: about how far the impedance would move if every gap were a third as wide. It is no part of `error`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +73,7 @@ class TransmittingBand:
     unit_currents: Complexes
     error: Reals  # (frequencies, feeds), ohms
     circuit_loss: Reals  # (frequencies,), watts
+    gap_shifts: GapShifts
 
 
 class Solution(Result):
@@ -86,8 +91,10 @@ class Solution(Result):
         drive: Complexes,
         rows: Indices,
         tolerance: float,
+        resolver: Resolver,
     ) -> None:
-        super().__init__(antenna, [band.currents for band in bands], rows, tolerance)
+        super().__init__(antenna, [band.currents for band in bands], rows, tolerance, resolver)
+        self._gap_shifts = GapShifts.joined([band.gap_shifts for band in bands])
         self._names = names
         self._unit_voltages, self._unit_currents, self._errors, self._circuit_loss = (
             np.concatenate([getattr(band, name) for band in bands])
@@ -114,6 +121,7 @@ class Solution(Result):
             current=current,
             reflection=reflection_coefficient(impedance, z0),
             swr=standing_wave_ratio(impedance, z0),
+            gap_shift_ohm=abs(self._gap_shifts.of_all[self._rows, number]),
         )
 
     @property

@@ -107,6 +107,7 @@ class Workbench:
         self.name = PurePath(model.name).name if model else starter.name
         self._text = model.text if model else starter.read_text(encoding="utf-8")
         self._file_bytes = (model and model._file_bytes) or self._text.encode("utf-8", "replace")
+        self._constructions = model._constructions if model else ()
         self._is_starter = model is None
         self._lock = threading.Lock()
         self._newest: dict[str, int] = {}  # each page's highest serial
@@ -174,7 +175,7 @@ class Workbench:
 
     def _model(self, request: PageRequest) -> Model:
         values = {name: _symbol_value(request.text, name, value) for name, value in request.parameters.items()}
-        return load_text(request.text, self.name, values or None)
+        return load_text(request.text, self.name, values or None)._built_as(*self._constructions)
 
     def _solved(self, request: PageRequest, model: Model, progress: Progress) -> tuple[Solution, SweepPlan]:
         """Solve the chosen case over the chosen ground, and keep it for the request for its scenes."""

@@ -79,7 +79,8 @@ def _slope_gap(card: Card, over_segment: Gap, ends_meeting: int) -> Gap:
         return over_segment
     card.note("slope-source", "the current-slope source (type 5) is taken as a gap centred on end 1 of its segment")
     wire, width = over_segment.wire, over_segment.width or 0
-    return Gap(wire, max(round(over_segment.at - width / 2 / wire.length, 12), 0), width)
+    centre = max(round(over_segment.at - width / 2 / wire.length, 12), 0)
+    return Gap(wire, centre, width)._from_file(over_segment._file_name)
 
 
 def _feed(card: Card, kind: int, name: str, gap: Gap) -> Feed:

@@ -138,6 +138,12 @@ class NecStructure:
     def segment_count(self) -> int:
         return self._numbering(0)[-1]
 
+    def name(self, segment: SegmentIndex) -> str:
+        """One segment as `names` gives it."""
+        tag = self.deck_wires[segment.deck_wire].tag
+        place = bisect_right(self._tagged[tag], segment.deck_wire) - 1
+        return f"{tag}:{self._numbering(tag)[place] + segment.number + 1}"
+
     def names(self) -> list[str]:
         """Every segment as `tag:number`, in order. One without a tag has its number in the whole structure."""
         names: list[str] = []
@@ -188,6 +194,7 @@ class ModelWires:
     """
 
     def __init__(self, structure: NecStructure, materials: Mapping[int, list[tuple[int, WireMaterials]]]) -> None:
+        self._structure = structure
         self.wires: list[Wire] = []
         self.listings: dict[Card, tuple[tuple[str, Gap], ...]] = {}  # of PT and PQ cards, which cases share
         self._drawn: list[DeckWire] = []
@@ -231,4 +238,5 @@ class ModelWires:
         point = bisect_right(drawn.nodes, number) - 1
         start, end = (distance / wire.length for distance in wire._distances[point : point + 2])
         share = (number + 0.5 - drawn.nodes[point]) / (drawn.nodes[point + 1] - drawn.nodes[point])
-        return Gap(wire, start + (end - start) * share, drawn.segment_length(number))
+        gap = Gap(wire, start + (end - start) * share, drawn.segment_length(number))
+        return gap._from_file(self._structure.name(segment))

@@ -20,6 +20,7 @@ from halfwave.formats.nec.write._segments import DeckSegments
 from halfwave.model._antenna import Antenna
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._ports import Load
+from halfwave.model._wire import SOLID_END_RADII
 from halfwave.numerics._arrays import Complexes
 
 FeedVoltages = Callable[[Case], Complexes]
@@ -179,6 +180,10 @@ class _CaseWriter:
         if antenna.z0 != 50:
             self._warnings.append(
                 f"NEC-2 has no card for the reference resistance of {antenna.z0:g} Ω; it was left out"
+            )
+        if any(wire.ends == "solid" for wire in antenna.wires):
+            self._warnings.append(
+                f"NEC-2 has no card for solid ends, so each free one is written {SOLID_END_RADII:g} radius longer"
             )
         if slenderness < _FAILING_RADII:
             self._warnings.append(

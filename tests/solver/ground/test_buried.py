@@ -59,6 +59,13 @@ def test_earth_resistance_at_low_frequency(name, frequency):
     assert ohms * 0.995 < one < ohms * 1.005 + earth_return / 8
 
 
+def test_two_rods_at_ten_kilohertz():
+    """DC theory gives 78.46 Ω, and the linear-element program of decks/buried gives 78.51 + j1.98 Ω."""
+    link, (rod,) = hw.Wire.polyline([(0, 0, 0), (0, 0, 0.5), (20, 0, 0.5), (20, 0, 0)], 8e-3), ELECTRODES["rod"][0]
+    antenna = hw.Antenna([link, rod, rod.moved((20, 0, 0))], [hw.Feed(link)], ground=HUNDRED_OHM_METRES)
+    assert solve_quietly(antenna, 1e4).impedance == pytest.approx(78.51 + 1.98j, rel=2e-3)
+
+
 @pytest.mark.parametrize(
     ("soil", "count", "impedance", "gain"),
     [

@@ -58,7 +58,7 @@ class _Sources(NamedTuple):
     slope: Complexes  # and of dI/dx
 
 
-class _Medium(NamedTuple):
+class _FieldKernels(NamedTuple):
     spectrum: Spectrum
     soil_k: complex
     e_folds: float
@@ -67,7 +67,7 @@ class _Medium(NamedTuple):
     by_z: TableReader
 
 
-class _Field(NamedTuple):
+class _FieldSums(NamedTuple):
     e: Complexes  # (points, 3), V/m
     h: Complexes  # A/m
     touching: Flags  # (points,): whether inside a wire
@@ -79,11 +79,11 @@ def buried_field(
     """The `currents` lie all on one side of the surface, as do the `points`, and not both in the air."""
     sources = _line_sources(currents) if isinstance(currents, LineCurrents) else _point_sources(currents, k)
     e, h = np.zeros((2, len(points), 3), complex)
-    field = _Field(e, h, np.zeros(len(points), bool))
+    field = _FieldSums(e, h, np.zeros(len(points), bool))
     step = max(1, _PAIRS_AT_ONCE // len(sources.current))
     for first in range(0, len(points), step):
         batch = slice(first, first + step)
-        _fill(sources, k, points[batch], permittivity, _Field._make(part[batch] for part in field))
+        _fill(sources, k, points[batch], permittivity, _FieldSums._make(part[batch] for part in field))
     return field._replace(e=field.e * (-1j * k * ETA_0 / (4 * math.pi)), h=field.h / (4 * math.pi))
 
 
@@ -122,7 +122,7 @@ def _with_steps(lines: LineCurrents, stops: Flags) -> _Sources:
     return _Sources(axes.followed_by(PanelAxes.of_points(places, 0 * lines.radius[line])), current, slope)
 
 
-def _fill(sources: _Sources, k: float, points: Reals, permittivity: complex, field: _Field) -> None:
+def _fill(sources: _Sources, k: float, points: Reals, permittivity: complex, field: _FieldSums) -> None:
     axes, seen_in_soil = sources.axes, bool(points[0, 2] < 0)
     source_in_soil = bool(axes.centre[0, 2] < 0)
     reach = np.ptp(np.concatenate([points, axes.centre]), axis=0).sum()
@@ -144,7 +144,7 @@ def _fill(sources: _Sources, k: float, points: Reals, permittivity: complex, fie
     wavenumbers = np.where(z < 0, waves.soil_k, waves.sideways(0 * z, z - rise))
 
     def work(task: tuple[int, int]) -> None:
-        medium = _Medium(spectrum, k * permittivity**0.5, waves.e_folds, *map(TableReader.of, tables))
+        medium = _FieldKernels(spectrum, k * permittivity**0.5, waves.e_folds, *map(TableReader.of, tables))
         _add_sources(sources, wavenumbers, medium, points, *task, panel_work(), gauss_table(), field)
 
     in_parallel(work, task_ranges(len(points), _NANOSECONDS_A_PAIR * len(points) * len(z)))
@@ -154,13 +154,13 @@ def _fill(sources: _Sources, k: float, points: Reals, permittivity: complex, fie
 def _add_sources(
     sources: _Sources,
     wavenumbers: Reals,
-    medium: _Medium,
+    medium: _FieldKernels,
     points: Reals,
     first: int,
     last: int,
     work: PanelWork,
     gauss: GaussTable,
-    field: _Field,
+    field: _FieldSums,
 ) -> None:
     """Add A − ∇Ψ to `field.e` and ∇×A to `field.h`, for the points from `first` up to `last`."""
     axes, rule = sources.axes, work.rule
@@ -189,7 +189,7 @@ def _add_sources(
 
 
 @kernel_step
-def _kernels(medium: _Medium, offset: Vector, z: float) -> tuple[Kernels, Kernels, Kernels]:
+def _kernels(medium: _FieldKernels, offset: Vector, z: float) -> tuple[Kernels, Kernels, Kernels]:
     """The kernels, (1/ρ) ∂/∂ρ of them and ∂/∂z, for an observer at the height `z`, `offset` from the source."""
     rho, source_z = math.sqrt(offset[0] ** 2 + offset[1] ** 2), z - offset[2]
     across = medium.spectrum.across

@@ -74,7 +74,7 @@ class _Pairs(NamedTuple):
     finest: float  # metres: the kink of a near pair's kernels is resolved no further
 
 
-class _Soil(NamedTuple):
+class _SoilAtFrequency(NamedTuple):
     """At one frequency."""
 
     k: float
@@ -130,7 +130,7 @@ class BuriedReaction:
         blocks, most = np.empty(self.block_starts[-1], complex), int(self._elements.test_degree.max()) + 1
 
         def integrate(task: tuple[int, int]) -> None:
-            soil = _Soil(
+            soil = _SoilAtFrequency(
                 k,
                 wavenumber=k * permittivity**0.5,
                 permittivity=permittivity,
@@ -150,7 +150,13 @@ class BuriedReaction:
 
 @bare_kernel
 def _integrate_shapes(
-    elements: PanelAxes, pairs: _Pairs, first: int, last: int, soil: _Soil, work: _Work, blocks: Complexes
+    elements: PanelAxes,
+    pairs: _Pairs,
+    first: int,
+    last: int,
+    soil: _SoilAtFrequency,
+    work: _Work,
+    blocks: Complexes,
 ) -> None:
     for shape in range(first, last):
         e, f = pairs.outer[shape], pairs.inner[shape]
@@ -169,7 +175,7 @@ def _integrate_shapes(
                     block[m * rows + n] = block[n * rows + m] = 0.5 * (block[m * rows + n] + block[n * rows + m])
 
 
-class _Line(NamedTuple):
+class _InnerView(NamedTuple):
     """The inner element, seen from one node of the outer."""
 
     offset: tuple[float, float, float]  # from the node to its centre
@@ -184,7 +190,9 @@ class _Line(NamedTuple):
 
 
 @kernel_step
-def _add_sampled_moments(elements: PanelAxes, pairs: _Pairs, shape: int, soil: _Soil, work: _Work) -> None:
+def _add_sampled_moments(
+    elements: PanelAxes, pairs: _Pairs, shape: int, soil: _SoilAtFrequency, work: _Work
+) -> None:
     e, f, near = pairs.outer[shape], pairs.inner[shape], pairs.direct.start[shape] != FAR
     outer_arm, inner_arm = row(elements.arm, e), row(elements.arm, f)
     outer_z, inner_z = elements.centre[e, 2], elements.centre[f, 2]
@@ -214,7 +222,9 @@ def _add_sampled_moments(elements: PanelAxes, pairs: _Pairs, shape: int, soil: _
         if graded or node == 0:  # a plain Gauss rule serves every outer node
             inner_count = fill_rule(along_inner, inner.singularities, work.gauss, inner.rule)
         node_z, both_buried = outer_z + x * outer_arm[2], max(outer_z, inner_z) < 0
-        line = _Line(to_inner, inner_arm, node_z, inner_z, radii, horizontal, vertical, both_buried, 1.0 * near)
+        line = _InnerView(
+            to_inner, inner_arm, node_z, inner_z, radii, horizontal, vertical, both_buried, 1.0 * near
+        )
         _integrate_inner(line, inner_count, columns, soil, work)
 
         term, before = outer.rule.weights[node], 0.0
@@ -226,7 +236,7 @@ def _add_sampled_moments(elements: PanelAxes, pairs: _Pairs, shape: int, soil: _
 
 
 @kernel_step
-def _integrate_inner(line: _Line, count: int, columns: int, soil: _Soil, work: _Work) -> None:
+def _integrate_inner(line: _InnerView, count: int, columns: int, soil: _SoilAtFrequency, work: _Work) -> None:
     sums, rule = work.inner_sums, work.inner.rule
     for n in range(columns):
         sums[n, _CURRENT] = sums[n, _MIXED] = sums[n, _CHARGE] = 0
@@ -242,7 +252,7 @@ def _integrate_inner(line: _Line, count: int, columns: int, soil: _Soil, work: _
 
 
 @kernel_step
-def _kernels_at(line: _Line, y: float, soil: _Soil) -> tuple[complex, complex, complex]:
+def _kernels_at(line: _InnerView, y: float, soil: _SoilAtFrequency) -> tuple[complex, complex, complex]:
     """The three sums at the place y of the inner element. The current's includes the product of the arms."""
     dx, dy, dz = plus(line.offset, y, line.arm)
     square, z = dx * dx + dy * dy + line.radii, line.centre_z + y * line.arm[2]
@@ -262,7 +272,9 @@ def _kernels_at(line: _Line, y: float, soil: _Soil) -> tuple[complex, complex, c
 
 
 @kernel_step
-def _add_static_moments(elements: PanelAxes, pairs: _Pairs, shape: int, soil: _Soil, sums: Complexes) -> None:
+def _add_static_moments(
+    elements: PanelAxes, pairs: _Pairs, shape: int, soil: _SoilAtFrequency, sums: Complexes
+) -> None:
     e, f = pairs.outer[shape], pairs.inner[shape]
     alignment, columns = dot(row(elements.arm, e), row(elements.arm, f)), elements.test_degree[f] + 1
     direct, image = pairs.direct.start[shape], pairs.image.start[shape]

@@ -93,6 +93,7 @@ def antenna_sets(count: int) -> dict[str, list[Job]]:
         + [Job(yagi(rng, elements), narrow) for elements in (4, 7, 12, 24)],
         "large": [Job(array(rng, side, feeds), FREQUENCY) for side, feeds in ((6, 1), (8, 6), (10, 1))]
         + [Job(whip_on_grid(cells, cell), FREQUENCY) for cells, cell in ((11, 0.09), (16, 0.06))],
+        "arrays": [Job(array(rng, side, side**2), FREQUENCY) for side in (4, 5, 7)],
     }
 
 

@@ -12,10 +12,12 @@ from halfwave.model._diagnostics import Diagnostic, one_of_each_kind
 from halfwave.model._impedance import impedance_at
 from halfwave.model._units import wavenumbers
 from halfwave.numerics._arrays import Complexes, Indices, Reals
+from halfwave.solver.adaptive._discretisation import WireDiscretisation
+from halfwave.solver.adaptive._loop import first_accuracy
 from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.geometry._size import size_warnings
 from halfwave.solver.geometry._warnings import layout_warnings
-from halfwave.solver.linear._solvers import require_room
+from halfwave.solver.linear._solvers import require_room, surely_fits
 from halfwave.solver.mesh._coarse_space import coarse_unknowns
 from halfwave.solver.mesh._first_mesh import fewest_unknowns, first_mesh
 from halfwave.solver.proximity._range import crowding_warnings
@@ -68,7 +70,9 @@ def rehearse_wires(checked: CheckedAntenna, tolerance: float) -> tuple[Reals, Co
     """
     layout, hertz = checked.layout, checked.hertz
     antenna, k = layout.antenna, wavenumbers(hertz)[-1]
-    require_room(antenna, k, coarse_unknowns(first_mesh(layout, k, tolerance), k))
+    mesh = first_mesh(layout, k, tolerance)
+    if not surely_fits(coarse_unknowns(mesh, k)):  # an array may fit even so, island by island
+        require_room(antenna, k, WireDiscretisation(mesh).factorised_unknowns(k, first_accuracy(tolerance)))
     for load in antenna.loads:
         impedance_at(load.impedance, hertz)
     for part in antenna.circuits:

@@ -81,6 +81,14 @@ TWO_TIPS_SHARE = 0.6
 # speed. One more level of grading cuts the error at a span's end by about this factor.
 GAIN_PER_LEVEL = 5.5
 
+# ---- Arrays (mesh/_islands.py, adaptive/_islands.py)
+
+# honesty. Between islands the field is followed to this many times the accuracy. The error in the matrix is that
+# times the share of the charge that the smooth mesh misses.
+ISLAND_FIELD_ERROR = 100.0
+# speed. Below this many unknowns, islands are not looked for.
+ISLANDS_FROM = 400
+
 # ---- The first mesh (mesh/_first_mesh.py)
 
 # speed. The most radians of phase along one element.

@@ -20,6 +20,11 @@ _RESTRAINTS = [3.0**step for step in range(8)]  # by which a refinement that is 
 _LOOSEST_ACCURACY, _TIGHTEST_ACCURACY = 1e-4, 1e-10
 
 
+def first_accuracy(tolerance: float) -> float:
+    """That of the quadrature, until a round shows that it must be tighter."""
+    return min(tolerance / tuning.TOLERANCE_OVER_ACCURACY, _LOOSEST_ACCURACY)
+
+
 class Progress:
     """Tells the user's callback the fraction of all frequencies that is done."""
 
@@ -46,7 +51,7 @@ class RefinementLoop(Generic[Answer]):
 
     def __init__(self, trials: Trials[Answer], progress: Progress) -> None:
         self._trials, self._progress = trials, progress
-        self.accuracy = min(trials.tolerance / tuning.TOLERANCE_OVER_ACCURACY, _LOOSEST_ACCURACY)
+        self.accuracy = first_accuracy(trials.tolerance)
         self._most_unknowns = _AFFORDABLE
 
     def set_budget(self, first_unknowns: int) -> None:
@@ -100,7 +105,7 @@ class RefinementLoop(Generic[Answer]):
         """As much of the refinement as can be afforded, and whether that was less than all."""
         for restraint in _RESTRAINTS:
             finer = functions.refined(excess / restraint)
-            unknowns = 0 if finer is None else finer.factorised_unknowns(k)
+            unknowns = 0 if finer is None else finer.factorised_unknowns(k, self.accuracy)
             if unknowns <= self._most_unknowns and surely_fits(unknowns):
                 return finer, restraint > 1
         return None, True

@@ -62,7 +62,7 @@ class AdaptiveSolver(Generic[Answer]):
                 frozen, self._loop.accuracy = frozen_at(band[-1])
             wide_sweep = len(band) > _FEW_FREQUENCIES and band[-1] > _WIDE_SWEEP * band[0]
             functions = WireDiscretisation(frozen or first_mesh(layout, k, self._tolerance, wide_sweep=wide_sweep))
-            unknowns = functions.factorised_unknowns(k)
+            unknowns = functions.factorised_unknowns(k, self._loop.accuracy)
             require_room(layout.antenna, k, unknowns)
             self._loop.set_budget(unknowns)
             self._solve_band(functions if frozen else self._previewed(functions, band), band, frozen is not None)

@@ -21,6 +21,7 @@ _THREADED = 500  # unknowns from which BLAS's threads pay
 _BLOCK, _SMALL_BLOCK = 128, 32  # columns factorised at a time
 _BLOCKS_ALONE = 24  # on one thread, once the cores turn out to be busy
 _GRACE_SECONDS = 0.004
+_MANY_COLUMNS = 12  # from which it pays to rearrange the factors and solve for all columns together
 
 
 @cache
@@ -89,5 +90,10 @@ class Factors:
         # Scaling keeps single precision in its range.
         largest = np.maximum(abs(voltages).max(axis=0), 1e-300) if self._prefix == "c" else 1.0
         size, columns = len(voltages), np.array((voltages / largest).T, self._matrix.dtype, order="C")
-        call_lapack(self._prefix + "sytrs", size, len(columns), self._matrix, size, self._pivots, columns, size)
+        arguments = size, len(columns), self._matrix, size, self._pivots, columns, size
+        if len(columns) < _MANY_COLUMNS:
+            call_lapack(self._prefix + "sytrs", *arguments)
+        else:
+            with blas_threads(many=size >= _THREADED):
+                call_lapack(self._prefix + "sytrs2", *arguments, np.empty(size, self._matrix.dtype))
         return columns.T * largest

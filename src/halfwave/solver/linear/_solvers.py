@@ -110,6 +110,10 @@ class LinearSystem:
         self._faster: LinearSolver | None = TwoLevelSolver()
 
     def solve(self, table: FrequencyTable, voltages: Complexes) -> SolvedSystem:
+        if self.operator.by_islands:
+            from halfwave.solver.linear._island_solver import IslandSolver  # only large arrays need it
+
+            return IslandSolver().solve(self.operator, table, voltages)
         # With many excitations, correcting them all costs more than double precision does.
         pays_from = max(tuning.TWO_LEVEL_FROM, tuning.TWO_LEVEL_PER_EXCITATION * voltages.shape[1])
         faster = self._faster

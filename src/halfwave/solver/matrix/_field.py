@@ -73,16 +73,12 @@ class FieldTerm(Term):
         mesh, (elements, points, _) = self.mesh, self._geometry
         axes = np.flatnonzero(mesh.tangent.any(axis=0))
         sources = self._sources(currents, mesh.tangent[:, axes])
-        totals = sources.sum(axis=0)
-        totals[-1] *= self._net_charge
         near = self._near_moments(currents)
         half_vectors = (mesh.tangent * elements.half_length[:, None] * (1, 1, self._image_sign)).take(axes, axis=1)
-        few = currents.paired and sources[0].size <= _FEW_COLUMNS and len(sources) > _MANY_POINTS
-        potentials_of = steps.complex_potentials if few else steps.potentials
 
         def add_at(index: int) -> None:
             factors = self._factors(float(table.k[index]))
-            potentials = potentials_of(points, factors, sources)
+            potentials, totals = self._potentials(factors, sources, paired=currents.paired)
             steps.add_field_moments(
                 half_vectors,
                 points,
@@ -93,6 +89,15 @@ class FieldTerm(Term):
             )
 
         self._scheduler.for_each(add_at, range(len(table.k)))
+
+    def _potentials(self, factors: FieldFactors, sources: Reals, *, paired: bool) -> tuple[Reals, Reals]:
+        """K times the sources, and the totals of them that its constant acts on."""
+        few = paired and sources[0].size <= _FEW_COLUMNS and len(sources) > _MANY_POINTS
+        totals = sources.sum(axis=0)
+        totals[-1] *= self._net_charge
+        return (steps.complex_potentials if few else steps.potentials)(
+            self._geometry.points, factors, sources
+        ), totals
 
     def _sources(self, currents: TrialCurrents, tangents: Reals) -> Reals:
         """(points, component, vector): the current moment along each axis of `tangents`, and then the charge."""
@@ -107,5 +112,6 @@ class FieldTerm(Term):
         numbering = steps.Numbering(self.mesh.column_starts, self.mesh.row_starts)
         moments = np.zeros((numbering.row_starts[-1], STATIC_POWERS, 2 * currents.vectors))
         coefficients = np.concatenate([currents.current, currents.slope], axis=1)
-        steps.add_near_moments(elements, near, self._image_sign, numbering, coefficients, moments)
+        add = steps.add_sparse_near_moments if currents.sparse else steps.add_near_moments
+        add(elements, near, self._image_sign, numbering, coefficients, moments)
         return moments

@@ -17,10 +17,11 @@ from typing import NamedTuple
 import numpy as np
 
 from halfwave.numerics._arrays import Complexes, Indices, Reals
-from halfwave.numerics._compile import bare_kernel, kernel, summing_kernel
+from halfwave.numerics._compile import bare_kernel, inlined, kernel, summing_kernel
 from halfwave.numerics._threads import in_parallel, task_ranges, triangle_rows
 from halfwave.solver.matrix._elements import (
     POINTS_AT_ONCE,
+    STATIC_POWERS,
     Elements,
     FieldFactors,
     GaussPoints,
@@ -147,6 +148,14 @@ def _add_symmetric_product(
                 out[column, 1, point] += im
 
 
+@inlined
+def _alignment(elements: Elements, e: int, f: int, image_sign: float) -> float:
+    """t·t′ ds ds′ over dx dx′."""
+    own, other = elements.tangent[e], elements.tangent[f]
+    cosine = own[0] * other[0] + own[1] * other[1] + image_sign * own[2] * other[2]
+    return cosine * elements.half_length[e] * elements.half_length[f]
+
+
 @kernel
 def add_near_moments(
     elements: Elements,
@@ -161,10 +170,9 @@ def add_near_moments(
     They do not depend on frequency, so one call serves a whole sweep.
     """
     column_starts, row_starts = numbering
-    tangent, half_length, moments = elements.tangent, elements.half_length, near.moments
-    width = coefficients.shape[1]
+    moments, width = near.moments, coefficients.shape[1]
     scaled = np.empty(width)
-    for e in range(len(half_length)):
+    for e in range(len(elements.radius)):
         for link in range(near.link_starts[e], near.link_starts[e + 1]):
             f = near.neighbour[link]
             block, own_stride, neighbour_stride = (
@@ -172,12 +180,7 @@ def add_near_moments(
                 near.own_stride[link],
                 near.neighbour_stride[link],
             )
-            cosine = (
-                tangent[e, 0] * tangent[f, 0]
-                + tangent[e, 1] * tangent[f, 1]
-                + image_sign * tangent[e, 2] * tangent[f, 2]
-            )
-            alignment = cosine * half_length[e] * half_length[f]
+            alignment = _alignment(elements, e, f, image_sign)
             for n in range(column_starts[f + 1] - column_starts[f]):
                 for v in range(width):
                     scaled[v] = coefficients[column_starts[f] + n, v] * (alignment if 2 * v < width else 1.0)
@@ -188,6 +191,34 @@ def add_near_moments(
                         out[row, 0, v] += of_inverse * scaled[v]
                         out[row, 1, v] += of_r * scaled[v]
                         out[row, 2, v] += of_r_cubed * scaled[v]
+
+
+@kernel
+def add_sparse_near_moments(
+    elements: Elements,
+    near: NearCorrections,
+    image_sign: float,
+    numbering: Numbering,
+    coefficients: Reals,
+    out: Reals,
+) -> None:
+    """The same, for coefficients that are nearly all zero."""
+    column_starts, row_starts = numbering
+    width = coefficients.shape[1]
+    for f in range(len(elements.radius)):
+        for n in range(column_starts[f + 1] - column_starts[f]):
+            for v in range(width):
+                coefficient = coefficients[column_starts[f] + n, v]
+                if coefficient == 0:
+                    continue
+                # Links run both ways, so this element's own serve with their strides exchanged.
+                for link in range(near.link_starts[f], near.link_starts[f + 1]):
+                    e, first = near.neighbour[link], near.block[link] + n * near.own_stride[link]
+                    scaled = coefficient * (_alignment(elements, e, f, image_sign) if 2 * v < width else 1.0)
+                    for m in range(row_starts[e + 1] - row_starts[e]):
+                        for power in range(STATIC_POWERS):
+                            moment = near.moments[power, first + m * near.neighbour_stride[link]]
+                            out[row_starts[e] + m, power, v] += moment * scaled
 
 
 @kernel

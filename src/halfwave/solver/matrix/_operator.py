@@ -50,6 +50,8 @@ class Operator:
     `plan` may be that of an operator on the same elements with slightly different coordinates.
     """
 
+    by_islands = False
+
     def __init__(
         self,
         mesh: Mesh,
@@ -104,7 +106,7 @@ class Operator:
             from halfwave.solver.matrix._soil import SoilTerm  # slow to import, and most antennas never need it
 
             soil = SoilTerm(mesh, self.elements.radius, ground, highest_k, self.accuracy, self.scheduler)
-        points = _gauss_points(mesh, self.plan.point_counts, self.elements.radius)
+        points = gauss_points(mesh, self.plan.point_counts, self.elements.radius)
         terms: list[Term] = [
             FieldTerm(
                 mesh,
@@ -193,7 +195,7 @@ class Operator:
         return of_charge * self.elements.half_length**2, of_charge
 
 
-def _gauss_points(mesh: Mesh, counts: Indices, radius: Reals) -> GaussPoints:
+def gauss_points(mesh: Mesh, counts: Indices, radius: Reals) -> GaussPoints:
     placed = place_points(mesh, counts)
     columns = np.ones((4, len(placed.element) + SPARE_POINTS))
     columns[:3, :-SPARE_POINTS] = placed.position.T

@@ -16,13 +16,13 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from halfwave.model._units import wavenumbers
-from halfwave.numerics._arrays import Complexes, Indices, Reals, offsets
+from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.numerics._gauss import gauss
 from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.matrix._field import OHMS
 from halfwave.solver.matrix._frequencies import FrequencyTable
 from halfwave.solver.matrix._term import Term, TestedField, TrialCurrents
-from halfwave.solver.mesh._basis import EXTRA_ORDERS, MOST_MOMENTS, SLOPE
+from halfwave.solver.mesh._basis import EXTRA_ORDERS, MOST_MOMENTS
 from halfwave.solver.mesh._mesh import Mesh
 from halfwave.solver.proximity._crowding import Crowding
 from halfwave.solver.proximity._patches import CLOSEST_MODELLED, MOST_TERMS, Patches, plan_patches
@@ -75,10 +75,8 @@ class ProximityTerm(Term):
     def _projections_onto(self, mesh: Mesh) -> list[_Projection]:
         """As the bundles' own, but with the functions of this mesh, or of its coarse space, as `rows`."""
         if mesh.unknowns not in self._on_functions:
-            basis, found = mesh.basis, []
-            rows = self.mesh.row_starts[basis.element][..., None] + basis.degree[..., :SLOPE]
-            entries = basis.weight[..., :SLOPE].ravel(), (np.repeat(np.arange(mesh.unknowns), 4), rows.ravel())
-            from_rows = csr_array(entries, shape=(mesh.unknowns, self.mesh.row_starts[-1])).tocsc()
+            rows = self.mesh.row_starts[mesh.column_element] + mesh.column_degree
+            from_rows, found = mesh.current.as_sparse(rows, int(self.mesh.row_starts[-1])).T, []
             for _, projection in self._bundles:
                 local = from_rows[:, projection.rows].tocsr()
                 functions = np.flatnonzero(np.diff(local.indptr))
@@ -142,7 +140,7 @@ def _interpolation(hertz: Reals) -> tuple[Reals, Reals]:
 def _project(mesh: Mesh, patches: Patches) -> _Projection:
     """Integrate over each overlap of an element with a piece of a patch, by a rule that is exact for both."""
     pieces, fractions = patches.pieces, mesh.run_fractions
-    piece, element = _overlapping(mesh, pieces.run, np.sort(pieces.fractions, axis=1))
+    piece, element = mesh.elements_within(pieces.run, np.sort(pieces.fractions, axis=1))
     patch = np.searchsorted(patches.piece_starts, piece, "right") - 1
     (t0, t1), (e0, e1) = pieces.fractions[piece].T[..., None], fractions[element].T[..., None]
     low, high = np.maximum(np.minimum(t0, t1), e0), np.minimum(np.maximum(t0, t1), e1)
@@ -168,13 +166,3 @@ def _project(mesh: Mesh, patches: Patches) -> _Projection:
         csr_array((part[overlap, degree].ravel(), places), shape) for part in (of_current, of_charge)
     )
     return _Projection(rows, current, charge)
-
-
-def _overlapping(mesh: Mesh, run: Indices, fractions: Reals) -> tuple[Indices, Indices]:
-    """The pairs of one of these intervals of runs and an element that shares a length with it."""
-    # Elements are in order along each run, and complex numbers sort by their real part first.
-    keys = mesh.layout.span_run[mesh.span, None] + 1j * mesh.run_fractions
-    first = np.searchsorted(keys[:, 1], run + 1j * fractions[:, 0], "right")
-    counts = np.maximum(np.searchsorted(keys[:, 0], run + 1j * fractions[:, 1]) - first, 0)
-    interval = np.repeat(np.arange(len(run)), counts)
-    return interval, first[interval] + np.arange(len(interval)) - offsets(counts)[interval]

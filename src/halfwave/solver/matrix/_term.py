@@ -15,13 +15,14 @@ class TrialCurrents:
     """Some real currents on a mesh, as Legendre coefficients (columns, vectors).
 
     If they are `paired`, the vectors are real and imaginary parts by turns. Only first + j × second of each pair
-    of results is then wanted, and a term may share it between the two as it likes.
+    of results is then wanted, and a term may share it between the two as it likes. `sparse` is a hint
+    that nearly all amplitudes are zero.
     """
 
-    def __init__(self, mesh: Mesh, amplitudes: Reals, *, paired: bool = False) -> None:
+    def __init__(self, mesh: Mesh, amplitudes: Reals, *, paired: bool = False, sparse: bool = False) -> None:
         self.current = mesh.current.expand(amplitudes)
         self.slope = mesh.slope.expand(amplitudes)  # dI/dx
-        self.vectors, self.paired = amplitudes.shape[1], paired
+        self.vectors, self.paired, self.sparse = amplitudes.shape[1], paired, sparse
 
 
 class TestedField:
@@ -53,12 +54,14 @@ class Term(ABC):
 
     mesh: Mesh
 
-    @abstractmethod
     def add_to_matrix(self, matrix: NDArray, mesh: Mesh, table: FrequencyTable) -> None:
         """Add ohms to the lower triangle, at the table's one frequency.
 
-        `mesh` is the term's own or its coarse space, which has the same elements with lower orders.
+        `mesh` is the term's own or its coarse space, which has the same elements with lower orders. This way, by
+        a product with every function, is slow, and serves only the term's own mesh.
         """
+        every_function = np.arange(mesh.unknowns)
+        matrix += np.tril(self.block(table, every_function, every_function)[0])
 
     @abstractmethod
     def add_product(self, currents: TrialCurrents, table: FrequencyTable, field: TestedField) -> None:

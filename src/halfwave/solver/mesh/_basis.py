@@ -15,7 +15,7 @@ polynomials of all elements are numbered in one sequence of *columns*.
 """
 
 from functools import cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,9 @@ from numpy.typing import NDArray
 from halfwave.numerics._arrays import Flags, Indices, Reals, offsets
 from halfwave.numerics._compile import bare_kernel, kernel_step
 from halfwave.numerics._gauss import MOST_POINTS, gauss_table
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 HIGHEST_ORDER = 9
 EXTRA_ORDERS = 3  # the error is estimated on this many bubbles above each element's order: its enrichment
@@ -149,6 +152,17 @@ class LegendreMap:
         self._column = np.ascontiguousarray(column)
         self._weight = np.ascontiguousarray(weight)
         self._column_count = column_count
+
+    def as_sparse(self, rows: Indices | None = None, row_count: int | None = None) -> "csr_array":
+        """M itself. `rows` may give each column a place among `row_count`."""
+        from scipy.sparse import csr_array  # slow to import, and small antennas never need it
+
+        functions, terms = self._column.shape
+        places = (
+            (self._column if rows is None else rows[self._column]).ravel(),
+            np.repeat(np.arange(functions), terms),
+        )
+        return csr_array((self._weight.ravel(), places), (row_count or self._column_count, functions))
 
     def expand(self, amplitudes: Reals) -> Reals:
         """M times real amplitudes (functions, n): Legendre coefficients (columns, n)."""

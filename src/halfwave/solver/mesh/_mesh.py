@@ -73,6 +73,15 @@ class Mesh:
         of_span = self.layout.span_fractions[self.span]
         return of_span[:, :1] + self.fractions * (of_span[:, 1:] - of_span[:, :1])
 
+    def elements_within(self, run: Indices, fractions: Reals) -> tuple[Indices, Indices]:
+        """Which of these intervals of runs, (n,) and (n, 2), shares a length with which element, as pairs."""
+        # Elements are in order along each run, and complex numbers sort by their real part first.
+        keys = self.layout.span_run[self.span, None] + 1j * self.run_fractions
+        first = np.searchsorted(keys[:, 1], run + 1j * fractions[:, 0], "right")
+        counts = np.maximum(np.searchsorted(keys[:, 0], run + 1j * fractions[:, 1]) - first, 0)
+        interval = np.repeat(np.arange(len(run)), counts)
+        return interval, first[interval] + np.arange(len(interval)) - offsets(counts)[interval]
+
     # ---- From functions to Legendre polynomials
 
     @cached_property

@@ -5,9 +5,11 @@ import pytest
 
 import halfwave as hw
 from halfwave.design import bandwidths, resonances, tune
+from halfwave.solver.geometry._layout import Layout
 from halfwave.view.data._sweeps import solve_smoothly, sweep_of
 
-pytestmark = pytest.mark.filterwarnings("ignore:the match depends on the length")  # a small loop's truly does
+# Both are true of this small loop.
+pytestmark = pytest.mark.filterwarnings("ignore:the match depends on the length", "ignore:.*stands for an arc")
 LOOP = hw.load(Path(__file__).parents[1] / "cases" / "tune-small-loop.nec")
 
 
@@ -23,7 +25,10 @@ def test_a_small_loop_takes_the_matched_one_of_its_two_resonances(hertz):
 
 
 @pytest.mark.parametrize("start", [1e-12, 74.6e-12, 900e-12])
-def test_the_start_does_not_matter_in_a_range_of_three_decades(start):
+def test_the_start_does_not_matter_in_a_range_of_three_decades(start, monkeypatch):
+    # The reference is for current that is even round each wire. Its crowding, where the coupling loop passes seven
+    # radii from the ring, takes 3 % off R.
+    monkeypatch.setattr(Layout, "close_wires", None)
     result = tune(LOOP, {"cap": (1e-12, 1e-9)}, frequency=7.15e6, parameters={"cap": start})
     assert result.parameters["cap"] == pytest.approx(74.363e-12, rel=2e-3, abs=0)
     assert assert_resonant(result, 7.15e6) == pytest.approx(49.66, rel=0.02)

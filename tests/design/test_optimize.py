@@ -87,7 +87,8 @@ def test_invalid_trials_fail_and_the_search_goes_on(method):
 
 
 def test_wires_that_come_to_touch_fail(two_elements):
-    result = optimize(two_elements, {"spacing": (0, 0.3)}, frequency=ONE_METRE, minimize="spacing")
+    with pytest.warns(hw.HalfwaveWarning, match="between their surfaces"):
+        result = optimize(two_elements, {"spacing": (0, 0.3)}, frequency=ONE_METRE, minimize="spacing")
     assert result.failures > 0
     assert 0.002 < result.parameters["spacing"] < 0.05
 

@@ -7,7 +7,7 @@ from random_antennas import FREQUENCY, random_antenna
 import halfwave as hw
 from halfwave.solver.linear import _solvers
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(radii|almost meet|cross or touch)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(radii|almost meet|cross or touch|stands for an arc)")
 
 
 def assert_sweep_holds(antenna, hertz, checked=None):

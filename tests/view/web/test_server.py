@@ -102,7 +102,7 @@ def test_the_page_lists_what_check_finds_once_and_as_records():
     wires = "".join(f"GW {n} 5 {n * 0.015} -5 0 {n * 0.015} {5 + n / 10} 0 0.01\n" for n in range(1, 17))
     deck = f"CE\n{wires}GE 0\nEX 0 1 3 0 1 0\nFR 0 11 0 0 1 0.01\nEN\n"
     found = check(load_text(deck))
-    assert len(found) == 1
+    assert [each.code for each in found] == ["wires-cross", "crowding-coarse"]
     assert len(found[0].wires) > 12
     result = json.loads(as_json(Workbench().solve(PageRequest(deck))))["result"]
     assert [each["text"] for each in result["diagnostics"]] == result["warnings"]

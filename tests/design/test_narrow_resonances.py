@@ -13,6 +13,12 @@ pytestmark = pytest.mark.filterwarnings("ignore:the match depends on the length"
 LOOP = hw.load(Path(__file__).parents[1] / "cases" / "tune-small-loop.nec")
 
 
+@pytest.fixture
+def without_crowding(monkeypatch):
+    """The loop was matched for current that is even round each wire. Its crowding takes 3 % off R."""
+    monkeypatch.setattr(Layout, "close_wires", None)
+
+
 def assert_resonant(result, hertz):
     impedance = hw.solve(result.antenna, hertz).impedance
     assert abs(impedance.imag) < 0.02 * impedance.real
@@ -20,15 +26,12 @@ def assert_resonant(result, hertz):
 
 
 @pytest.mark.parametrize("hertz", np.linspace(6.8e6, 7.7e6, 5))
-def test_a_small_loop_takes_the_matched_one_of_its_two_resonances(hertz):
+def test_a_small_loop_takes_the_matched_one_of_its_two_resonances(hertz, without_crowding):
     assert 44 < assert_resonant(tune(LOOP, {"cap": (60e-12, 90e-12)}, frequency=hertz), hertz) < 53
 
 
 @pytest.mark.parametrize("start", [1e-12, 74.6e-12, 900e-12])
-def test_the_start_does_not_matter_in_a_range_of_three_decades(start, monkeypatch):
-    # The reference is for current that is even round each wire. Its crowding, where the coupling loop passes seven
-    # radii from the ring, takes 3 % off R.
-    monkeypatch.setattr(Layout, "close_wires", None)
+def test_the_start_does_not_matter_in_a_range_of_three_decades(start, without_crowding):
     result = tune(LOOP, {"cap": (1e-12, 1e-9)}, frequency=7.15e6, parameters={"cap": start})
     assert result.parameters["cap"] == pytest.approx(74.363e-12, rel=2e-3, abs=0)
     assert assert_resonant(result, 7.15e6) == pytest.approx(49.66, rel=0.02)

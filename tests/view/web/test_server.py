@@ -85,6 +85,7 @@ def test_theory_stands_beside_the_dipole_only_where_it_applies():
     assert result(STARTER.replace("EX 0 1 51", "EX 0 1 30"))["theory"] is None
 
 
+@pytest.mark.filterwarnings("ignore:the match depends on the length")
 def test_a_sharp_resonance_between_the_points_gets_its_true_bandwidth():
     deck = (
         "CE\nGA 1 24 0.5 0 360 0.01\nGE 0\nLD 0 1 13 13 0 0 {}\nEX 0 1 1 0 1 0\nFR 0 21 0 0 13 0.1\nZ0 0.06\nEN\n"

@@ -14,6 +14,7 @@ nav:
   - Using halfwave:
       - The command: command.md
       - Modelling in Python: modelling.md
+      - How far to trust a result: accuracy.md
       - Warnings and errors: diagnostics.md
       - Ground: ground.md
       - Patterns and fields: patterns.md

@@ -19,7 +19,6 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import product
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -34,6 +33,7 @@ from halfwave.solver.adaptive._loop import RefinementLoop
 from halfwave.solver.mesh._plan import span_elements
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from large_antennas import dipole_array, whip_on_grid
 from random_antennas import FREQUENCY, random_antenna
 
 FIRST_SEED = 20_000  # neither fitted on, nor used by estimate.py
@@ -70,20 +70,6 @@ def yagi(rng: np.random.Generator, elements: int) -> hw.Antenna:
     return hw.Antenna(wires, [hw.Feed(wires[1])])
 
 
-def array(rng: np.random.Generator, side: int, feeds: int) -> hw.Antenna:
-    places = 0.6 * np.array(list(product(range(side), repeat=2))) + rng.uniform(-0.1, 0.1, (side**2, 2))
-    wires = [hw.Wire((x, y, 0), (x, y, rng.uniform(0.44, 0.5)), 1e-3) for x, y in places]
-    return hw.Antenna(wires, [hw.Feed(wire) for wire in wires[:feeds]])
-
-
-def whip_on_grid(cells: int, cell: float) -> hw.Antenna:
-    ticks = cell * (np.arange(cells + 1) - cells // 3)
-    wires = [hw.Wire((0, 0, 0), (0, 0, 0.24), 0.003)]
-    wires += [hw.Wire((tick, ticks[0], 0), (tick, ticks[-1], 0), 0.003) for tick in ticks]
-    wires += [hw.Wire((ticks[0], tick, 0), (ticks[-1], tick, 0), 0.003) for tick in ticks]
-    return hw.Antenna(wires, [hw.Feed(wires[0], at=0)])
-
-
 def antenna_sets(count: int) -> dict[str, list[Job]]:
     rng, seeds = np.random.default_rng(FIRST_SEED), range(FIRST_SEED, FIRST_SEED + count)
     narrow, wide = FREQUENCY * np.linspace(0.94, 1.06, 41), FREQUENCY * np.geomspace(0.3, 1.5, 61)
@@ -91,9 +77,9 @@ def antenna_sets(count: int) -> dict[str, list[Job]]:
         "small": [Job(random_antenna(seed), FREQUENCY, (5e-3, 5e-4)[seed // 6 % 2]) for seed in seeds],
         "sweeps": [Job(random_antenna(seed), (narrow, wide)[seed // 6 % 2]) for seed in seeds[: count // 10]]
         + [Job(yagi(rng, elements), narrow) for elements in (4, 7, 12, 24)],
-        "large": [Job(array(rng, side, feeds), FREQUENCY) for side, feeds in ((6, 1), (8, 6), (10, 1))]
+        "large": [Job(dipole_array(rng, side, feeds), FREQUENCY) for side, feeds in ((6, 1), (8, 6), (10, 1))]
         + [Job(whip_on_grid(cells, cell), FREQUENCY) for cells, cell in ((11, 0.09), (16, 0.06))],
-        "arrays": [Job(array(rng, side, side**2), FREQUENCY) for side in (4, 5, 7)],
+        "arrays": [Job(dipole_array(rng, side, side**2), FREQUENCY) for side in (4, 5, 7)],
     }
 
 

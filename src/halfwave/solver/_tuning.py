@@ -131,8 +131,10 @@ SINGULAR_RESIDUAL_RATIO = 1.3
 # speed. The two-level solver pays from this many unknowns, and this many for each excitation.
 TWO_LEVEL_FROM = 600
 TWO_LEVEL_PER_EXCITATION = 100
-# speed. From this many unknowns, short spans keep only their linear functions in the coarse space.
+# speed. From this many unknowns, whole spans keep only their lowest orders in the coarse space.
 COARSE_SPACE_FROM = 1200
+# speed. The radians along such a span for each order that it keeps there.
+PHASE_PER_COARSE_ORDER = 1.0
 # speed. The iteration ends when its step is below this many times √accuracy of the currents, and the unfactorised
 # functions could change the admittance by less than this many times the accuracy.
 SETTLED_STEP = 15.0

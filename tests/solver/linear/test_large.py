@@ -6,10 +6,11 @@ from itertools import product
 
 import numpy as np
 import pytest
+from large_antennas import whip_on_grid
 from random_antennas import FREQUENCY, random_antenna
 
 import halfwave as hw
-from halfwave.solver.linear import _memory
+from halfwave.solver.linear import _memory, _solvers
 from halfwave.solver.linear._solvers import TwoLevelSolver
 
 
@@ -42,6 +43,23 @@ def test_iteration_agrees_with_a_full_factorisation(antenna, monkeypatch):
     for port, other in zip(iterated.ports, factorised.ports, strict=True):
         assert abs(port.impedance - other.impedance) <= port.error
     assert iterated.peak_gain_dbi == pytest.approx(factorised.peak_gain_dbi, abs=0.05)
+
+
+def test_wide_cells_iterate_too_and_an_iteration_cut_short_factorises_every_order(monkeypatch):
+    antenna, outcomes, iterate = whip_on_grid(13, 0.13, radius=0.012), [], TwoLevelSolver.solve
+
+    def recorded(solver, *given):
+        solved = iterate(solver, *given)
+        outcomes.append((solver.whole, solved is not None))
+        return solved
+
+    monkeypatch.setattr(TwoLevelSolver, "solve", recorded)
+    iterated = hw.solve(antenna, FREQUENCY)
+    assert set(outcomes) == {(False, True)}
+    monkeypatch.setattr(_solvers, "_MOST_PASSES", 1)
+    factorised = hw.solve(antenna, FREQUENCY)
+    assert outcomes[-2:] == [(False, False), (True, True)]
+    assert abs(iterated.impedance - factorised.impedance) < iterated.error / 2
 
 
 def test_a_tiny_loop_of_many_sides_finds_its_way_back_to_double_precision():

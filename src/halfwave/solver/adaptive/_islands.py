@@ -12,8 +12,8 @@ from halfwave.solver.mesh._mesh import Mesh
 
 # Nanoseconds on one core, from profiles of arrays. Only their ratios matter.
 _LDL_SINGLE, _LDL_DOUBLE = 0.022, 0.044  # times the unknowns cubed
-_FILL, _RESIDUAL = 25.0, 0.8  # times the unknowns squared; the second for each port
-_EACH_ISLAND, _EACH_BLOCK_ENTRY = 5e5, 200.0
+_FILL, _RESIDUAL = 40.0, 0.8  # times the unknowns squared; the second for each port
+_EACH_ISLAND, _EACH_BLOCK_ENTRY = 4e5, 500.0
 
 
 def island_coupling(layout: Layout, k: float, accuracy: float) -> IslandCoupling | None:

@@ -4,16 +4,17 @@ The *dense* solver factorises Z as it is, in double precision.
 
 The *two-level* solver factorises only the coarse space, in single precision. It then takes the residual
 r = V − Z I in full, in double precision and without a matrix, and corrects: the coarse space by its factors, and
-the other functions by a damped Jacobi step. The admittance is taken in the variational form
+the other functions by a damped Jacobi step. The currents are then the best mixture of all steps so far, which makes
+this a Krylov method. The admittance is taken in the variational form
 
     Y = Vᵀ I + (I + step)ᵀ r
 
-whose error is of second order in that of the currents, so one or two passes are enough.
+whose error is of second order in that of the currents, so a few passes are enough.
 """
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -26,8 +27,8 @@ from halfwave.solver.matrix._frequencies import FrequencyTable
 from halfwave.solver.matrix._operator import Operator
 from halfwave.solver.mesh._basis import HIGH
 
-_MOST_PASSES = 8
-_LEAST_PROGRESS = 0.9  # a pass must bring the iteration this much closer to its end, or it is given up
+_MOST_PASSES = 16
+_LEAST_PROGRESS = 0.7  # three passes must bring the iteration this much closer to its end, or it is given up
 _TINY = 1e-300
 
 
@@ -58,14 +59,19 @@ class DenseSolver:
         return SolvedSystem(amplitudes, voltages.T @ amplitudes)
 
 
+@dataclass(frozen=True)
 class TwoLevelSolver:
+    whole: bool = False  # factorise every function, so that only single precision is left to correct
+
     def matrix_bytes(self, unknowns: float) -> float:
         return np.dtype(np.complex64).itemsize * unknowns**2
 
     def solve(self, operator: Operator, table: FrequencyTable, voltages: Complexes) -> SolvedSystem | None:
         """None if single precision or the iteration is not good enough for this system."""
-        mesh, coarse = operator.mesh, operator.coarse_space.functions
-        factors = Factors(operator.matrix(table, coarse=True), operator.scheduler.report_progress)
+        mesh = operator.mesh
+        coarse_mesh, coarse = (mesh, np.arange(mesh.unknowns)) if self.whole else operator.coarse_space
+        check_memory(mesh.layout.antenna, float(table.k[0]), len(coarse), self.matrix_bytes(len(coarse)))
+        factors = Factors(operator.matrix(table, single=coarse_mesh), operator.scheduler.report_progress)
         if factors.singular:
             return None
         fine = np.setdiff1d(np.arange(mesh.unknowns), coarse, assume_unique=True)
@@ -78,9 +84,9 @@ class TwoLevelSolver:
 
         amplitudes = np.zeros_like(voltages)
         amplitudes[coarse] = factors.solve(voltages[coarse])
-        last_distance = np.inf
+        on_basis, on_enrichment = operator.product(table, amplitudes)
+        steps, distances = [_Currents(amplitudes, on_basis, on_enrichment)], [np.inf] * 3
         for _ in range(_MOST_PASSES):
-            on_basis, on_enrichment = operator.product(table, amplitudes)
             residual = voltages - on_basis
             step = np.zeros_like(voltages)
             step[coarse] = factors.solve(residual[coarse])
@@ -94,12 +100,33 @@ class TwoLevelSolver:
                 admittance = voltages.T @ amplitudes + (amplitudes + step).T @ residual
                 error_norms = np.sqrt(tuning.ITERATION_ERROR * unsolved)
                 return SolvedSystem(amplitudes + step, admittance, on_enrichment, error_norms)
-            if not distance < _LEAST_PROGRESS * last_distance:
+            if not distance < _LEAST_PROGRESS * distances[-3]:
                 return None
-            last_distance = distance
+            distances.append(distance)
             step[fine] = tuning.JACOBI_DAMPING * residual[fine] / diagonal
-            amplitudes += step
+            steps.append(_Currents(step, *operator.product(table, step)))
+            amplitudes, on_basis, on_enrichment = _best_mixture(steps, voltages)
         return None
+
+
+class _Currents(NamedTuple):
+    """Each (functions, excitations): some currents, and Z times them."""
+
+    amplitudes: Complexes
+    on_basis: Complexes
+    on_enrichment: Complexes
+
+
+def _best_mixture(steps: list[_Currents], voltages: Complexes) -> _Currents:
+    """Galerkin's solution within the span of the steps: its residual is orthogonal to them all."""
+    together = _Currents(*map(np.hstack, zip(*steps, strict=True)))
+    reduced = together.amplitudes.T @ together.on_basis
+    # Later steps are far smaller, and two excitations may take the same one.
+    scale = 1 / np.sqrt(np.maximum((abs(together.amplitudes) * abs(together.on_basis)).sum(axis=0), _TINY))[:, None]
+    weights = (
+        scale * np.linalg.lstsq(scale * reduced * scale.T, scale * (together.amplitudes.T @ voltages), None)[0]
+    )
+    return _Currents(*(part @ weights for part in together))
 
 
 class LinearSystem:
@@ -107,7 +134,7 @@ class LinearSystem:
 
     def __init__(self, operator: Operator) -> None:
         self.operator = operator
-        self._faster: LinearSolver | None = TwoLevelSolver()
+        self._failed: set[LinearSolver] = set()
 
     def solve(self, table: FrequencyTable, voltages: Complexes) -> SolvedSystem:
         if self.operator.by_islands:
@@ -116,11 +143,12 @@ class LinearSystem:
             return IslandSolver().solve(self.operator, table, voltages)
         # With many excitations, correcting them all costs more than double precision does.
         pays_from = max(tuning.TWO_LEVEL_FROM, tuning.TWO_LEVEL_PER_EXCITATION * voltages.shape[1])
-        faster = self._faster
-        if faster and self.operator.mesh.unknowns >= pays_from:
-            if solved := faster.solve(self.operator, table, voltages):
-                return solved
-            self._faster = None
+        if self.operator.mesh.unknowns >= pays_from:
+            has_fine_functions = self.operator.coarse_space.mesh is not self.operator.mesh
+            for solver in [TwoLevelSolver()] * has_fine_functions + [TwoLevelSolver(whole=True)]:
+                if solver not in self._failed and (solved := solver.solve(self.operator, table, voltages)):
+                    return solved
+                self._failed.add(solver)
         return DenseSolver().solve(self.operator, table, voltages)
 
 

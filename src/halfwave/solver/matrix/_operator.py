@@ -126,10 +126,13 @@ class Operator:
 
     # ---- Z itself
 
-    def matrix(self, table: FrequencyTable, *, coarse: bool = False) -> NDArray:
-        """The lower triangle at the table's one frequency. That of the `coarse` space is in single precision."""
-        mesh = self.coarse_space.mesh if coarse else self.mesh
-        matrix = np.zeros((mesh.unknowns, mesh.unknowns), np.complex64 if coarse else complex)
+    def matrix(self, table: FrequencyTable, *, single: Mesh | None = None) -> NDArray:
+        """The lower triangle at the table's one frequency.
+
+        Given a mesh as `single`, its own or that of the coarse space, it is on that mesh and in single precision.
+        """
+        mesh = self.mesh if single is None else single
+        matrix = np.zeros((mesh.unknowns, mesh.unknowns), complex if single is None else np.complex64)
         for term in self.terms:
             term.add_to_matrix(matrix, mesh, table)
         return matrix

@@ -1,7 +1,7 @@
 """The coarse space: the functions of a large mesh that must be factorised together.
 
-The bubbles of a short element have no net charge and little current, so they hardly act on anything else. The
-two-level solver leaves them out of its matrix and finds them by iteration.
+Bubbles of higher order than the wave needs have no net charge and little current, so they hardly act on anything
+else. The two-level solver leaves them out of its matrix and finds them by iteration.
 """
 
 from typing import NamedTuple
@@ -24,13 +24,13 @@ class CoarseSpace(NamedTuple):
 
 
 def coarse_orders(mesh: Mesh, k: float) -> Indices:
-    """Each element's order in the coarse space: one if it is a whole short span without a gap."""
+    """Each element's order in the coarse space: what the wave needs, unless it is stout or has a gap."""
     if mesh.unknowns < tuning.COARSE_SPACE_FROM:
         return mesh.order
-    plain = mesh.at_span_end.all(axis=1) & ~mesh.gap_shares.any(axis=0) & (mesh.order <= _HIGHEST_ORDER_LEFT_OUT)
-    short = (k * mesh.length < tuning.SHORT_PHASE) & ~mesh.buried
+    plain = ~mesh.gap_shares.any(axis=0) & (mesh.order <= _HIGHEST_ORDER_LEFT_OUT)
+    for_wave = np.ceil(k * mesh.length / tuning.PHASE_PER_COARSE_ORDER).astype(np.int64).clip(1, mesh.order)
     slender = mesh.length > _FEWEST_RADII * mesh.layout.span_radius[mesh.span]
-    orders = np.where(plain & short & slender, 1, mesh.order)
+    orders = np.where(plain & slender & ~mesh.buried, for_wave, mesh.order)
     return orders if (mesh.order - orders).sum() > _LEAST_SAVING * mesh.unknowns else mesh.order
 
 

@@ -43,10 +43,12 @@ def count_points(mesh: Mesh, coarse_order: Indices, k: float, accuracy: float) -
     # n points interpolate e^(jθx) to θⁿ/(2n − 1)!!, and the errors in the matrix are of second order in that.
     phase_error = np.cumprod(k * mesh.length[:, None] / 2 / _ODD_NUMBERS, axis=1)
     for_phase = (phase_error > tuning.PHASE_ERROR * math.sqrt(accuracy)).sum(axis=1) + 1
-    # Outside the coarse space an element's highest order is small, and matters only to its near neighbours.
+    # Outside the coarse space a whole span's highest order is small, and matters only to its near neighbours.
+    whole_span = mesh.at_span_end.all(axis=1)
+    coarse_order = np.where(whole_span, coarse_order, mesh.order)
     far_order = mesh.order - ((coarse_order < mesh.order) & (accuracy > _TIGHT_ACCURACY))
     # A whole short span has many neighbours of its own size, and a third point keeps most of them far.
-    fewest = np.where(mesh.at_span_end.all(axis=1), 3, 2)
+    fewest = np.where(whole_span, 3, 2)
     points = np.maximum(np.maximum(for_phase, fewest), far_order + 1)
     exponent = 2 * points - np.minimum(far_order, coarse_order) + 1
     ellipse = np.maximum(accuracy ** (-1 / exponent), _SMALLEST_ELLIPSE)

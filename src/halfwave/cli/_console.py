@@ -10,8 +10,9 @@ import re
 import sys
 import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import islice, repeat
 from typing import Any, TextIO
 
 from halfwave.model._diagnostics import Diagnostic
@@ -21,6 +22,7 @@ REFUSED = 2
 INTERRUPTED = 130
 OUT_OF_MEMORY = "there is not enough memory for this"
 
+_LINES_AT_ONCE = 1000
 _PLAIN_SPELLINGS = {
     "Ω": "ohm", "±": "+/-", "°": "deg", "−": "-", "–": "-", "—": "-", "×": "x", "·": "*", "µ": "u", "μ": "u",
     "²": "^2", "³": "^3", "λ": "wl", "θ": "theta", "φ": "phi", "π": "pi", "ε": "eps", "σ": "sigma", "η": "eta",
@@ -132,14 +134,38 @@ def print_table(header: Sequence[str] | None, rows: Iterable[Sequence[str]], *, 
 
     Not a Rich table, which shortens numbers to fit the terminal and takes a minute over a full pattern.
     """
-    lines = [[_printable(cell, sys.stdout) for cell in row] for row in ([header, *rows] if header else rows)]
-    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
-    if header:
-        lines.insert(1, ["-" * width for width in widths])
-    for line in lines:
-        pads = [" " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)]
-        cells = [cell + pads[i] if i < left else pads[i] + cell for i, cell in enumerate(line)]
-        print(("  " + "  ".join(cells)).rstrip())
+    columns = list(zip(*rows, strict=True))
+    print_columns(header, columns or [()] * len(header or ()), left=left)
+
+
+def print_columns(header: Sequence[str] | None, columns: Sequence[Sequence[str]], *, left: int = 0) -> None:
+    """As `print_table`, from the cells of each column."""
+    titles: Sequence[str | None] = header or [None] * len(columns)
+    aligned = [
+        _aligned(title, cells, str.ljust if number < left else str.rjust)
+        for number, (title, cells) in enumerate(zip(titles, columns, strict=True))
+    ]
+    lines = (("  " + "  ".join(cells)).rstrip() + "\n" for cells in zip(*aligned, strict=True))
+    while text := "".join(islice(lines, _LINES_AT_ONCE)):
+        sys.stdout.write(text)
+
+
+def _aligned(title: str | None, cells: Sequence[str], justify: Callable[[str, int], str]) -> list[str]:
+    """One column's printable cells at one width, under its title and a rule if it has a title."""
+    heading = [] if title is None else [_printable(title, sys.stdout)]
+    text = "".join(cells)
+    if text.isascii() and text.isprintable():  # as numbers are; a pattern has too many to look at each
+        width = max([max(map(len, cells), default=0), *map(_width, heading)])
+        body = list(map(justify, cells, repeat(width)))
+    else:
+        cells = [_printable(cell, sys.stdout) for cell in cells]
+        width = max(map(_width, [*heading, *cells]))
+        body = [_padded(cell, width, justify) for cell in cells]
+    return [_padded(heading[0], width, justify), "-" * width, *body] if heading else body
+
+
+def _padded(cell: str, width: int, justify: Callable[[str, int], str]) -> str:
+    return justify(cell, width - _width(cell) + len(cell))
 
 
 def print_pairs(pairs: Iterable[tuple[str, str]]) -> None:

@@ -1,7 +1,7 @@
 """Solved cases as tables for people to read."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -169,7 +169,7 @@ def _frequency_cells(hertz: Any) -> tuple[str, list[str]]:
     step = np.diff(np.unique(values)).min(initial=values.min() / 100)
     most = min(12, max(3, 2 - math.floor(math.log10(step))))
     decimals = next((d for d in range(most) if np.allclose(values, values.round(d), rtol=1e-12, atol=0)), most)
-    return f"f ({unit})", [f"{value:.{decimals}f}" for value in values]
+    return f"f ({unit})", _cells(values, lambda value: f"{value:.{decimals}f}")
 
 
 def _swr_label(record: Record) -> str:
@@ -248,10 +248,16 @@ def _print_columns(title: str, columns: Columns) -> None:
         elif values.dtype.kind in "US":
             texts = values.tolist()
         elif suffix in ("_dbi", "_db", "_deg"):
-            texts = [fixed(value) for value in values.tolist()]
+            texts = _cells(values.round(2), fixed)
         else:
-            texts = ["-" if math.isnan(value) else f"{value:z.5g}" for value in values.tolist()]
+            texts = _cells(values, lambda value: "-" if math.isnan(value) else f"{value:z.5g}")
         header.append(f"{label} ({_UNITS[suffix]})" if suffix else label)
         cells.append(texts)
     console.say(f"\n{title}")
-    console.print_table(header, zip(*cells, strict=True))
+    console.print_columns(header, cells)
+
+
+def _cells(values: np.ndarray, as_text: Callable[[float], str]) -> list[str]:
+    """The text of each value. A large table repeats most of its values, so each distinct one is written once."""
+    distinct, which = np.unique(values, return_inverse=True)
+    return np.array(list(map(as_text, distinct.tolist())), object)[which].tolist()

@@ -1,12 +1,17 @@
 """Solve every model file in a folder: what is solved, what is refused and why, and how far it is from nec2c.
 
     python benchmarks/corpus.py FOLDER [--cache DIR] [--records FILE]
+    python benchmarks/corpus.py FOLDER --speed [--runs N] [--cache DIR]
     python benchmarks/corpus.py FOLDER --check
 
 Every case of every file is solved at the default tolerance, in a worker process that is stopped at the time limit.
 A plain deck, one that NEC-2 reads as it is meant, is also given to nec2c as far as its first run, with no pattern.
 The distance is that between the two 50 Ω reflection coefficients of the first feed; in a sweep, its median.
-Times are from reading the file to the first case's impedances: ours in a warm process, nec2c's as a whole process.
+
+With --speed only the plain decks are run, and timed. Both programs get the same cards, those that nec2c is given
+above, and the best of the same number of runs counts. Ours is from reading the file to the impedances, in a warm
+process, with the error estimate and every check; nec2c's is its whole process. The lead is its time over ours.
+A deck is *sound* unless it is warned that its wires overlap, cross or almost touch.
 
 With --check nothing is solved. Each case is run up to its first matrix, and what `run` has warned of or refused by
 then is compared with what `check` says. It also counts the files that get each kind of warning.
@@ -34,6 +39,8 @@ from halfwave.formats._text import decode, split_lines
 from halfwave.model._diagnostics import one_of_each_kind
 
 FAR = 0.15
+UNSOUND = {"wires-overlap", "wires-cross", "wires-almost-touch"}
+SLOWEST_SHOWN = 12
 PLAIN_CARDS = set("GW GC GA GH GM GR GX GS GE GN EX LD TL NT FR EK KH PQ PT CP RP XQ NE NH".split())  # noqa: SIM905
 # Valid numbers that NEC-2 reads in another sense, or not at all: 4nec2's types and NEC-4's taper.
 DIALECT = re.compile(r"EX 0?6 |LD [67] |GN 3 |GC [12] ")
@@ -74,9 +81,12 @@ def plain_deck(text, whole=False):
     return "\n".join(["CE", *kept, "PT -1", "XQ", "EN", ""]) if cards else None
 
 
-def run_nec2c(deck, limit, cache=None):
-    """{"seconds", "rows": [MHz, R, X] of the first feed}; no rows if nec2c fails or runs out of time."""
-    stored = cache / f"{hashlib.sha256(deck.encode()).hexdigest()}.json" if cache else None
+def run_nec2c(deck, limit, cache=None, run=0):
+    """{"seconds", "rows": [MHz, R, X] of the first feed}; no rows if nec2c fails or runs out of time.
+
+    The `cache` keeps each numbered `run` of a deck apart.
+    """
+    stored = cache / f"{hashlib.sha256(deck.encode()).hexdigest()}-{run}.json" if cache else None
     if stored and stored.exists():
         return json.loads(stored.read_text())
     with tempfile.TemporaryDirectory() as folder:
@@ -105,7 +115,6 @@ def solve_file(path):
 
     record = {"outcome": "solved", "warnings": []}
     try:
-        start = time.perf_counter()
         model = hw.load(path)
         record["warnings"] += model.warnings
         for case in model.cases:
@@ -115,7 +124,6 @@ def solve_file(path):
                 results = [solution := solve_quietly(case.antenna, case.frequencies)]
                 if case is model.cases[0]:
                     z, error = solution.impedance, solution.error
-                    record["seconds"] = time.perf_counter() - start
                     record["rows"] = np.stack([case.frequencies / 1e6, z.real, z.imag], -1).tolist()
                     record |= {"unknowns": int(solution.unknowns), "error": float(np.max(error / abs(z)))}
             record["warnings"] += [warning for result in results for warning in result.warnings]
@@ -175,11 +183,15 @@ def distance(ours, theirs):
     return float(np.median(abs((a - 50) / (a + 50) - (b - 50) / (b + 50))))
 
 
+def deck_for_nec2c(path, warned):
+    """The file's plain deck, or None if it has none or the reader has `warned` that NEC-2 would misread it."""
+    if any(map(OTHER_SENSE.search, warned)):
+        return None
+    return plain_deck(decode(path.read_bytes())[0], any("after the last RP or XQ" in text for text in warned))
+
+
 def compare(path, record, limit, cache):
-    if "rows" not in record or any(map(OTHER_SENSE.search, record["warnings"])):
-        return
-    whole = any("after the last RP or XQ" in warning for warning in record["warnings"])
-    if (deck := plain_deck(decode(path.read_bytes())[0], whole)) is not None:
+    if "rows" in record and (deck := deck_for_nec2c(path, record["warnings"])) is not None:
         record["nec2c"] = answer = run_nec2c(deck, limit, cache)
         record["distance"] = distance(record["rows"], answer["rows"]) if answer["rows"] else None
 
@@ -205,9 +217,6 @@ def report(records):
     distances = np.array([r["distance"] for r in both])
     print(f"\nPlain decks: {len(plain)}, of which nec2c solves {len(both)}")
     print(f"  distance: median {np.median(distances):.4f}, 90th percentile {np.quantile(distances, 0.9):.4f}")
-    ours, theirs = np.array([(r["seconds"], r["nec2c"]["seconds"]) for r in both]).T
-    print(f"  median time: halfwave {np.median(ours) * 1e3:.1f} ms, nec2c {np.median(theirs) * 1e3:.1f} ms")
-    print(f"  median of nec2c's time over ours: {np.median(theirs / ours):.2f}; faster on {(ours < theirs).sum()}")
     print(f"  beyond {FAR}: {(distances > FAR).sum()}")
     for record in sorted(both, key=lambda r: -r["distance"])[: (distances > FAR).sum()]:
         print(f"    {record['distance']:.3f}  {record['file']}")
@@ -217,6 +226,70 @@ def cause(record):
     if record["outcome"] != "refused":
         return record["outcome"]
     return "refused: " + next((name for name in CAUSES if name in record["message"]), "other")
+
+
+def time_halfwave(path):
+    """Seconds from reading a deck to its impedances, and the solution."""
+    from halfwave.solver._solve import solve_quietly
+
+    start = time.perf_counter()
+    case = hw.load(path).cases[0]
+    solution = solve_quietly(case.antenna, case.frequencies)
+    _ = solution.impedance, solution.error
+    return time.perf_counter() - start, solution
+
+
+def time_both(path, runs, limit, cache):
+    """A record of both programs' best times on a file's plain deck; None unless both solve the same frequencies."""
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            if (deck := deck_for_nec2c(path, hw.load(path).warnings)) is None:
+                return None
+            if not (first := run_nec2c(deck, limit, cache))["rows"]:
+                return None
+            (plain := Path(folder, "plain.nec")).write_text(deck)
+            ours, solutions = zip(*(time_halfwave(plain) for _ in range(runs)), strict=True)
+        except hw.HalfwaveError:
+            return None
+    solution, theirs = solutions[0], [first, *(run_nec2c(deck, limit, cache, run) for run in range(1, runs))]
+    if np.size(solution.impedance) != len(first["rows"]):
+        return None
+    return {
+        "seconds": min(ours),
+        "nec2c_seconds": min(answer["seconds"] for answer in theirs),
+        "unknowns": int(solution.unknowns),
+        "frequencies": len(first["rows"]),
+        "sound": UNSOUND.isdisjoint(each.code for each in solution.diagnostics),
+    }
+
+
+def compare_speed(paths, options):
+    warm_up()
+    timed = ((path, time_both(path, options.runs, options.limit, options.cache)) for path in paths)
+    records = [{"file": str(path.relative_to(options.folder))} | record for path, record in timed if record]
+    if options.records:
+        options.records.write_text("".join(json.dumps(record) + "\n" for record in records))
+    if not records:
+        raise SystemExit("No plain deck is solved by both programs.")
+    report_speed(records, options.runs)
+
+
+def report_speed(records, runs):
+    ours, theirs = np.array([(record["seconds"], record["nec2c_seconds"]) for record in records]).T
+    leads, sound = theirs / ours, np.array([record["sound"] for record in records])
+    print(f"{len(records)} plain decks, of which {sound.sum()} are sound; the best of {runs} runs on each side")
+    print(f"  median time: halfwave {np.median(ours) * 1e3:.1f} ms, nec2c {np.median(theirs) * 1e3:.1f} ms")
+    print(f"  total time: halfwave {ours.sum():.1f} s, nec2c {theirs.sum():.1f} s")
+    print(f"  median lead: {np.median(leads):.2f}")
+    print(f"  slower on: {(leads < 1).sum()} ({(leads < 1).mean():.0%})")
+    print(f"  least lead on a sound deck: {leads[sound].min(initial=np.inf):.2f}")
+    print("\n  lead  halfwave, ms  nec2c, ms  unknowns  frequencies")
+    for index in np.argsort(leads)[:SLOWEST_SHOWN]:
+        record = records[index]
+        print(
+            f"{leads[index]:6.2f}{ours[index] * 1e3:14.1f}{theirs[index] * 1e3:11.1f}{record['unknowns']:10}"
+            f"{record['frequencies']:13}  {record['file']}{'' if record['sound'] else ' (not sound)'}"
+        )
 
 
 class SolveReached(Exception):
@@ -274,7 +347,11 @@ def main():
     parser.add_argument("--cache", type=Path, help="a folder that keeps nec2c's answers and times between runs")
     parser.add_argument("--records", type=Path, help="write a line of JSON for each file here")
     parser.add_argument("--check", action="store_true", help="only compare the findings of check with those of run")
+    parser.add_argument("--speed", action="store_true", help="only time the plain decks against nec2c")
+    parser.add_argument("--runs", type=int, default=3, help="with --speed, the runs of each program on each deck")
     options = parser.parse_args()
+    if options.runs < 1:
+        parser.error(f"--runs must be at least 1, got {options.runs}")
     paths = sorted(options.folder.rglob("*"))
     paths = [p for p in paths if p.suffix.lower() in (".nec", ".maa") and re.search(options.match, str(p), re.I)]
     if not paths:
@@ -283,6 +360,8 @@ def main():
         return compare_check_with_run(paths)
     if not (has_peer := shutil.which("nec2c")):
         print("nec2c is not installed, so nothing is compared with it.")
+    if options.speed:
+        return compare_speed(paths, options) if has_peer else 1
     if options.records:
         options.records.write_text("")
     records = []

@@ -59,7 +59,7 @@ TOLERANCE_OVER_ACCURACY = 500.0
 MOST_QUADRATURE_SHARE = 0.2
 AIMED_QUADRATURE_SHARE = 0.05
 
-# ---- Buried wires (matrix/_buried.py, ground/buried/_kernels.py, mesh/_first_mesh.py, linear/_sweep.py)
+# ---- Soil and buried wires (matrix/_soil.py and _buried.py, ground/buried/, mesh/_first_mesh.py, linear/_sweep.py)
 
 # honesty. The soil's tables and rules are made for this many times the accuracy, since their margins are wide.
 SOIL_ACCURACY_FACTOR = 10.0

@@ -8,7 +8,8 @@ from scipy import integrate
 
 import halfwave as hw
 from halfwave.model._constants import EPSILON_0, ETA_0, SPEED_OF_LIGHT
-from halfwave.solver._solve import solve_quietly
+from halfwave.solver._solve import solve_on_mesh, solve_quietly
+from halfwave.solver.matrix import _soil
 
 FREQUENCY = 28.5e6
 WAVELENGTH = SPEED_OF_LIGHT / FREQUENCY
@@ -247,3 +248,16 @@ def test_a_stretched_ground_model_is_named(antenna, words):
 @pytest.mark.parametrize("method", ["sommerfeld", "reflection", "mininec"])
 def test_a_high_wire_gets_no_warning(method):
     assert hw.solve(horizontal(3, hw.Ground("average", method=method)), FREQUENCY).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("soil", "hertz", "height", "length"),
+    [("very-good", 14e6, 0.373, 81.2), ("sea-water", 7.1e6, 0.725, 45.2), ("poor", 3.6e6, 1.47, 293)],
+)
+def test_a_long_low_wire_owes_none_of_its_error_to_the_soils_quadrature(soil, hertz, height, length, monkeypatch):
+    """Its elements are some thirty heights long, where one Gauss rule along each nearly serves but does not."""
+    wire = hw.Wire((0, 0, height), (length, 0, height), 1e-3)
+    antenna = hw.Antenna([wire], [hw.Feed(wire, at=0.3)], ground=hw.Ground(soil))
+    solution = hw.solve(antenna, hertz)
+    monkeypatch.setattr(_soil, "_LOOSEST_ACCURACY", 1e-8)
+    assert solution.impedance == pytest.approx(solve_on_mesh(antenna, hertz, solution).impedance, rel=1e-5)

@@ -23,6 +23,14 @@ def mesh(*chains, order=3):
     return start, end, np.full(len(start), 1e-3), orders, orders + 3
 
 
+def whole_matrix(reaction, map=map):
+    def rows_of(batch):
+        blocks, (first, last) = reaction.blocks(K, batch), reaction.batches[batch]
+        return [reaction.rows(blocks, element, element + 1) for element in range(first, last)]
+
+    return np.concatenate([rows for batch in map(rows_of, range(len(reaction.batches))) for rows in batch])
+
+
 def by_brute_force(soil, elements, current_weight):
     """One composite Gauss rule along every element, whatever the distance."""
     start, end, radius, order, test_order = elements
@@ -52,6 +60,7 @@ def by_brute_force(soil, elements, current_weight):
 
 MESHES = {
     "low and crossing": mesh([(0, 0, 0.04), (2, 0, 0.04), (2.01, 0, 0.04)], [(1, -1, 0.03), (1.4, 1, 0.1)]),
+    "long, low and side by side": mesh([(0, 0, 0.27), (4, 0, 0.27)], [(1.5, 0.1, 0.27), (2.5, 0.1, 0.27)]),
     "high, in one panel": mesh([(0, 0, 3), (0.001, 0, 3.001), (1, 0, 4), (2, 0, 5)], [(1, 1, 0.1), (0, 1, 2)]),
 }
 
@@ -62,7 +71,7 @@ def test_the_block_agrees_with_brute_force(name, soil):
     elements = MESHES[name]
     reaction = SoilReaction(hw.Ground(soil), *elements, K, 1e-5)
     expected = by_brute_force(soil, elements, reaction.image_weights(K)[0])
-    misses = np.abs(reaction.block(K, 0, len(elements[0])) - expected) / np.abs(expected).max()
+    misses = np.abs(whole_matrix(reaction) - expected) / np.abs(expected).max()
     solved = np.concatenate([np.arange(order + 4) <= order for order in elements[3]])
     assert misses[solved].max() < 1e-5
     assert misses.max() < 1e-3
@@ -72,12 +81,43 @@ def test_the_block_agrees_with_brute_force(name, soil):
 def test_row_ranges_from_threads_make_up_the_symmetric_whole(method, monkeypatch):
     elements = mesh(np.linspace((0, 0, 0), (1, 0, 6), 12), [(3, 0, 0), (3, 0, 1), (5, 2, 0)])
     ground = hw.Ground("average", method=method)
-    whole = SoilReaction(ground, *elements, K, 1e-4).block(K, 0, 13)
+    whole = whole_matrix(SoilReaction(ground, *elements, K, 1e-4))
     square = whole[np.concatenate([np.arange(order + 4) <= order for order in elements[3]])]
     assert square == pytest.approx(square.T, abs=1e-12 * np.abs(whole).max())
-    monkeypatch.setattr(_reaction, "_PAIRS_AT_ONCE", 30)
+    monkeypatch.setattr(_reaction, "_ENTRIES_AT_ONCE", 1500)
+    monkeypatch.setattr(_reaction, "_SHAPES_AT_ONCE", 7)
+    monkeypatch.setattr(_reaction, "_MOST_SAMPLES_KEPT", 0)
     in_batches = SoilReaction(ground, *elements, K, 1e-4)
+    assert len(in_batches.batches) > 2
     with ThreadPoolExecutor(3) as pool:
-        parts = list(pool.map(in_batches.block, [K] * 4, [0, 1, 7, 10], [1, 7, 10, 13]))
-    for found in np.concatenate(parts), in_batches.block(K, 0, 13):
-        assert found == pytest.approx(whole, abs=1e-6 * np.abs(whole).max())
+        assert whole_matrix(in_batches, pool.map) == pytest.approx(whole, abs=1e-6 * np.abs(whole).max())
+
+
+def spokes(degrees, height):
+    """Sloping wires that leave a hub, each with a panel of two elements at its tip."""
+    along = np.array([0, 1.5, 1.98, 2])[:, None]
+    return [along * (np.cos(angle), np.sin(angle), 0.05) + (0, 0, height) for angle in np.radians(degrees)]
+
+
+@pytest.mark.parametrize(
+    "ground",
+    [
+        hw.Ground("average"),
+        hw.Ground("average", method="reflection"),
+        hw.Ground("average", method="reflection", screen=hw.RadialScreen(count=30, length=3, wire_radius=1e-3)),
+    ],
+    ids=["sommerfeld", "reflection", "screen"],
+)
+@pytest.mark.parametrize("height", [0, 0.3])
+def test_pairs_that_are_alike_share_a_block_and_change_nothing(ground, height, monkeypatch):
+    wheel = spokes([0, 90, 180, 270], height)
+    chains = [*wheel, *(np.add(chain, (5, 1, 0)) for chain in wheel), np.add(wheel[0][::-1], (0, 4, 0))]
+    elements = [np.concatenate(parts) for parts in zip(*map(mesh, chains), strict=True)]
+    shared = SoilReaction(ground, *elements, K, 1e-6)
+    monkeypatch.setattr(_reaction, "makeups", lambda panels, *_: np.arange(len(panels.first)))
+    each_alone = SoilReaction(ground, *elements, K, 1e-6)
+    expected = whole_matrix(each_alone)
+    solved = np.concatenate([np.arange(order + 4) <= order for order in elements[3]])
+    assert np.abs(whole_matrix(shared) - expected)[solved].max() < 1e-5 * np.abs(expected).max()
+    if not ground.screen:
+        assert len(shared.blocks(K, 0).ohms) < 0.6 * len(each_alone.blocks(K, 0).ohms)

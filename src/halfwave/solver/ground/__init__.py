@@ -9,7 +9,9 @@ horizontal distance rho and the sum of the heights h, so it can be tabulated and
     _table.py        their interpolation in (rho, h), over the cells of _cells.py
     _panels.py       panels: straight groups of elements, on which the kernels are expanded in Legendre modes
     _quadrature.py   where to sample a pair of panels, by _pair_geometry.py and the rules of _line_rules.py
-    _modes.py        from the samples to the reaction between modes
+    _shapes.py       the pairs of panels that are alike, and so are integrated once
+    _modes.py        from the samples, through the modes, to a block between two panels' polynomials
+    _blocks.py       from the blocks of the shapes to rows of the matrix
     _reaction.py     the soil's block of the impedance matrix; _specular.py is its cheap approximation
     _fields.py       E and H above the soil
     buried/          wires and field points in the soil

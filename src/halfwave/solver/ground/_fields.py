@@ -28,7 +28,7 @@ from halfwave.radiation.near._near_field import Sums, add_lines, add_points, nea
 from halfwave.radiation.sources._currents import LineCurrents, PointCurrents
 from halfwave.solver.ground._cells import SampledRegion
 from halfwave.solver.ground._modes import next_legendre
-from halfwave.solver.ground._panels import MOST_MODES, PanelAxes, StraightElements, panels_of, projections
+from halfwave.solver.ground._panels import MOST_MODES, PanelAxes, StraightElements, panels_of, projection
 from halfwave.solver.ground._quadrature import PairQuadrature, Resolution, sample_pairs
 from halfwave.solver.ground._sommerfeld import ELECTRIC, MAGNETIC, HalfSpace, charge_weight
 from halfwave.solver.ground._table import SommerfeldTable, ground_wave_accuracy
@@ -144,10 +144,10 @@ def _lines_as_panels(currents: LineCurrents, resolution: Resolution) -> tuple[_P
     panels = panels_of(elements, resolution.wavenumber(np.minimum(start[:, 2], end[:, 2])))
 
     modes = panels.axes.test_degree + 1
-    projection, _ = projections(panels, modes, elements)
+    weights = projection(panels, modes, elements)
     packed_coefficients = coefficients[degrees <= order[:, None]]
     packed_modes = np.zeros(2 * modes.sum(), complex)
-    np.add.at(packed_modes, projection.modes, projection.weights * packed_coefficients[projection.rows])
+    np.add.at(packed_modes, weights.modes, weights.weights * packed_coefficients[weights.rows])
     current, charge = np.zeros((2, len(modes), max(MOST_MODES, len(degrees))), complex)
     used = np.arange(current.shape[1]) < modes[:, None]
     current[used], charge[used] = packed_modes[0::2], packed_modes[1::2]

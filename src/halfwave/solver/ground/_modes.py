@@ -1,4 +1,4 @@
-"""From the kernels at the samples to the reaction between the Legendre modes of panels.
+"""From the kernels at the samples to the reaction between the polynomials of two panels, through their modes.
 
 Each mode P_n stands once for current and once for charge. With t and t' the directions of the test and the source
 panel, and ⟨K⟩ = ∫∫ P_m(x) K P_n(y) dy dx, two modes react as
@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from halfwave.numerics._arrays import Complexes, Indices, Reals
+from halfwave.numerics._arrays import Complexes, Indices, Reals, offsets
 from halfwave.numerics._compile import bare_kernel, inlined
 from halfwave.solver.ground._line_rules import MOST_TERMS
+from halfwave.solver.ground._panels import ModeProjection
 from halfwave.solver.ground._quadrature import PairQuadrature, PanelPairs
 
 HORIZONTAL, VERTICAL, MIXED, CHARGE = range(4)  # the kernels, in the order of the family POTENTIALS
@@ -30,32 +31,62 @@ class PairDirections(NamedTuple):
     inner_z: Reals
 
 
-class ModePlaces(NamedTuple):
-    """Where each panel's modes start in a matrix, current and charge alternating; each array is (panels,)."""
+class PanelWeights(NamedTuple):
+    """The weights of _panels.py, by which each panel's modes act on its test polynomials. Sorted by mode."""
 
-    row: Indices  # as a source
-    column: Indices  # as a test, or −1 if it is not wanted as one
+    first_mode: Indices  # (panels + 1,), with current and charge alternating
+    starts: Indices  # (modes + 1,): each mode's first entry
+    polynomial: Indices  # (entries,), counted from the panel's first
+    weight: Reals
+    polynomials: Indices  # (panels,): how many each has
+
+    @classmethod
+    def of(cls, tests: ModeProjection, modes: Indices, first_rows: Indices, polynomials: Indices) -> "PanelWeights":
+        """Each panel has so many `modes` and `polynomials`, and the latter start at `first_rows` of `tests`."""
+        first_mode, order = 2 * offsets(modes), np.argsort(tests.modes, kind="stable")
+        polynomial = tests.rows - np.repeat(first_rows, 2 * modes)[tests.modes]
+        starts = offsets(np.bincount(tests.modes, minlength=first_mode[-1]))
+        return cls(first_mode, starts, polynomial[order], tests.weights[order], polynomials)
 
 
-def add_modes(
-    samples: PairQuadrature, kernels: Complexes, directions: PairDirections, places: ModePlaces, out: Complexes
-) -> None:
-    """Integrate `kernels` (samples, 4) into `out` (source modes, test modes), each pair both ways round."""
-    inner_sums, sums = np.empty((MOST_TERMS, 3), complex), np.empty((MOST_TERMS, MOST_TERMS, 3), complex)
-    _add_modes(samples, kernels, directions, places, (inner_sums, sums), out)
+class _Work(NamedTuple):
+    inner_sums: Complexes  # (inner modes, 3)
+    sums: Complexes  # (outer modes, inner modes, 3)
+    by_mode: Complexes  # (2 × outer modes, inner polynomials)
 
 
-@bare_kernel
-def _add_modes(
+def integrate_pairs(
     samples: PairQuadrature,
     kernels: Complexes,
     directions: PairDirections,
-    places: ModePlaces,
-    work: tuple[Complexes, Complexes],
-    out: Complexes,
+    weights: PanelWeights,
+    factor: complex,
+    blocks: Complexes,
 ) -> None:
-    pairs, (inner_sums, sums) = samples.pairs, work
-    s = 0
+    """Integrate `factor` × `kernels` (samples, 4) into `blocks`.
+
+    Each pair in turn fills (outer polynomials, inner polynomials) of them.
+    """
+    work = _Work(
+        np.empty((MOST_TERMS, 3), complex),
+        np.empty((MOST_TERMS, MOST_TERMS, 3), complex),
+        np.empty((2 * MOST_TERMS, weights.polynomials.max()), complex),
+    )
+    _integrate_pairs(samples, kernels, directions, weights, factor, work, blocks)
+
+
+@bare_kernel
+def _integrate_pairs(
+    samples: PairQuadrature,
+    kernels: Complexes,
+    directions: PairDirections,
+    weights: PanelWeights,
+    factor: complex,
+    work: _Work,
+    blocks: Complexes,
+) -> None:
+    pairs, (inner_sums, sums, by_mode) = samples.pairs, work
+    s = start = 0
     for pair in range(len(pairs.outer)):
         outer_modes, inner_modes = pairs.outer_modes[pair], pairs.inner_modes[pair]
         for m in range(outer_modes):
@@ -65,7 +96,8 @@ def _add_modes(
             x = samples.x[s]
             s = _integrate_inner(samples, kernels, directions, pair, s, inner_sums)
             _add_outer_node(x, inner_sums, outer_modes, inner_modes, sums)
-        _scatter(pairs, directions, pair, sums, places, out)
+        _project_inner(pairs, directions, pair, weights, sums, by_mode)
+        start = _project_outer(pairs, pair, weights, by_mode, factor, blocks, start)
 
 
 @inlined
@@ -101,27 +133,63 @@ def _add_outer_node(x: float, inner_sums: Complexes, outer_modes: int, inner_mod
 
 
 @inlined
-def _scatter(
-    pairs: PanelPairs, directions: PairDirections, pair: int, sums: Complexes, places: ModePlaces, out: Complexes
+def _project_inner(
+    pairs: PanelPairs,
+    directions: PairDirections,
+    pair: int,
+    weights: PanelWeights,
+    sums: Complexes,
+    by_mode: Complexes,
 ) -> None:
-    """Add a pair's `sums` (outer modes, inner modes, 3) to `out`, with each of its panels as the test in turn."""
-    outer, inner = pairs.outer[pair], pairs.inner[pair]
+    """From a pair's `sums` to `by_mode`, by the table at the top of this module."""
+    inner, outer_modes = pairs.inner[pair], pairs.outer_modes[pair]
     outer_z, inner_z = directions.outer_z[pair], directions.inner_z[pair]
-    # Taking half of a panel's self terms each way round makes them symmetric.
-    share = 0.5 if outer == inner else 1.0
-    for outer_tests in True, False:
-        test, source = (outer, inner) if outer_tests else (inner, outer)
-        test_z, source_z = (outer_z, inner_z) if outer_tests else (inner_z, outer_z)
-        if places.column[test] < 0:
-            continue
-        for m in range(pairs.outer_modes[pair]):
-            for n in range(pairs.inner_modes[pair]):
-                row = places.row[source] + 2 * (n if outer_tests else m)
-                column = places.column[test] + 2 * (m if outer_tests else n)
-                out[row, column] += _scaled(share, sums[m, n, _CURRENT_SUM])
-                out[row, column + 1] += _scaled(share * source_z, sums[m, n, _MIXED_SUM])
-                out[row + 1, column] += _scaled(share * test_z, sums[m, n, _MIXED_SUM])
-                out[row + 1, column + 1] += _scaled(share, sums[m, n, _CHARGE_SUM])
+    for mode in range(2 * outer_modes):
+        for j in range(weights.polynomials[inner]):
+            by_mode[mode, j] = 0
+    for n in range(pairs.inner_modes[pair]):
+        current = weights.first_mode[inner] + 2 * n
+        for entry in range(weights.starts[current], weights.starts[current + 1]):
+            j, weight = weights.polynomial[entry], weights.weight[entry]
+            for m in range(outer_modes):
+                by_mode[2 * m, j] += _scaled(weight, sums[m, n, _CURRENT_SUM])
+                by_mode[2 * m + 1, j] += _scaled(weight * inner_z, sums[m, n, _MIXED_SUM])
+        for entry in range(weights.starts[current + 1], weights.starts[current + 2]):
+            j, weight = weights.polynomial[entry], weights.weight[entry]
+            for m in range(outer_modes):
+                by_mode[2 * m, j] += _scaled(weight * outer_z, sums[m, n, _MIXED_SUM])
+                by_mode[2 * m + 1, j] += _scaled(weight, sums[m, n, _CHARGE_SUM])
+
+
+@inlined
+def _project_outer(
+    pairs: PanelPairs,
+    pair: int,
+    weights: PanelWeights,
+    by_mode: Complexes,
+    factor: complex,
+    blocks: Complexes,
+    start: int,
+) -> int:
+    """From `by_mode` to the pair's block, which begins at `start`. Returns where it ends."""
+    outer, inner = pairs.outer[pair], pairs.inner[pair]
+    rows, columns = weights.polynomials[outer], weights.polynomials[inner]
+    block = blocks[start : start + rows * columns]
+    for i in range(len(block)):
+        block[i] = 0
+    for mode in range(2 * pairs.outer_modes[pair]):
+        own = weights.first_mode[outer] + mode
+        for entry in range(weights.starts[own], weights.starts[own + 1]):
+            row, weight = np.uint64(weights.polynomial[entry] * columns), weights.weight[entry]
+            for j in range(columns):
+                block[row + np.uint64(j)] += _scaled(weight, by_mode[mode, j])
+    for i in range(len(block)):
+        block[i] *= factor
+    if outer == inner:  # the rule is not symmetric, but the reaction is
+        for i in range(rows):
+            for j in range(i):
+                block[i * rows + j] = block[j * rows + i] = _scaled(0.5, block[i * rows + j] + block[j * rows + i])
+    return start + len(block)
 
 
 @inlined

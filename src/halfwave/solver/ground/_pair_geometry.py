@@ -44,11 +44,6 @@ def panel_work() -> PanelWork:
 
 
 @inlined
-def swapped(pair: PairGeometry) -> PairGeometry:
-    return PairGeometry(pair.inner_arm, pair.outer_arm, negated(pair.offset), pair.radii)
-
-
-@inlined
 def outer_integrand(
     pair: PairGeometry, degree: int, wavenumber: float, e_folds: float, singularities: Complexes
 ) -> Integrand:
@@ -58,6 +53,26 @@ def outer_integrand(
     radians = wavenumber * half_length
     terms = terms_needed(singularities, count, radians, e_folds) if half_length > 0 else 1
     return Integrand(degree, terms, radians, count, e_folds)
+
+
+@inlined
+def inner_integrand(
+    pair: PairGeometry, degree: int, wavenumber: float, e_folds: float, singularities: Complexes
+) -> Integrand:
+    """The kernel along the inner panel, from the outer point where it is roughest. Fills `singularities`.
+
+    That point has the least sum of distances to the inner panel's ends, and so the smallest ellipse. Unfolded about
+    the outer line, the path through it from one end to the other is straight.
+    """
+    outer, inner, offset, radii = pair
+    start = singularity(plus(offset, -1.0, inner), outer, radii)
+    end = singularity(plus(offset, 1.0, inner), outer, radii)
+    x = start.real + (end.real - start.real) * start.imag / (start.imag + end.imag + 1e-100)
+    singularities[0] = singularity(plus(negated(offset), min(max(x, -1.0), 1.0), outer), inner, radii)
+    half_length = length(inner)
+    radians = wavenumber * half_length
+    terms = terms_needed(singularities, 1, radians, e_folds) if half_length > 0 else 1
+    return Integrand(degree, terms, radians, 1, e_folds)
 
 
 @inlined

@@ -16,14 +16,14 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from halfwave.model._antenna import JOIN_RADII
-from halfwave.numerics._arrays import Complexes, Flags, Indices, Reals, offsets
-from halfwave.numerics._compile import kernel
+from halfwave.numerics._arrays import Flags, Indices, Reals, offsets
 from halfwave.numerics._gauss import gauss
 
 MOST_MODES = 24  # on a panel of several elements; the next two limits keep its kernels within them (honesty)
 _LONGEST = 1.5  # of such a panel, in heights above the ground (honesty)
 _MOST_RADIANS = 7.0  # along it (honesty)
 _NEGLIGIBLE_WEIGHT = 1e-12  # zero by orthogonality, but for round-off (speed)
+OFF_ROUND_NUMBERS = 0.123  # keeps the steps of a grain away from sizes that models often have
 # Elements are in line if they bend by no more than round-off explains.
 _ROUND_OFF = 1e-14  # of a coordinate
 _LEAST_BEND, _MOST_BEND = 1e-10, 1e-6  # radians
@@ -76,15 +76,6 @@ class ModeProjection(NamedTuple):
     rows: Indices
     modes: Indices
     weights: Reals  # metres for a current, and a pure number for a charge
-
-    def of_modes(self, chosen: Flags) -> "ModeProjection":
-        """The columns of the `chosen` modes."""
-        kept = chosen[self.modes]
-        return ModeProjection(self.rows[kept], (np.cumsum(chosen) - 1)[self.modes[kept]], self.weights[kept])
-
-    def add_product(self, matrix: Complexes, out: Complexes, first_row: int = 0) -> None:
-        """Add the rows from `first_row` on of this matrix times `matrix` to `out`."""
-        _add_product(self, first_row, matrix.view(float), out.view(float))
 
 
 class _ModeWeights(NamedTuple):
@@ -146,22 +137,33 @@ def _in_line(elements: StraightElements, length: Reals) -> Flags:
     return joined & straight & (radius[1:] == radius[:-1])
 
 
-def projections(
-    panels: Panels, modes: Indices, elements: StraightElements
-) -> tuple[ModeProjection, ModeProjection]:
-    """For the test polynomials and for the currents', when each panel has so many `modes`."""
+def makeups(panels: Panels, elements: StraightElements, grain: float) -> Indices:
+    """A number for each panel, shared by those whose elements have the same orders and, to `grain`, lengths."""
+    log_length = np.log(np.linalg.norm(elements.end - elements.start, axis=1))
+    rows = np.column_stack([in_grains(log_length, grain), elements.order, elements.test_order])
+    ends = [0.0] * panels.first_contact + panels.contact_ends.tolist()
+    numbers: dict[tuple[bytes, float], int] = {}
+    return np.array(
+        [
+            numbers.setdefault((rows[first:last].tobytes(), end), len(numbers))
+            for first, last, end in zip(panels.first.tolist(), panels.last.tolist(), ends, strict=True)
+        ]
+    )
+
+
+def in_grains(sizes: Reals, grain: float) -> Indices:
+    return np.rint(sizes / grain + OFF_ROUND_NUMBERS).astype(np.int64)
+
+
+def projection(panels: Panels, modes: Indices, elements: StraightElements) -> ModeProjection:
+    """To the test polynomials, when each panel has so many `modes`."""
     first_mode = 2 * offsets(modes)
     entries = _line_weights(panels, modes, first_mode, elements)
     if len(panels.contact_ends):
         at_contacts = _contact_weights(panels, first_mode, elements.test_order)
         entries = _ModeWeights._make(np.concatenate(both) for both in zip(entries, at_contacts, strict=True))
     element, degree, mode, weight = entries
-    test_rows = offsets(elements.test_order + 1)[element] + degree
-    source_rows = offsets(elements.order + 1)[element] + degree
-    source = degree <= elements.order[element]
-    return ModeProjection(test_rows, mode, weight), ModeProjection(
-        source_rows[source], mode[source], weight[source]
-    )
+    return ModeProjection(offsets(elements.test_order + 1)[element] + degree, mode, weight)
 
 
 def _line_weights(panels: Panels, modes: Indices, first_mode: Indices, elements: StraightElements) -> _ModeWeights:
@@ -199,13 +201,3 @@ def _weighted_polynomials(top: int, points: int) -> tuple[Reals, Reals]:
     x, weights = gauss(points)
     both = [legendre.legval(x, legendre.legder(np.eye(top + 1), times)) for times in (0, 1)]
     return x, (np.stack(both, axis=1) * weights).reshape(-1, points)
-
-
-@kernel
-def _add_product(projection: ModeProjection, first_row: int, matrix: Reals, out: Reals) -> None:
-    rows, modes, weights = projection
-    for entry in range(len(rows)):
-        row, mode, weight = rows[entry] - first_row, modes[entry], weights[entry]
-        if 0 <= row < len(out):
-            for column in range(out.shape[1]):
-                out[row, column] += weight * matrix[mode, column]

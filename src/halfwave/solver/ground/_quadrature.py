@@ -14,10 +14,11 @@ import numpy as np
 from halfwave.numerics._arrays import Indices, Reals
 from halfwave.numerics._compile import bare_kernel, inlined
 from halfwave.numerics._gauss import GaussTable, gauss_table
-from halfwave.solver.ground._line_rules import Integrand, fill_rule, is_graded
+from halfwave.solver.ground._line_rules import fill_rule, is_graded
 from halfwave.solver.ground._pair_geometry import (
     PairGeometry,
     PanelWork,
+    inner_integrand,
     length,
     mirrored,
     negated,
@@ -27,7 +28,6 @@ from halfwave.solver.ground._pair_geometry import (
     resolved_modes,
     row,
     singularity,
-    swapped,
 )
 from halfwave.solver.ground._panels import PanelAxes
 
@@ -114,13 +114,11 @@ def _sample(
         geometry = _pair_geometry(panels, e, f)
         wavenumber = _fastest_wavenumber(geometry, resolution)
         along_outer = outer_integrand(geometry, panels.degree[e], wavenumber, e_folds, outer.singularities)
-        along_inner = outer_integrand(swapped(geometry), panels.degree[f], wavenumber, e_folds, inner.singularities)
+        along_inner = inner_integrand(geometry, panels.degree[f], wavenumber, e_folds, inner.singularities)
         pairs.outer_modes[pair] = min(resolved_modes(along_outer), panels.test_degree[e] + 1)
         pairs.inner_modes[pair] = min(resolved_modes(along_inner), panels.test_degree[f] + 1)
 
         graded, inner_count = is_graded(along_inner), 0
-        # From one outer node the inner panel has a single singularity.
-        along_inner = Integrand(along_inner.degree, along_inner.terms, along_inner.radians, 1, e_folds)
         for node in range(fill_rule(along_outer, outer.singularities, gauss, outer.rule)):
             x, weight = outer.rule.nodes[node], outer.rule.weights[node]
             to_inner = plus(geometry.offset, -x, geometry.outer_arm)

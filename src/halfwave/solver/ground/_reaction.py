@@ -15,8 +15,8 @@ would depend on the choice of potentials, and come out negative.
 
 import math
 import threading
-from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,26 +24,45 @@ import numpy as np
 from halfwave.model._constants import ETA_0, SPEED_OF_LIGHT
 from halfwave.model._ground import Ground, Soil
 from halfwave.numerics._arrays import Complexes, Indices, Reals, offsets
+from halfwave.numerics._threads import in_parallel
+from halfwave.solver.ground._blocks import BlockPlaces, PanelPlaces, spread_blocks
 from halfwave.solver.ground._cells import SampledRegion
-from halfwave.solver.ground._modes import CHARGE, HORIZONTAL, MIXED, ModePlaces, PairDirections, add_modes
-from halfwave.solver.ground._panels import ModeProjection, StraightElements, panels_of, projections
+from halfwave.solver.ground._modes import CHARGE, HORIZONTAL, MIXED, PairDirections, PanelWeights, integrate_pairs
+from halfwave.solver.ground._panels import StraightElements, makeups, panels_of, projection
 from halfwave.solver.ground._quadrature import PairQuadrature, Resolution, sample_pairs
+from halfwave.solver.ground._shapes import ShapeFinder
 from halfwave.solver.ground._sommerfeld import POTENTIALS, HalfSpace, charge_weight
 from halfwave.solver.ground._specular import image_weight, specular_kernel
 from halfwave.solver.ground._table import SommerfeldTable
 
-_PAIRS_AT_ONCE = 6000  # of panels, which bounds the memory of one batch (speed)
-_MOST_SAMPLES_KEPT = 1_500_000  # 60 MB; more are made again for each frequency (speed)
+_ENTRIES_AT_ONCE = 4_000_000  # between test polynomials, which bounds the memory of one batch: 64 MB (speed)
+_SHAPES_AT_ONCE = 1000  # so that their kernels stay in the processor's cache (speed)
+_MOST_SAMPLES_KEPT = 2_000_000  # 80 MB; more are made again for each frequency (speed)
 _TABLES_KEPT = 4  # frequencies, since threads may work on several at once (speed)
+_FINEST_GRAIN = 1e-12  # round-off would tell equal shapes apart
 
 
-class _PanelBatch(NamedTuple):
-    """The quadrature of some test panels against all panels."""
+class _ShapeGroup(NamedTuple):
+    """The quadrature of some shapes of pair."""
 
-    tests: Indices
     samples: PairQuadrature
     directions: PairDirections
     contact_samples: Indices  # those that involve a contact
+    entries: slice  # of the batch's blocks
+
+
+class _Batch(NamedTuple):
+    """The quadrature of some test panels against all panels."""
+
+    places: BlockPlaces
+    groups: list[_ShapeGroup]
+
+
+class SoilBlocks(NamedTuple):
+    """A batch's reaction at one frequency, with one block of ohms for each shape."""
+
+    places: BlockPlaces
+    ohms: Complexes
 
 
 @lru_cache(maxsize=256)
@@ -57,6 +76,8 @@ class SoilReaction:
 
     The elements' arrays are those of `StraightElements`. `accuracy` is relative to the reaction's own size.
     Without `contacts`, a current that reaches the surface goes on into a buried wire, and leaves no charge.
+
+    The test elements are taken in `batches`, each from its first up to its last.
     """
 
     def __init__(
@@ -80,22 +101,22 @@ class SoilReaction:
         heights = np.minimum(start[:, 2], end[:, 2])
         self._clearance = float((2 * heights + radius).min())  # metres to the nearest image
         self._row_starts = offsets(test_order + 1)
-        self._columns = int((order + 1).sum())
 
         permittivity = 1 + 0j if self._specular else permittivity_at(self._soil, highest_k)
         self._resolution = Resolution.of(permittivity, highest_k, accuracy)
         self._panels = panels_of(elements, self._resolution.wavenumber(heights), contacts=contacts)
-        self._panel_count = len(self._panels.first)
-        self._batch_size = max(1, _PAIRS_AT_ONCE // self._panel_count)
+        self._places = PanelPlaces.of(self._panels, elements)
         self._tangents = self._panels.axes.tangents()
-        self._region, self._modes, self._kept_batches = self._survey()
-        self._first_mode = 2 * offsets(self._modes)
-        self._tests, self._sources = projections(self._panels, self._modes, elements)
+        self._shapes = self._shape_finder(elements, highest_k)
+        self.batches = self._split_into_batches()
+        self._region, modes, self._kept_batches = self._survey()
+        tests = projection(self._panels, modes, elements)
+        self._weights = PanelWeights.of(tests, modes, self._places.first_row, self._places.rows)
         self._tables: dict[float, SommerfeldTable] = {}
         self._lock = threading.Lock()
 
     def image_weights(self, k: float) -> tuple[complex, complex]:
-        """The weights of the perfect image's current term and charge term, which `block` leaves out."""
+        """The weights of the perfect image's current term and charge term, which `blocks` leaves out."""
         permittivity = permittivity_at(self._soil, k)
         if self._specular:
             weight = image_weight(permittivity, self._screen)
@@ -106,82 +127,90 @@ class SoilReaction:
         depths = abs(permittivity - 1) * (k * self._clearance) ** 2
         return complex(abs(charge) * depths / (1 + depths)), charge
 
-    def block(self, k: float, first: int, last: int) -> Complexes:
-        """Ohms, from every polynomial of every element to the test polynomials of elements first..last-1."""
-        rows = self._row_starts
-        out = np.zeros((rows[last] - rows[first], self._columns), complex)
-        wanted = np.flatnonzero((self._panels.first < last) & (self._panels.last > first))
-        kept = self._kept_batches if len(wanted) == self._panel_count else None
-        for batch in kept or self._batches(wanted):
-            between_modes = self._between_modes(k, batch)
-            by_source = np.zeros((self._columns, between_modes.shape[1]), complex)
-            self._sources.add_product(between_modes, by_source)
-            by_test = np.multiply(by_source.T, 1j * k * ETA_0 / (4 * math.pi), order="C")
-            self._tests_on(batch.tests).add_product(by_test, out, rows[first])
-        return out
+    def blocks(self, k: float, batch: int) -> SoilBlocks:
+        places, groups = self._kept_batches.get(batch) or self._batch(batch)
+        ohms, factor = np.empty(places.starts[-1], complex), 1j * k * ETA_0 / (4 * math.pi)
 
-    def _between_modes(self, k: float, batch: _PanelBatch) -> Complexes:
-        """The reaction over jkη/4π, shape (modes of all panels, modes of the batch's test panels)."""
-        starts = offsets(2 * self._modes[batch.tests])
-        columns = np.full(self._panel_count, -1)
-        columns[batch.tests] = starts[:-1]
-        out = np.zeros((self._first_mode[-1], starts[-1]), complex)
-        add_modes(
-            batch.samples, self._kernels(k, batch), batch.directions, ModePlaces(self._first_mode, columns), out
-        )
-        return out
+        def integrate(group: _ShapeGroup) -> None:
+            kernels = self._kernels(k, group)
+            integrate_pairs(group.samples, kernels, group.directions, self._weights, factor, ohms[group.entries])
 
-    def _tests_on(self, panels: Indices) -> ModeProjection:
-        if len(panels) == self._panel_count:
-            return self._tests
-        chosen = np.zeros(self._panel_count, bool)
-        chosen[panels] = True
-        return self._tests.of_modes(np.repeat(chosen, 2 * self._modes))
+        in_parallel(integrate, groups)
+        return SoilBlocks(places, ohms)
 
-    def _survey(self) -> tuple[SampledRegion, Indices, list[_PanelBatch] | None]:
-        """Where the kernels are sampled, how many modes each panel needs, and the batches if they are small."""
-        panels = np.arange(self._panel_count)
-        region, modes = SampledRegion(), np.zeros(self._panel_count, np.int64)
-        for first in range(0, self._panel_count, self._batch_size):
-            outer, inner = np.nonzero(panels[first : first + self._batch_size, None] <= panels)
-            samples = self._sample(outer + first, inner)
-            region.include(samples.rho, samples.h)
-            np.maximum.at(modes, samples.pairs.outer, samples.pairs.outer_modes)
-            np.maximum.at(modes, samples.pairs.inner, samples.pairs.inner_modes)
-        if self._batch_size >= self._panel_count:
-            return region, modes, [self._batch(panels, samples)]
-        few = 2 * region.counts.sum() <= _MOST_SAMPLES_KEPT  # a pair appears in the batch of each of its panels
-        return region, modes, list(self._batches(panels)) if few else None
+    def rows(self, blocks: SoilBlocks, first: int, last: int) -> Complexes:
+        """Ohms, from every element's polynomials to the test polynomials of a batch's elements first..last-1."""
+        first_row, last_row = self._row_starts[first], self._row_starts[last]
+        ohms = np.zeros((last_row - first_row, len(self._places.row_of_column)), complex)
+        spread_blocks(blocks.ohms, blocks.places, self._places, first_row, ohms)
+        return ohms
 
-    def _batches(self, wanted: Indices) -> Iterator[_PanelBatch]:
-        for first in range(0, len(wanted), self._batch_size):
-            tests = wanted[first : first + self._batch_size]
-            # A pair of two test panels is integrated once, and every pair always the same way round.
-            needed = np.ones((len(tests), self._panel_count), bool)
-            needed[:, tests] = tests[:, None] <= tests
-            test, source = np.nonzero(needed)
-            test = tests[test]
-            yield self._batch(tests, self._sample(np.minimum(test, source), np.maximum(test, source)))
+    def _shape_finder(self, elements: StraightElements, highest_k: float) -> ShapeFinder:
+        axes = self._panels.axes
+        # A small loop's reaction is what is left after its sides cancel, so these must be all the more alike.
+        radians = 2 * highest_k * float(np.linalg.norm(axes.arm, axis=1).max())
+        grain = max(self._accuracy * min(radians, 1) ** 2, _FINEST_GRAIN)
+        makeup = makeups(self._panels, elements, grain)
+        if self._screen:  # then the ground changes from place to place, and no two panels are alike
+            makeup = np.arange(len(makeup))
+        to_surface = np.maximum(axes.centre[:, 2] - abs(axes.arm[:, 2]), axes.radius)
+        return ShapeFinder(axes, to_surface, makeup, grain)
 
-    def _sample(self, outer: Indices, inner: Indices) -> PairQuadrature:
-        return sample_pairs(self._panels.axes, outer, inner, self._resolution)
+    def _split_into_batches(self) -> list[tuple[int, int]]:
+        """Of about as many rows each, and between panels."""
+        panels, rows = self._panels, int(self._row_starts[-1])
+        firsts = panels.first[: panels.first_contact]
+        batch = self._row_starts[firsts] * math.ceil(rows**2 / _ENTRIES_AT_ONCE) // rows
+        return list(pairwise([*firsts[np.diff(batch, prepend=-1) > 0].tolist(), len(self._row_starts) - 1]))
 
-    def _batch(self, tests: Indices, samples: PairQuadrature) -> _PanelBatch:
-        pairs, (tx, ty, tz) = samples.pairs, self._tangents.T
-        if self._specular:  # its one kernel has the directions in it already
-            horizontal = np.ones(len(pairs.outer))
-        else:
-            horizontal = tx[pairs.outer] * tx[pairs.inner] + ty[pairs.outer] * ty[pairs.inner]
+    def _survey(self) -> tuple[SampledRegion, Indices, dict[int, _Batch]]:
+        """Where the kernels are sampled, how many modes each panel needs, and as many batches as fit."""
+        region, modes, kept = SampledRegion(), np.ones(len(self._panels.first), np.int64), {}
+        for index in range(len(self.batches)):
+            batch = self._batch(index)
+            for samples, *_ in batch.groups:
+                region.include(samples.rho, samples.h)
+                np.maximum.at(modes, samples.pairs.outer, samples.pairs.outer_modes)
+                np.maximum.at(modes, samples.pairs.inner, samples.pairs.inner_modes)
+            if index == 0 or region.counts.sum() <= _MOST_SAMPLES_KEPT:
+                kept[index] = batch
+        return region, modes, kept
+
+    def _batch(self, index: int) -> _Batch:
+        (first, last), panels, rows = self.batches[index], self._panels, self._places.rows
+        tests = np.flatnonzero((panels.first >= first) & (panels.first < last))
+        needed = np.ones((len(tests), len(rows)), bool)
+        needed[:, tests] = tests[:, None] <= tests  # a pair of two test panels is integrated once
+        test, source = np.nonzero(needed)
+        # Every batch takes a pair the same way round, so that the matrix is symmetric.
+        panel = tests[test]
+        outer, inner, shape = self._shapes.among(np.minimum(panel, source), np.maximum(panel, source))
+        shape_of_pair = np.empty(needed.shape, np.int32)
+        shape_of_pair[test, source] = shape ^ (panel > source)
+        among_tests = shape_of_pair[:, tests]
+        shape_of_pair[:, tests] = np.where(needed[:, tests], among_tests, among_tests.T ^ 1)
+
+        starts = offsets(rows[outer] * rows[inner])
+
+        def sample(task: tuple[int, int]) -> _ShapeGroup:
+            return self._group(outer[slice(*task)], inner[slice(*task)], slice(starts[task[0]], starts[task[1]]))
+
+        tasks = pairwise([*range(0, len(outer), _SHAPES_AT_ONCE), len(outer)])
+        return _Batch(BlockPlaces(tests, shape_of_pair, starts), in_parallel(sample, tasks))
+
+    def _group(self, outer: Indices, inner: Indices, entries: slice) -> _ShapeGroup:
+        samples, (tx, ty, tz) = sample_pairs(self._panels.axes, outer, inner, self._resolution), self._tangents.T
+        # The specular kernel has the directions in it already.
+        horizontal = np.ones(len(outer)) if self._specular else tx[outer] * tx[inner] + ty[outer] * ty[inner]
         contact_samples = np.zeros(0, np.int64)
         if len(self._panels.contact_ends):
-            contact_samples = np.flatnonzero(samples.for_each_sample(pairs.inner >= self._panels.first_contact))
-        return _PanelBatch(
-            tests, samples, PairDirections(horizontal, tz[pairs.outer], tz[pairs.inner]), contact_samples
-        )
+            with_contact = np.maximum(outer, inner) >= self._panels.first_contact
+            contact_samples = np.flatnonzero(samples.for_each_sample(with_contact))
+        return _ShapeGroup(samples, PairDirections(horizontal, tz[outer], tz[inner]), contact_samples, entries)
 
-    def _kernels(self, k: float, batch: _PanelBatch) -> Complexes:
+    def _kernels(self, k: float, group: _ShapeGroup) -> Complexes:
         """4π times the four kernels, shape (samples, 4), with a factor 1/k for each charge that they act on."""
-        samples, contacts = batch.samples, batch.contact_samples
+        samples, contacts = group.samples, group.contact_samples
         if self._specular:
             values = np.zeros((len(samples.rho), 4), complex)
             values[:, HORIZONTAL] = self._specular_kernel(k, samples)

@@ -16,8 +16,8 @@ from halfwave.solver import _tuning as tuning
 from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.ground._panels import PanelAxes
 from halfwave.solver.ground.buried._kernels import SoilKernels
+from halfwave.solver.ground.buried._pairs import IN_AIR, PairShapes, pair_shapes
 from halfwave.solver.ground.buried._reaction import FAR, BuriedReaction, StaticMoments
-from halfwave.solver.ground.buried._shapes import IN_AIR, PairShapes, pair_shapes
 from halfwave.solver.matrix._elements import DIRECT, IMAGE, Elements
 from halfwave.solver.matrix._frequencies import FrequencyTable, Scheduler
 from halfwave.solver.matrix._near import cross_unjoined, integrate_near_pairs, ring_reach

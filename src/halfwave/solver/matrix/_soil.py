@@ -1,10 +1,11 @@
 """The term for what real soil adds to a weighted image. `ground/_reaction.py` has its equations.
 
-It comes as dense blocks between Legendre polynomials, a range of test elements at a time. They are dear, and the
-matrix, its residuals and a sweep's basis all ask for the same ones, so they are kept while there is room.
+It comes as one block between Legendre polynomials for each shape of pair. They are dear, and the matrix, its
+residuals and a sweep's basis all ask for the same ones, so they are kept while there is room.
 """
 
 import math
+import threading
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,14 +16,14 @@ from numpy.typing import NDArray
 from halfwave.model._ground import Ground
 from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.numerics._compile import kernel
-from halfwave.numerics._threads import CORES, in_parallel
-from halfwave.solver.ground._reaction import SoilReaction
+from halfwave.solver import _tuning as tuning
+from halfwave.solver.ground._reaction import SoilBlocks, SoilReaction
 from halfwave.solver.matrix._frequencies import FrequencyTable, Scheduler
 from halfwave.solver.matrix._term import Term, TestedField, TrialCurrents
 from halfwave.solver.mesh._basis import EXTRA_ORDERS, HIGH, LOW, Basis
 from halfwave.solver.mesh._mesh import Mesh
 
-_ENTRIES_AT_ONCE = 500_000
+_ENTRIES_AT_ONCE = 60_000  # so that rows stay in the processor's cache until they are used
 _ENTRIES_KEPT = 16_000_000  # 256 MB
 _TIGHTEST_ACCURACY, _LOOSEST_ACCURACY = 1e-6, 1e-4
 
@@ -40,10 +41,7 @@ class SoilTerm(Term):
         self, mesh: Mesh, radius: Reals, ground: Ground, highest_k: float, accuracy: float, scheduler: Scheduler
     ) -> None:
         self.mesh, self._scheduler = mesh, scheduler
-        # The soil's accuracy is relative to its own, smaller, share of the matrix.
-        # That share is not small for the long, low wires that go with buried ones.
-        margin = 1 if mesh.layout.has_buried else 10
-        accuracy = min(max(margin * accuracy, _TIGHTEST_ACCURACY), _LOOSEST_ACCURACY)
+        accuracy = min(max(tuning.SOIL_ACCURACY_FACTOR * accuracy, _TIGHTEST_ACCURACY), _LOOSEST_ACCURACY)
         self._reaction = SoilReaction(
             ground,
             mesh.start,
@@ -56,11 +54,9 @@ class SoilTerm(Term):
             contacts=not mesh.layout.wiring.crossing_nodes,
         )
         self.image_weights = self._reaction.image_weights
-        entries = int(mesh.column_starts[-1] * mesh.row_starts[-1])
-        edges = np.linspace(0, len(mesh), math.ceil(entries / _ENTRIES_AT_ONCE) + 1)
-        self._ranges = list(pairwise(np.unique(edges.astype(int)).tolist()))
-        self._frequencies_kept = (_ENTRIES_KEPT + mesh.unknowns**2 // 2) // entries
-        self._kept: dict[float, list[SoilRows]] = {}
+        self._room = _ENTRIES_KEPT + mesh.unknowns**2 // 2
+        self._kept: dict[float, list[SoilBlocks]] = {}
+        self._lock = threading.Lock()
 
     def add_to_matrix(self, matrix: NDArray, mesh: Mesh, table: FrequencyTable) -> None:
         for rows in self._rows_at(float(table.k[0])):
@@ -76,24 +72,35 @@ class SoilTerm(Term):
         self._scheduler.for_each(add_at, range(len(table.k)))
 
     def _rows_at(self, k: float) -> Iterator[SoilRows]:
+        row_starts, columns = self.mesh.row_starts, self.mesh.column_starts[-1]
+        for (first, last), blocks in zip(self._reaction.batches, self._blocks_at(k), strict=True):
+            parts = math.ceil((row_starts[last] - row_starts[first]) * columns / _ENTRIES_AT_ONCE)
+            parts = min(parts, last - first)
+            for elements in pairwise(first + (last - first) * part // parts for part in range(parts + 1)):
+                yield SoilRows(*elements, self._reaction.rows(blocks, *elements))
+
+    def _blocks_at(self, k: float) -> Iterator[SoilBlocks]:
+        """Those of each batch in turn."""
         if (kept := self._kept.get(k)) is not None:
             yield from kept
             return
-        for oldest in list(self._kept)[: max(len(self._kept) + 1 - self._frequencies_kept, 0)]:
-            self._kept.pop(oldest, None)
-
-        def integrate(elements: tuple[int, int]) -> SoilRows:
-            return SoilRows(*elements, np.ascontiguousarray(self._reaction.block(k, *elements)))
-
-        kept = []
-        for start in range(0, len(self._ranges), CORES):
-            batch = in_parallel(integrate, self._ranges[start : start + CORES])
-            kept += batch if self._frequencies_kept else []
-            yield from batch
-            if len(self._ranges) > CORES:
+        kept, entries, batches = [], 0, len(self._reaction.batches)
+        for batch in range(batches):
+            blocks = self._reaction.blocks(k, batch)
+            entries += len(blocks.ohms)
+            self._forget_all_but(self._room // entries - 1)
+            kept = [*kept, blocks] if entries <= self._room else []
+            yield blocks
+            if batches > 1:
                 self._scheduler.report_progress()
-        if self._frequencies_kept:
-            self._kept[k] = kept
+        if kept:
+            with self._lock:
+                self._kept[k] = kept
+
+    def _forget_all_but(self, frequencies: int) -> None:
+        with self._lock:
+            for oldest in list(self._kept)[: max(len(self._kept) - frequencies, 0)]:
+                del self._kept[oldest]
 
 
 @kernel

@@ -18,7 +18,7 @@ needs a node there and nothing else.
     _integrals.py   the four kernels without the direct wave, by integration in the complex λ plane
     _table.py       their interpolation in distance, height and depth, over the patches of _patches.py
     _kernels.py     the tables of one antenna, at each frequency
-    _shapes.py      the distinct shapes among the pairs of elements
+    _pairs.py       the distinct shapes among the pairs of elements
     _reaction.py    the ohms between the polynomials of each shape
     _fields.py      E and H where the source or the observer is buried
 

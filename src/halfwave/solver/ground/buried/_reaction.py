@@ -25,12 +25,13 @@ from halfwave.numerics._compile import bare_kernel, kernel_step
 from halfwave.numerics._gauss import GaussTable, gauss_table
 from halfwave.numerics._threads import in_parallel, task_ranges
 from halfwave.solver.ground._complex import exp, inverse
-from halfwave.solver.ground._line_rules import Integrand, fill_rule, is_graded
+from halfwave.solver.ground._line_rules import fill_rule, is_graded
 from halfwave.solver.ground._modes import next_legendre
 from halfwave.solver.ground._pair_geometry import (
     PairGeometry,
     PanelWork,
     dot,
+    inner_integrand,
     negated,
     outer_integrand,
     panel_work,
@@ -38,12 +39,11 @@ from halfwave.solver.ground._pair_geometry import (
     resolved_modes,
     row,
     singularity,
-    swapped,
 )
 from halfwave.solver.ground._panels import PanelAxes
 from halfwave.solver.ground.buried._integrals import CHARGE, static_weights
 from halfwave.solver.ground.buried._kernels import SoilKernels
-from halfwave.solver.ground.buried._shapes import PairShapes
+from halfwave.solver.ground.buried._pairs import PairShapes
 from halfwave.solver.ground.buried._table import TableReader, look_up
 
 FAR = -1  # in place of the start of a pair's static moments
@@ -206,13 +206,12 @@ def _add_sampled_moments(
     along_outer = outer_integrand(
         geometry, elements.degree[e], pairs.outer_wavenumber[shape], e_folds, outer.singularities
     )
-    along_inner = outer_integrand(
-        swapped(geometry), elements.degree[f], pairs.inner_wavenumber[shape], e_folds, inner.singularities
+    along_inner = inner_integrand(
+        geometry, elements.degree[f], pairs.inner_wavenumber[shape], e_folds, inner.singularities
     )
     rows = min(resolved_modes(along_outer), elements.test_degree[e] + 1)
     columns = min(resolved_modes(along_inner), elements.test_degree[f] + 1)
     graded, inner_count = is_graded(along_inner), 0
-    along_inner = Integrand(along_inner.degree, along_inner.terms, along_inner.radians, 1, e_folds)
 
     for node in range(fill_rule(along_outer, outer.singularities, work.gauss, outer.rule)):
         x = outer.rule.nodes[node]

@@ -20,7 +20,7 @@ def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> Any:
 def best_run(job: Callable[[], hw.Solution], runs: int) -> dict[str, Any]:
     """The fastest of `runs` runs: its seconds in all, in LAPACK and in the fill; and the process's peak memory."""
     from halfwave.solver.linear import _factor
-    from halfwave.solver.matrix import _operator
+    from halfwave.solver.matrix import _field
 
     spent: Counter[str] = Counter()
     intervals: dict[str, list[tuple[float, float]]] = {"lapack": [], "fill": []}
@@ -38,7 +38,7 @@ def best_run(job: Callable[[], hw.Solution], runs: int) -> dict[str, Any]:
         setattr(owner, name, watched)
 
     watch(_factor, "call_lapack", "lapack")
-    watch(_operator.Operator, "matrix", "fill")
+    watch(_field.FieldTerm, "add_to_matrix", "fill")
     best: dict[str, Any] = {"seconds": float("inf")}
     for _ in range(runs):
         spent.clear()

@@ -21,13 +21,11 @@ def measured(dipoles: int) -> dict:
 
 
 if __name__ == "__main__":
-    print("| unknowns | seconds | fill, s | fill / N², ns | LAPACK, s | peak MB | 1.5 matrices + 400 MB |")
-    print("|--:|--:|--:|--:|--:|--:|--:|")
+    print("| dipoles | unknowns | seconds | fill, s | LAPACK, s | peak MB |\n|--:|--:|--:|--:|--:|--:|")
     for dipoles in (104, 326, 1104):
         run = in_fresh_process(measured, dipoles)
-        size = run["unknowns"]
         print(
-            f"| {size} | {run['seconds']:.2f} | {run['fill']:.3f} | {1e9 * run['fill'] / size**2:.1f} "
-            f"| {run['lapack']:.2f} | {run['megabytes']:.0f} | {24e-6 * size**2 + 400:.0f} |",
+            f"| {dipoles} | {run['unknowns']} | {run['seconds']:.2f} | {run['fill']:.3f} "
+            f"| {run['lapack']:.2f} | {run['megabytes']:.0f} |",
             flush=True,
         )

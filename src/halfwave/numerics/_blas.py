@@ -7,9 +7,12 @@ from functools import cache
 from typing import Any
 
 import scipy.linalg  # noqa: F401  # loads SciPy's own BLAS, so that the controller finds it
+from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 from halfwave.numerics._threads import usable_cores
+
+_THREADED_MULTIPLICATIONS = 50_000_000
 
 _lock = threading.Lock()
 _wishes: list[int] = []  # of every solve under way, in any thread: the setting is the whole process's
@@ -36,6 +39,14 @@ def blas_threads(*, many: bool) -> Iterator[None]:
         with _lock:
             _wishes.remove(wish)
             _apply()
+
+
+def threaded_product(left: NDArray, right: NDArray) -> NDArray:
+    """left @ right, on all cores if it is large."""
+    if left.size * right.shape[-1] < _THREADED_MULTIPLICATIONS:
+        return left @ right
+    with blas_threads(many=True):
+        return left @ right
 
 
 def _apply() -> None:

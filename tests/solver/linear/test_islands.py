@@ -11,6 +11,7 @@ from random_antennas import FREQUENCY
 import halfwave as hw
 from halfwave.solver import _tuning as tuning
 from halfwave.solver.adaptive import _islands
+from halfwave.solver.linear import _island_solver
 from halfwave.solver.linear._island_solver import IslandSolver, _symmetric_root
 
 X, Y, Z = np.eye(3)
@@ -95,6 +96,14 @@ def test_a_tight_tolerance_tightens_the_coupling_too(both_ways):
     as_one, by_islands = both_ways(lambda: hw.solve(array(dipole), FREQUENCY, tolerance=1e-4))
     for port, other in zip(by_islands.ports, as_one.ports, strict=True):
         assert port.impedance == pytest.approx(other.impedance, rel=2e-6)
+
+
+@pytest.mark.parametrize("corrections", [5, 0])
+def test_single_precision_is_corrected_or_given_up(corrections, both_ways, monkeypatch):
+    monkeypatch.setattr(tuning, "TWO_LEVEL_PER_EXCITATION", 1)
+    monkeypatch.setattr(_island_solver, "_MOST_CORRECTIONS", corrections)
+    as_one, by_islands = both_ways(lambda: hw.solve(array(dipole), FREQUENCY, tolerance=1e-4))
+    assert by_islands.z_matrix == pytest.approx(as_one.z_matrix, abs=2e-4)
 
 
 def test_a_fast_sweep_agrees(both_ways):

@@ -22,11 +22,12 @@ from typing import NamedTuple
 import numpy as np
 
 from halfwave.numerics._arrays import Complexes, Indices, Reals, real_product
+from halfwave.numerics._blas import threaded_product
 from halfwave.numerics._compile import summing_kernel
 from halfwave.solver import _tuning as tuning
 from halfwave.solver.adaptive._marking import errors_by_zone, marking_threshold, share_at_end, worst_few
 from halfwave.solver.linear._goals import Goals
-from halfwave.solver.linear._response import Response, mixed
+from halfwave.solver.linear._response import Response
 from halfwave.solver.matrix._field import OHMS
 from halfwave.solver.matrix._operator import Operator
 from halfwave.solver.mesh._basis import EXTRA_ORDERS
@@ -148,7 +149,7 @@ class _Indicators:
         self._mesh = mesh = operator.mesh
         self._corners = corners
         weights, self._pairing = _pair_currents(goals, which)
-        amplitudes = mixed(response.amplitudes[which], weights)
+        amplitudes = threaded_product(response.amplitudes[which], weights)
         # (frequencies, currents, enrichment functions)
         self._residuals = np.ascontiguousarray(response.residuals(which, amplitudes, weights).transpose(0, 2, 1))
         element = np.repeat(np.arange(len(mesh)), EXTRA_ORDERS)

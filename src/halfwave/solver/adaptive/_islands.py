@@ -13,7 +13,7 @@ from halfwave.solver.mesh._mesh import Mesh
 # Nanoseconds on one core, from profiles of arrays. Only their ratios matter.
 _LDL_SINGLE, _LDL_DOUBLE = 0.022, 0.044  # times the unknowns cubed
 _FILL, _RESIDUAL = 40.0, 0.8  # times the unknowns squared; the second for each port
-_EACH_ISLAND, _EACH_BLOCK_ENTRY = 4e5, 500.0
+_SETTING_UP, _EACH_ISLAND, _EACH_BLOCK_ENTRY = 1e7, 4e5, 500.0
 
 
 def island_coupling(layout: Layout, k: float, accuracy: float) -> IslandCoupling | None:
@@ -37,7 +37,7 @@ def _by_islands(mesh: Mesh, coupling: IslandCoupling) -> float:
     islands = coupling.islands
     smooth = float(islands.smooth_mesh.unknowns)
     largest = np.bincount(islands.of_run[mesh.layout.span_run[mesh.span]], mesh.order).max()
-    within = _EACH_ISLAND * islands.total + _EACH_BLOCK_ENTRY * mesh.unknowns * largest
+    within = _SETTING_UP + _EACH_ISLAND * islands.total + _EACH_BLOCK_ENTRY * mesh.unknowns * largest
     return within + _LDL_DOUBLE * smooth**3 + _FILL * smooth**2 * _field_count(mesh)
 
 

@@ -15,14 +15,20 @@ Only this system is dense, and it has a few unknowns for each wire however fine 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from halfwave.numerics._arrays import Complexes, Indices
-from halfwave.numerics._blas import blas_threads
+from halfwave.numerics._blas import threaded_product
+from halfwave.solver import _tuning as tuning
 from halfwave.solver.linear._factor import Factors
 from halfwave.solver.linear._solvers import SolvedSystem
 from halfwave.solver.matrix._frequencies import FrequencyTable
 from halfwave.solver.matrix._island_operator import IslandOperator
 from halfwave.solver.matrix._operator import Operator
+
+_MOST_CORRECTIONS = 5
+_SETTLED = 1e-3  # of the accuracy: the residual that may be left
 
 
 class _Island(NamedTuple):
@@ -38,8 +44,8 @@ class _Island(NamedTuple):
 
 class IslandSolver:
     def matrix_bytes(self, unknowns: float) -> float:
-        """For so many on the smooth mesh: C, C L and 1 + Lᵀ C L."""
-        return 3 * np.dtype(np.complex128).itemsize * unknowns**2
+        """For so many on the smooth mesh: C, and 1 + Lᵀ C L."""
+        return 2 * np.dtype(np.complex128).itemsize * unknowns**2
 
     def solve(self, operator: Operator, table: FrequencyTable, voltages: Complexes) -> SolvedSystem:
         assert isinstance(operator, IslandOperator)
@@ -66,25 +72,60 @@ def _field_of_the_others(
     operator: Operator, islands: list[_Island], coupling: Complexes, excitations: int
 ) -> Complexes:
     """C y, (smooth functions, excitations)."""
-    scattered, first_pass = np.empty_like(coupling), np.zeros((excitations, len(coupling)), complex)
+    size, root = len(coupling), _block_diagonal_root(islands)
+    first_pass = np.zeros((excitations, size), complex)  # (C y₀)ᵀ
     for island in islands:
-        rows = coupling[island.smooth]
-        scattered[island.smooth] = island.root.T @ rows  # Lᵀ C
-        first_pass[island.excitations] += island.alone.T @ rows  # (C y₀)ᵀ
-    system, sides = np.empty_like(coupling), np.empty((len(coupling), excitations), complex)
-    for island in islands:
-        system[island.smooth] = island.root.T @ scattered[:, island.smooth].T
-        sides[island.smooth] = island.root.T @ first_pass[:, island.smooth].T
+        first_pass[island.excitations] += island.alone.T @ coupling[_as_slice_if_possible(island.smooth)]
+    unscattered, sides = first_pass.T, root.T @ first_pass.T
+
+    def field_with(scattered: Complexes) -> Complexes:
+        return unscattered - threaded_product(coupling, root @ scattered)
+
+    # With few excitations it pays to factorise in single precision, and to correct in double.
+    if size > tuning.TWO_LEVEL_PER_EXCITATION * excitations:
+        factors = Factors(_scattering_system(islands, coupling, np.complex64), operator.scheduler.report_progress)
+        scattered, residual = np.zeros_like(sides), sides
+        for _ in range(0 if factors.singular else _MOST_CORRECTIONS):
+            scattered += factors.solve(residual)
+            incident = field_with(scattered)
+            residual = root.T @ incident - scattered
+            if (abs(residual).max(axis=0) <= _SETTLED * operator.accuracy * abs(sides).max(axis=0)).all():
+                return incident
+        del factors
+    factors = Factors(_scattering_system(islands, coupling, np.complex128), operator.scheduler.report_progress)
+    return field_with(factors.solve(sides))
+
+
+def _block_diagonal_root(islands: list[_Island]) -> csr_array:
+    """L."""
+    rows = np.concatenate([island.smooth.repeat(len(island.smooth)) for island in islands])
+    columns = np.concatenate([np.tile(island.smooth, len(island.smooth)) for island in islands])
+    return csr_array((np.concatenate([island.root.ravel() for island in islands]), (rows, columns)))
+
+
+def _scattering_system(islands: list[_Island], coupling: Complexes, precision: type) -> NDArray:
+    """The lower triangle of 1 + Lᵀ C L."""
+    system: NDArray = np.zeros(coupling.shape, precision)
+    places = [_as_slice_if_possible(island.smooth) for island in islands]
+    for island, own in zip(islands, places, strict=True):
+        system[own] = island.root.T @ coupling[own]
+    for island, own in zip(islands, places, strict=True):
+        below = system[island.smooth[0] :]
+        below[:, own] = below[:, own] @ island.root.astype(precision)
     system[np.diag_indices_from(system)] += 1
-    found = Factors(system, operator.scheduler.report_progress).solve(sides)
-    with blas_threads(many=True):
-        return first_pass.T - scattered.T @ found
+    return system
+
+
+def _as_slice_if_possible(rising: Indices) -> Indices | slice:
+    """A slice spares copying the rows."""
+    return slice(rising[0], rising[-1] + 1) if rising[-1] - rising[0] == len(rising) - 1 else rising
 
 
 def _symmetric_root(matrix: Complexes) -> Complexes:
     """L with L Lᵀ equal to a complex symmetric matrix, which may be singular (Takagi's factorisation)."""
-    size, real, imaginary = len(matrix), matrix.real, matrix.imag
-    values, vectors = np.linalg.eigh(np.vstack([np.hstack([real, imaginary]), np.hstack([imaginary, -real])]))
+    size = len(matrix)
+    doubled = np.concatenate([matrix, -1j * matrix])
+    values, vectors = np.linalg.eigh(np.concatenate([doubled.real, doubled.imag], axis=1))  # [[Re, Im], [Im, −Re]]
     return (vectors[:size, size:] + 1j * vectors[size:, size:]) * np.sqrt(abs(values[size:]))
 
 
@@ -100,7 +141,7 @@ def _solve_each_alone(operator: IslandOperator, table: FrequencyTable, voltages:
         field = on_enrichment[enrichment, : len(functions)] @ answers
         # The others' field reaches the enrichment directly too, and these weights are minus that field.
         field[:, : len(smooth)] -= of_enrichment[smooth, : len(enrichment)].T
-        scattering, alone = np.split(projection @ answers, [len(smooth)], axis=1)
-        root = _symmetric_root(scattering)
+        projected = projection @ answers
+        root, alone = _symmetric_root(projected[:, : len(smooth)]), projected[:, len(smooth) :]
         islands.append(_Island(functions, enrichment, smooth, excitations, answers, root, alone, field))
     return islands

@@ -9,13 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from halfwave.numerics._arrays import Complexes, Indices, Reals
-from halfwave.numerics._blas import blas_threads
+from halfwave.numerics._blas import threaded_product
 from halfwave.solver.linear._solvers import LinearSystem
 from halfwave.solver.matrix._frequencies import FrequencyTable, frequency_table
 from halfwave.solver.matrix._operator import Operator
 from halfwave.solver.mesh._mesh import Mesh
-
-_THREADED_PRODUCTS = 50_000_000
 
 # From a mesh and a frequency in hertz to ∫ P_m E·t ds of some incident fields: (the mesh's rows, fields).
 IncidentFields = Callable[[Mesh, float], Complexes]
@@ -48,28 +46,28 @@ def solve_each_frequency(operator: Operator, hertz: Reals, incident: IncidentFie
         def residual(place: int) -> Complexes:
             applied, known = enrichment_voltages[which[place]], solved[which[place]].on_enrichment
             if known is not None:
-                return mixed(applied - known, weights[place])
-            return mixed(applied, weights[place]) - operator.product(table.row(which[place]), amplitudes[place])[1]
+                return threaded_product(applied - known, weights[place])
+            return (
+                threaded_product(applied, weights[place])
+                - operator.product(table.row(which[place]), amplitudes[place])[1]
+            )
 
-        return np.array(operator.scheduler.for_each(residual, range(len(which))))
+        return _stacked(operator.scheduler.for_each(residual, range(len(which))))
 
     return Response(
         operator,
         table,
         admittance=np.array([one.admittance for one in solved]),
-        amplitudes=np.array([one.amplitudes for one in solved]),
+        amplitudes=_stacked([one.amplitudes for one in solved]),
         residuals=residuals,
         incident_voltages=voltages[..., mesh.layout.port_count :] if incident else None,
         error_norms=np.array([one.error_norms + np.zeros(voltages.shape[2]) for one in solved]),
     )
 
 
-def mixed(of_excitations: Complexes, weights: Complexes) -> Complexes:
-    """Their matrix product, on all cores if there are a great many ports."""
-    if of_excitations.size * weights.shape[-1] < _THREADED_PRODUCTS:
-        return of_excitations @ weights
-    with blas_threads(many=True):
-        return of_excitations @ weights
+def _stacked(by_frequency: list[Complexes]) -> Complexes:
+    """With many ports these are large, so a single one is not copied."""
+    return by_frequency[0][None] if len(by_frequency) == 1 else np.array(by_frequency)
 
 
 def _excitations(mesh: Mesh, hertz: Reals, incident: IncidentFields | None) -> tuple[Complexes, Complexes]:

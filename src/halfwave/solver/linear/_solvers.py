@@ -27,7 +27,7 @@ from halfwave.solver.matrix._frequencies import FrequencyTable
 from halfwave.solver.matrix._operator import Operator
 from halfwave.solver.mesh._basis import HIGH
 
-_MOST_PASSES = 16
+_MOST_PASSES = 20
 _LEAST_PROGRESS = 0.7  # three passes must bring the iteration this much closer to its end, or it is given up
 _TINY = 1e-300
 
@@ -62,6 +62,7 @@ class DenseSolver:
 @dataclass(frozen=True)
 class TwoLevelSolver:
     whole: bool = False  # factorise every function, so that only single precision is left to correct
+    for_sweep: bool = False  # the currents themselves must be right, and not just the admittance
 
     def matrix_bytes(self, unknowns: float) -> float:
         return np.dtype(np.complex64).itemsize * unknowns**2
@@ -80,7 +81,9 @@ class TwoLevelSolver:
         ).T
         # The last step is taken without another pass, so it must be too small to change the residual's picture.
         settled_step = math.sqrt(operator.accuracy) * (tuning.SETTLED_STEP if len(fine) else 1)
-        settled_share = tuning.SETTLED_RESIDUAL * operator.accuracy
+        settled_share = operator.accuracy * (
+            tuning.SETTLED_FOR_SWEEP if self.for_sweep else tuning.SETTLED_RESIDUAL
+        )
 
         amplitudes = np.zeros_like(voltages)
         amplitudes[coarse] = factors.solve(voltages[coarse])
@@ -132,8 +135,8 @@ def _best_mixture(steps: list[_Currents], voltages: Complexes) -> _Currents:
 class LinearSystem:
     """The equations of one operator, with the choice of a solver. One that fails is not tried again."""
 
-    def __init__(self, operator: Operator) -> None:
-        self.operator = operator
+    def __init__(self, operator: Operator, *, for_sweep: bool = False) -> None:
+        self.operator, self._for_sweep = operator, for_sweep
         self._failed: set[LinearSolver] = set()
 
     def solve(self, table: FrequencyTable, voltages: Complexes) -> SolvedSystem:
@@ -141,15 +144,22 @@ class LinearSystem:
             from halfwave.solver.linear._island_solver import IslandSolver  # only large arrays need it
 
             return IslandSolver().solve(self.operator, table, voltages)
-        # With many excitations, correcting them all costs more than double precision does.
-        pays_from = max(tuning.TWO_LEVEL_FROM, tuning.TWO_LEVEL_PER_EXCITATION * voltages.shape[1])
-        if self.operator.mesh.unknowns >= pays_from:
-            has_fine_functions = self.operator.coarse_space.mesh is not self.operator.mesh
-            for solver in [TwoLevelSolver()] * has_fine_functions + [TwoLevelSolver(whole=True)]:
-                if solver not in self._failed and (solved := solver.solve(self.operator, table, voltages)):
-                    return solved
-                self._failed.add(solver)
+        for solver in self._faster_than_dense(voltages.shape[1]):
+            if solver not in self._failed and (solved := solver.solve(self.operator, table, voltages)):
+                return solved
+            self._failed.add(solver)
         return DenseSolver().solve(self.operator, table, voltages)
+
+    def _faster_than_dense(self, excitations: int) -> list[LinearSolver]:
+        """The fastest first."""
+        mesh, whole = self.operator.mesh, TwoLevelSolver(whole=True)
+        # With many excitations, correcting them all costs more than double precision does.
+        if mesh.unknowns < max(tuning.TWO_LEVEL_FROM, tuning.TWO_LEVEL_PER_EXCITATION * excitations):
+            return []
+        too_many_passes = self._for_sweep and mesh.unknowns < tuning.COARSE_SPACE_IN_SWEEP_FROM
+        if too_many_passes or self.operator.coarse_space.mesh is mesh:
+            return [whole]
+        return [TwoLevelSolver(for_sweep=self._for_sweep), whole]
 
 
 def require_room(antenna: Antenna, k: float, unknowns: float) -> None:

@@ -31,6 +31,7 @@ from halfwave.solver.mesh._quadrature import count_points
 from halfwave.solver.mesh._smooth_projection import smooth_projection
 
 _ENTRIES_KEPT = 16_000_000  # of C, over all frequencies: 256 MB
+_ROWS_AT_ONCE = 32  # in transposing, so that they stay in the cache
 _NANOSECONDS_A_PRODUCT = 0.1
 
 
@@ -80,10 +81,17 @@ class IslandCoupling:
                 matrix[own[:, None], own] = 0
             for term in of_soil:
                 term.add_to_matrix(matrix, mesh, table)
-            np.copyto(matrix, matrix.T, where=~np.tri(len(matrix), dtype=bool))
+            _mirror_lower_triangle(matrix)
             kept = self._kept if (len(self._kept) + 1) * matrix.size <= _ENTRIES_KEPT else {}
             self._kept = kept | {k: matrix}
         return matrix
+
+
+def _mirror_lower_triangle(matrix: Complexes) -> None:
+    for first in range(0, len(matrix), _ROWS_AT_ONCE):
+        own, below = slice(first, first + _ROWS_AT_ONCE), slice(first + _ROWS_AT_ONCE, None)
+        matrix[own, own] = np.tril(matrix[own, own]) + np.tril(matrix[own, own], -1).T
+        matrix[own, below] = matrix[below, own].T
 
 
 def _signs_within(mesh: Mesh) -> tuple[float, ...]:

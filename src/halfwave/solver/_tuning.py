@@ -139,10 +139,10 @@ PHASE_PER_COARSE_ORDER = 1.0
 # functions could change the admittance by less than this many times the accuracy.
 SETTLED_STEP = 15.0
 SETTLED_RESIDUAL = 250.0
-# speed. The second of those for the currents of a sweep's basis, whose residual a resonance may amplify. That takes
-# more passes, so the coarse space pays only from this many unknowns.
-SETTLED_FOR_SWEEP = 0.003
-COARSE_SPACE_IN_SWEEP_FROM = 2200
+# speed. The second of those where the currents themselves matter: in a sweep's basis and on a frozen mesh.
+# That takes more passes, so the coarse space pays only from this many unknowns.
+SETTLED_FOR_CURRENTS = 0.003
+COARSE_SPACE_FOR_CURRENTS_FROM = 2200
 # speed. Neighbours' higher orders push each other's way, so a full Jacobi step would overshoot.
 JACOBI_DAMPING = 0.7
 # speed. Below this many unknowns, frequencies are solved side by side, each on one core.

@@ -65,13 +65,13 @@ def test_wide_cells_iterate_too_and_an_iteration_cut_short_factorises_every_orde
 
 def test_a_sweep_iterates_until_its_basis_is_good(monkeypatch):
     """Currents that are only good enough for an admittance would send it back for more and more solves."""
-    for name in ("TWO_LEVEL_FROM", "COARSE_SPACE_FROM", "COARSE_SPACE_IN_SWEEP_FROM"):
+    for name in ("TWO_LEVEL_FROM", "COARSE_SPACE_FROM", "COARSE_SPACE_FOR_CURRENTS_FROM"):
         monkeypatch.setattr(tuning, name, 0)
     antenna, hertz = whip_on_grid(6, 0.08, radius=0.01), FREQUENCY * np.linspace(0.95, 1.05, 41)
     solvers, iterate = [], TwoLevelSolver.solve
     monkeypatch.setattr(TwoLevelSolver, "solve", lambda *given: solvers.append(given[0]) or iterate(*given))
     sweep = hw.solve(antenna, hertz)
-    assert TwoLevelSolver(for_sweep=True) in solvers
+    assert TwoLevelSolver(exact_currents=True) in solvers
     assert len(solvers) < 10
     assert abs(sweep.impedance[7] - hw.solve(antenna, hertz[7], tolerance=5e-4).impedance) < sweep.error[7]
 

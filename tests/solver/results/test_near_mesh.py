@@ -7,6 +7,7 @@ import pytest
 
 import halfwave as hw
 from halfwave.radiation.near._near_field import near_field
+from halfwave.solver import _tuning as tuning
 from halfwave.solver.results import _near_mesh
 
 WIRE = hw.Wire((0, 0, -5), (0, 0, 5), 1e-3)
@@ -62,3 +63,19 @@ def test_a_mesh_that_would_be_too_large_gives_a_warning(monkeypatch):
     monkeypatch.setattr(_near_mesh, "_AFFORDABLE", 10)
     with pytest.warns(hw.HalfwaveWarning, match="close to the wires may be off"):
         hw.solve(DIPOLE, HERTZ).near_field((0.03, 0, 0))
+
+
+def test_the_orders_added_for_a_near_field_are_solved_for_on_a_large_mesh_too(monkeypatch):
+    antenna, points = (
+        hw.Antenna([BENT], [hw.Feed(BENT, 6 / 11)]),
+        [(0.003, 0, -2.99), (0.01, 0, 4.99), (0.01, 1, -3)],
+    )
+    factorised = hw.solve(antenna, HERTZ).near_field(points).e
+    for name in (
+        "TWO_LEVEL_FROM",
+        "TWO_LEVEL_PER_EXCITATION",
+        "COARSE_SPACE_FROM",
+        "COARSE_SPACE_FOR_CURRENTS_FROM",
+    ):
+        monkeypatch.setattr(tuning, name, 0)
+    assert relative_error(hw.solve(antenna, HERTZ).near_field(points).e, factorised).max() < 0.002

@@ -20,6 +20,10 @@ if TYPE_CHECKING:
 
 class Discretisation(Protocol):
     @property
+    def frozen(self) -> bool:
+        """Whether it was given, for a near field or a derivative, rather than adapted to the goals."""
+
+    @property
     def unknowns(self) -> int: ...
 
     @property
@@ -41,6 +45,7 @@ class Discretisation(Protocol):
 @dataclass(frozen=True)
 class WireDiscretisation:
     mesh: Mesh
+    frozen: bool = False
     # By wavenumber and accuracy. A coupling does not depend on the mesh, so it is handed on to the finer ones.
     couplings: "dict[tuple[float, float], IslandCoupling | None]" = field(default_factory=dict)
 
@@ -83,4 +88,4 @@ class WireDiscretisation:
 
     def refined(self, excess: Reals) -> "WireDiscretisation | None":
         finer = refined(self.mesh, excess)
-        return None if finer is None else WireDiscretisation(finer, self.couplings)
+        return None if finer is None else WireDiscretisation(finer, couplings=self.couplings)

@@ -58,15 +58,15 @@ class RefinementLoop(Generic[Answer]):
         self._most_unknowns = max(_AFFORDABLE, 2 * first_unknowns)
 
     def converge(
-        self, functions: Discretisation, hertz: Reals, nodes: int, *, frozen: bool = False, preview: bool = False
+        self, functions: Discretisation, hertz: Reals, nodes: int, *, preview: bool = False
     ) -> tuple[Discretisation, MeshTrial[Answer]]:
         """By a fast sweep of so many `nodes`, or by full solves if that is zero.
 
-        A `frozen` mesh is solved once as it is. A `preview` returns early, with its last refinement unsolved.
+        A frozen mesh is solved once as it is. A `preview` returns early, with its last refinement unsolved.
         """
         k = wavenumbers(hertz)[-1]
         history: list[float] = []  # of the worst error over its allowance
-        spare_rounds, last_round = _ROUNDS_FOR_RESISTANCE, frozen
+        spare_rounds, last_round = _ROUNDS_FOR_RESISTANCE, functions.frozen
         target = 1 - tuning.SWEEP_SHARE / 2 if nodes else 1  # a sweep's last check may yet add its share
         while True:
             trial = self._try(functions, hertz, nodes)

@@ -61,11 +61,12 @@ class AdaptiveSolver(Generic[Answer]):
             if frozen_at:
                 frozen, self._loop.accuracy = frozen_at(band[-1])
             wide_sweep = len(band) > _FEW_FREQUENCIES and band[-1] > _WIDE_SWEEP * band[0]
-            functions = WireDiscretisation(frozen or first_mesh(layout, k, self._tolerance, wide_sweep=wide_sweep))
+            mesh = frozen or first_mesh(layout, k, self._tolerance, wide_sweep=wide_sweep)
+            functions = WireDiscretisation(mesh, frozen=frozen is not None)
             unknowns = functions.factorised_unknowns(k, self._loop.accuracy)
             require_room(layout.antenna, k, unknowns)
             self._loop.set_budget(unknowns)
-            self._solve_band(functions if frozen else self._previewed(functions, band), band, frozen is not None)
+            self._solve_band(functions if frozen else self._previewed(functions, band), band)
         return self._answers
 
     def _split_into_bands(self, hertz: Reals) -> list[Reals]:
@@ -88,12 +89,12 @@ class AdaptiveSolver(Generic[Answer]):
         fits = nodes * _reduced_size(functions, nodes) * functions.unknowns < _ENTRIES_AT_ONCE
         return nodes if nodes <= MOST_NODES and pays and fits else 0
 
-    def _solve_band(self, functions: Discretisation, hertz: Reals, frozen: bool) -> Discretisation:
+    def _solve_band(self, functions: Discretisation, hertz: Reals) -> Discretisation:
         """Add the band's answers, halving it if it is too much for one pass. Returns the mesh that it ended on."""
         nodes = self._sweep_nodes(functions, hertz)
         if len(hertz) <= _frequencies_at_once(functions, nodes):
             try:
-                functions, trial = self._loop.converge(functions, hertz, nodes, frozen=frozen)
+                functions, trial = self._loop.converge(functions, hertz, nodes)
             except BandTooWide:
                 pass
             else:
@@ -101,7 +102,7 @@ class AdaptiveSolver(Generic[Answer]):
                 self._progress.band_done(len(hertz))
                 return functions
         for half in np.array_split(hertz, 2):
-            functions = self._solve_band(functions, half, frozen)
+            functions = self._solve_band(functions, half)
         return functions
 
     def _previewed(self, functions: Discretisation, hertz: Reals) -> Discretisation:

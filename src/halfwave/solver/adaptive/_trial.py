@@ -54,7 +54,7 @@ class Trials(Generic[Answer]):
     tolerance: float
 
     def direct(self, functions: Discretisation, operator: Operator, hertz: Reals) -> MeshTrial[Answer]:
-        response = solve_each_frequency(operator, hertz, self.excitation.incident)
+        response = solve_each_frequency(operator, hertz, self.excitation.incident, exact_currents=functions.frozen)
         goals, make_answer = self.excitation.goal_functionals(response)
         return MeshTrial(
             goals, make_answer, functions.estimate(response, goals, self.tolerance), np.zeros(goals.value.shape)

@@ -37,8 +37,11 @@ class Response:
     error_norms: Reals | None = None  # (frequencies, excitations); see `SolvedSystem`
 
 
-def solve_each_frequency(operator: Operator, hertz: Reals, incident: IncidentFields | None = None) -> Response:
-    mesh, table, system = operator.mesh, frequency_table(operator.mesh.layout, hertz), LinearSystem(operator)
+def solve_each_frequency(
+    operator: Operator, hertz: Reals, incident: IncidentFields | None = None, *, exact_currents: bool = False
+) -> Response:
+    mesh, table = operator.mesh, frequency_table(operator.mesh.layout, hertz)
+    system = LinearSystem(operator, exact_currents=exact_currents)
     voltages, enrichment_voltages = _excitations(mesh, hertz, incident)
     solved = operator.scheduler.for_each(lambda i: system.solve(table.row(i), voltages[i]), range(len(hertz)))
 

@@ -62,7 +62,7 @@ class DenseSolver:
 @dataclass(frozen=True)
 class TwoLevelSolver:
     whole: bool = False  # factorise every function, so that only single precision is left to correct
-    for_sweep: bool = False  # the currents themselves must be right, and not just the admittance
+    exact_currents: bool = False  # the currents themselves must be right, and not just the admittance
 
     def matrix_bytes(self, unknowns: float) -> float:
         return np.dtype(np.complex64).itemsize * unknowns**2
@@ -82,7 +82,7 @@ class TwoLevelSolver:
         # The last step is taken without another pass, so it must be too small to change the residual's picture.
         settled_step = math.sqrt(operator.accuracy) * (tuning.SETTLED_STEP if len(fine) else 1)
         settled_share = operator.accuracy * (
-            tuning.SETTLED_FOR_SWEEP if self.for_sweep else tuning.SETTLED_RESIDUAL
+            tuning.SETTLED_FOR_CURRENTS if self.exact_currents else tuning.SETTLED_RESIDUAL
         )
 
         amplitudes = np.zeros_like(voltages)
@@ -135,8 +135,8 @@ def _best_mixture(steps: list[_Currents], voltages: Complexes) -> _Currents:
 class LinearSystem:
     """The equations of one operator, with the choice of a solver. One that fails is not tried again."""
 
-    def __init__(self, operator: Operator, *, for_sweep: bool = False) -> None:
-        self.operator, self._for_sweep = operator, for_sweep
+    def __init__(self, operator: Operator, *, exact_currents: bool = False) -> None:
+        self.operator, self._exact_currents = operator, exact_currents
         self._failed: set[LinearSolver] = set()
 
     def solve(self, table: FrequencyTable, voltages: Complexes) -> SolvedSystem:
@@ -156,10 +156,10 @@ class LinearSystem:
         # With many excitations, correcting them all costs more than double precision does.
         if mesh.unknowns < max(tuning.TWO_LEVEL_FROM, tuning.TWO_LEVEL_PER_EXCITATION * excitations):
             return []
-        too_many_passes = self._for_sweep and mesh.unknowns < tuning.COARSE_SPACE_IN_SWEEP_FROM
+        too_many_passes = self._exact_currents and mesh.unknowns < tuning.COARSE_SPACE_FOR_CURRENTS_FROM
         if too_many_passes or self.operator.coarse_space.mesh is mesh:
             return [whole]
-        return [TwoLevelSolver(for_sweep=self._for_sweep), whole]
+        return [TwoLevelSolver(exact_currents=self._exact_currents), whole]
 
 
 def require_room(antenna: Antenna, k: float, unknowns: float) -> None:

@@ -93,7 +93,7 @@ class FastSweep:
     """Gives the `response` of the ports at the frequencies `hertz`, from so many Chebyshev `nodes`."""
 
     def __init__(self, operator: Operator, hertz: Reals, nodes: int) -> None:
-        self._operator, self._system, mesh = operator, LinearSystem(operator, for_sweep=True), operator.mesh
+        self._operator, self._system, mesh = operator, LinearSystem(operator, exact_currents=True), operator.mesh
         self._ports = mesh.layout.port_count
         middle, half_width = (hertz[-1] + hertz[0]) / 2, (hertz[-1] - hertz[0]) / 2
         x = -np.cos(np.pi * np.arange(nodes) / (nodes - 1))

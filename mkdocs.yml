@@ -25,6 +25,7 @@ nav:
       - Gallery: gallery.md
       - Workbench and report: workbench.md
   - Files:
+      - The model file: model-file.md
       - NEC files: files.md
       - MMANA files: mmana.md
       - Export: export.md

@@ -29,10 +29,10 @@ def save(thing: "Antenna | Model | Case | Solution", path: PathLike, *, frequenc
     feeds, of which one is driven by a current, is solved to find their voltages.
 
     Args:
-        thing: An antenna, a model, a case or a solution for a deck; a solution for the other formats.
-        path: Ends in `.nec` for a NEC-2 deck, in `.s1p`, `.s2p` and so on for Touchstone, or in `.csv` for a
-            table with a row for each frequency and port.
-        frequency: The deck's frequency or frequencies in hertz. An antenna needs it; for the others it
+        thing: An antenna, a model, a case or a solution for `.toml` and `.nec`; a solution for the others.
+        path: Ends in `.toml` for halfwave's own model file, in `.nec` for a NEC-2 deck, in `.s1p`, `.s2p` and
+            so on for Touchstone, or in `.csv` for a table with a row for each frequency and port.
+        frequency: The file's frequency or frequencies in hertz. An antenna needs it; for the others it
             replaces their own.
 
     Raises:
@@ -41,12 +41,16 @@ def save(thing: "Antenna | Model | Case | Solution", path: PathLike, *, frequenc
     """
     protect = [thing.name] if isinstance(thing, Model) and thing.name else []
     check_writable(path, protect=protect)
-    if output_format(path) == "deck":
-        text, diagnostics = nec_text(_cases(thing, frequency), getattr(thing, "comments", ""))
+    if output_format(path) in ("deck", "model"):
+        cases, model = _cases(thing, frequency), thing if isinstance(thing, Model) else None
+        if output_format(path) == "model":
+            text, diagnostics = model_text(cases, model)
+        else:
+            text, diagnostics = nec_text(cases, model.comments if model else "")
         for diagnostic in diagnostics:
             warn(diagnostic, stacklevel=2)
     elif frequency is not None:
-        raise HalfwaveError(f"frequency goes with a .nec file only, got {path}")
+        raise HalfwaveError(f"frequency goes with a .toml or .nec file only, got {path}")
     else:
         text = results_text(thing, path)
     write_atomically(path, text, protect=protect)
@@ -60,6 +64,13 @@ def nec_text(cases: Sequence[Case], comments: str) -> tuple[str, list[Diagnostic
     return text, [Diagnostic("deck-differs", warning) for warning in warnings]
 
 
+def model_text(cases: Sequence[Case], model: Model | None) -> tuple[str, list[Diagnostic]]:
+    """halfwave's own file of the cases, and warnings about what it could not keep of the `model` they came from."""
+    from halfwave.formats.toml._writer import toml_text
+
+    return toml_text(cases, model.comments, model.text, model.warnings) if model else toml_text(cases)
+
+
 def solved_feed_voltages(case: Case) -> Complexes:
     """The volts across each feed, shape (frequencies, feeds)."""
     from halfwave.solver._solve import solve_quietly
@@ -68,8 +79,10 @@ def solved_feed_voltages(case: Case) -> Complexes:
 
 
 def output_format(path: PathLike) -> str:
-    """One of "deck", "csv" and "touchstone"."""
+    """One of "model", "deck", "csv" and "touchstone"."""
     suffix = Path(path).suffix.lower()
+    if suffix == ".toml":
+        return "model"
     if suffix == ".nec":
         return "deck"
     if suffix == ".csv":
@@ -77,7 +90,7 @@ def output_format(path: PathLike) -> str:
     if re.fullmatch(r"\.s\d+p", suffix):
         return "touchstone"
     kind = UnsupportedError if suffix == ".maa" else HalfwaveError
-    raise kind(f"the output's name must end in .nec, .csv, or .s1p, .s2p and so on, got {os.fspath(path)}")
+    raise kind(f"the output's name must end in .nec, .toml, .csv, or .s1p, .s2p and so on, got {os.fspath(path)}")
 
 
 def check_port_count(path: PathLike, count: int) -> None:
@@ -92,7 +105,7 @@ def _cases(thing: object, frequency: ArrayLike | None) -> list[Case]:
     """The cases of a deck for `thing`, at `frequency` if that is given."""
     if isinstance(thing, Antenna):
         if frequency is None:
-            raise HalfwaveError("a deck needs the frequency that its segments are cut for, got frequency=None")
+            raise HalfwaveError("a deck or a model file needs the frequency to solve at, got frequency=None")
         return [Case(thing, check.frequencies(frequency))]
     if isinstance(thing, Model | Case):
         cases = thing.cases if isinstance(thing, Model) else (thing,)

@@ -14,9 +14,9 @@ from halfwave.model._errors import HalfwaveError
 if TYPE_CHECKING:
     from halfwave.formats._model import Case
 
-Input = Annotated[str, typer.Argument(metavar="IN", help="A NEC or MMANA model file.")]
+Input = Annotated[str, typer.Argument(metavar="IN", help="A model file: TOML, NEC or MMANA.")]
 Output = Annotated[
-    str, typer.Argument(metavar="OUT", help="A name that ends in .nec, .csv, or .s1p, .s2p and so on.")
+    str, typer.Argument(metavar="OUT", help="A name that ends in .toml, .nec, .csv, or .s1p, .s2p and so on.")
 ]
 CaseNumber = Annotated[int | None, typer.Option("--case", metavar="N", help="Take only this case of the file.")]
 
@@ -35,8 +35,8 @@ def convert(
     tolerance: options.Tolerance = options.DEFAULT_TOLERANCE,
     fast_sweep: options.FastSweep = True,
 ) -> None:
-    """Write a model as a plain NEC-2 deck, or solve it and write Touchstone or CSV. IN is never overwritten."""
-    from halfwave.analysis._save import nec_text, output_format
+    """Write a model as TOML or a plain NEC-2 deck, or solve it for Touchstone or CSV. IN is never overwritten."""
+    from halfwave.analysis._save import model_text, nec_text, output_format
     from halfwave.formats._atomic import check_writable, write_atomically
 
     check_writable(target, protect=[source])
@@ -49,6 +49,8 @@ def convert(
     cases = model.cases if case is None else model.cases[case - 1 : case]
     if kind == "deck":
         text, diagnostics = nec_text(cases, model.comments)
+    elif kind == "model":
+        text, diagnostics = model_text(cases, model)
     else:
         text, diagnostics = _results(cases, target, tolerance, fast_sweep)
     for diagnostic in diagnostics:

@@ -47,7 +47,7 @@ Processes = Annotated[
     int | None, typer.Option("--workers", metavar="N", help="Processes on this machine. By default, one a core.")
 ]
 DeckOutput = Annotated[
-    str | None, typer.Option("--output", "-o", metavar="FILE", help="Write the deck with its new values here.")
+    str | None, typer.Option("--output", "-o", metavar="FILE", help="Write the file with its new values here.")
 ]
 
 
@@ -78,9 +78,9 @@ def assignments(model: "Model", option: str, form: str, given: Iterable[str]) ->
 
 def quantity(model: "Model", name: str, text: str) -> float:
     """A value for the symbol `name`, in the unit that the deck counts it in."""
-    from halfwave.formats.nec.read._typed_values import deck_number
+    from halfwave.formats._parameters import typed_number
 
-    return deck_number(model.text, name, text)
+    return typed_number(model.text, name, text)
 
 
 def bounds(model: "Model", name: str, text: str) -> tuple[float, float]:
@@ -151,31 +151,41 @@ def check_deck_output(output: str | None, file: str | None = None) -> None:
     if output is not None:
         check_writable(output, protect=[file] if file else [])
         if re.search(r"(?i)\.(csv|maa|s\d+p|json|html|png|svg|pdf)$", output):
-            raise HalfwaveError(f"the output is a NEC deck and should end in .nec, got {output}")
+            raise HalfwaveError(
+                f"the output is a NEC deck or a model file, and should end in .nec or .toml, got {output}"
+            )
 
 
 def write_deck(result: "Optimum", output: str, file: str) -> None:
-    """Write the deck that was read from `file` with the result's values, and every other byte as it was."""
+    """Write what was read from `file` with the result's values, and every other byte as it was.
+
+    It is converted if the name of `output` asks for the other format.
+    """
+    from halfwave.analysis._save import model_text, nec_text
     from halfwave.formats._atomic import write_atomically
+    from halfwave.formats._load import load_text
+    from halfwave.formats._parameters import with_short_values
     from halfwave.formats._rewrite import rewritten
-    from halfwave.formats.nec.read._parameters import rewrite_parameters, written_units
+    from halfwave.formats.toml._detect import looks_like_toml
 
     model = result.model
     assert model is not None
-    units = written_units(model.text)
-    shortened = {
-        name: f"{value / units[name].size:.{_FIGURES}g}{units[name].suffix}"
-        for name, value in result.parameters.items()
-        if name in units
-    }
-    write_atomically(
-        output, rewritten(model._file_bytes, rewrite_parameters(model.text, shortened)), protect=[file]
+    text = with_short_values(model.text, result.parameters, _FIGURES)
+    if not output.lower().endswith(".nec" if looks_like_toml(text) else ".toml"):
+        write_atomically(output, rewritten(model._file_bytes, text), protect=[file])
+        return
+    model = load_text(text)._built_as(*model._constructions)
+    converted, diagnostics = (
+        nec_text(model.cases, model.comments) if looks_like_toml(text) else model_text(model.cases, model)
     )
+    for diagnostic in diagnostics:
+        console.warn(diagnostic.text, output)
+    write_atomically(output, converted, protect=[file])
 
 
 def as_written(model: "Model | None", values: Mapping[str, float]) -> dict[str, str]:
     """Each symbol's value in the unit of its definition, as in "33ft"."""
-    from halfwave.formats.nec.read._parameters import written_units
+    from halfwave.formats._parameters import written_units
 
     units = written_units(model.text) if model else {}
     return {

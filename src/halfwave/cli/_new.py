@@ -32,7 +32,8 @@ def new(
     kind: Annotated[str, typer.Argument(metavar="KIND", help=f"{KINDS}.", show_default=False)],
     frequency: Annotated[str, typer.Option("--frequency", "-f", metavar="F", help="Such as 14.1MHz.")],
     output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write the deck here, or else print it.")
+        str | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write a .toml or .nec file, or else print a deck."),
     ] = None,
     radius: Annotated[str | None, _option("R", "Of the wire: 1mm, 12awg. Each kind has a usual one.")] = None,
     material: Annotated[
@@ -135,7 +136,7 @@ def new(
                 console.note(_describe_harmonics(harmonics, len(model.frequencies)))
             return
         if output is not None:
-            write_atomically(output, model.text)
+            write_atomically(output, _model_file(model) if output.lower().endswith(".toml") else model.text)
         solution = solve_quietly(model.antenna.replace(z0=CATALOGUE[kind].z0), model.frequencies)
         pattern = solution.pattern(model.frequencies[0])
         gain = pattern.peak.gain_dbi
@@ -161,6 +162,17 @@ def new(
         console.say(f"Directivity (RDF) {pattern.rdf_db:.1f} dB, front-to-back {pattern.front_to_back_db:.1f} dB.")
     where = f" at {format_frequency(model.frequencies[0])}" if len(model.frequencies) > 1 else ""
     console.say(f"Peak gain {gain:.2f} dBi{where}. Wrote {output}.")
+
+
+def _model_file(model: "Model") -> str:
+    """The catalogue's deck as halfwave's own file. The user never sees that deck, so no name cites its lines."""
+    from halfwave.analysis._save import model_text
+
+    text, diagnostics = model_text(model.cases, model)
+    for diagnostic in diagnostics:
+        if diagnostic.code != "gaps-fixed":  # a real gap does not grow with its wire
+            console.warn(diagnostic.text)
+    return re.sub(r" \(line \d+\)", "", text)
 
 
 def _harmonics(model: "Model") -> dict[str, Any]:

@@ -49,7 +49,7 @@ def optimize(
     more: MoreAssignments = None,
     vary: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME=LOW:HIGH", help="An SY symbol and its range, or NAME=5%. May be repeated."),
+        typer.Option(metavar="NAME=LOW:HIGH", help="A parameter and its range, or NAME=5%. May be repeated."),
     ] = None,
     minimize: Annotated[
         str | None, typer.Option("--minimize", "--minimise", metavar="M", help=f"One of {MEASURES}. Default: swr.")
@@ -75,7 +75,7 @@ def optimize(
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     as_json: Json = False,
 ) -> None:
-    """Find the best values of a deck's SY symbols. Over several frequencies the worst case counts.
+    """Find the best values of a file's parameters or SY symbols. Over several frequencies the worst case counts.
 
     Ctrl-C stops the search and keeps the best so far. The exit status is 1 if a limit is unmet.
     """

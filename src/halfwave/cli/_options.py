@@ -38,8 +38,10 @@ def _share(text: str) -> float:
         raise typer.BadParameter(f"it must be a number or a share such as 0.5%, got {text!r}") from None
 
 
-File = Annotated[str, typer.Argument(metavar="FILE", help="A NEC or MMANA model file.", show_default=False)]
-Files = Annotated[list[str], typer.Argument(metavar="FILE", help="NEC or MMANA model files.", show_default=False)]
+File = Annotated[str, typer.Argument(metavar="FILE", help="A model file: TOML, NEC or MMANA.", show_default=False)]
+Files = Annotated[
+    list[str], typer.Argument(metavar="FILE", help="Model files: TOML, NEC or MMANA.", show_default=False)
+]
 Frequency = Annotated[
     str | None,
     typer.Option(
@@ -61,7 +63,9 @@ Z0 = Annotated[
 ]
 Settings = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="Give a deck's SY symbol another value. May be repeated."),
+    typer.Option(
+        "--set", metavar="NAME=VALUE", help="Give a parameter or SY symbol another value. May be repeated."
+    ),
 ]
 Gaps = Annotated[
     list[str] | None,

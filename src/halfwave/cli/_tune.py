@@ -38,7 +38,7 @@ def tune(
     vary: Annotated[
         list[str],
         typer.Option(
-            metavar="NAME[=LOW:HIGH]", help="The SY symbol to change; by default within 20% of its value."
+            metavar="NAME[=LOW:HIGH]", help="The parameter to change; by default within 20% of its value."
         ),
     ],
     output: DeckOutput = None,
@@ -51,7 +51,7 @@ def tune(
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     as_json: Json = False,
 ) -> None:
-    """Change one SY symbol until the first feed has no reactance."""
+    """Change one parameter or SY symbol until the first feed has no reactance."""
     from halfwave.design._tune import tune
     from halfwave.model._units import parse_frequency
 

@@ -7,6 +7,8 @@ Reading a model file:
     _rewrite     a changed text -> the file's own bytes
     _readers     tells the format by the content, and calls its reader
     nec/, maa/   text -> `FileContents` (`_reading`), within the sizes of `_limits`
+    toml/        the same for halfwave's own file, which it also writes
+    _parameters  a text's parameters, in either format that has them
     _model       `Model`, made from those contents; it reads its text again to change a parameter
     _construction   what a file cannot say: the real lengths of its gaps, and solid ends
 

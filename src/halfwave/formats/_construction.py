@@ -1,4 +1,4 @@
-"""What a model file cannot say of how its antenna is built: the lengths of its gaps, and solid ends."""
+"""What a deck or an MMANA file cannot say of how its antenna is built: the lengths of its gaps, and solid ends."""
 
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy

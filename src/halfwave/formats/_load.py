@@ -8,11 +8,11 @@ from halfwave.formats._text import read_file
 
 
 def load(path: str | os.PathLike[str], parameters: Parameters | None = None) -> Model:
-    """Read a NEC deck or an MMANA file, in any encoding and under any name.
+    """Read halfwave's own model file, a NEC deck or an MMANA file, in any encoding and under any name.
 
     Args:
         path: The file.
-        parameters: Other values for a deck's SY symbols: as for `Model.with_parameters`.
+        parameters: Other values for its parameters or SY symbols: as for `Model.with_parameters`.
 
     Returns:
         The file's cases. What is doubtful in the file is listed in the model's `warnings`.
@@ -25,12 +25,12 @@ def load(path: str | os.PathLike[str], parameters: Parameters | None = None) -> 
 
 
 def load_text(text: str | bytes, name: str = "", parameters: Parameters | None = None) -> Model:
-    """Read the content of a NEC deck or an MMANA file.
+    """Read the content of a model file, a NEC deck or an MMANA file.
 
     Args:
         text: The content. Bytes may be in any encoding.
         name: What to call the model, such as the name of its file.
-        parameters: Other values for a deck's SY symbols: as for `Model.with_parameters`.
+        parameters: Other values for its parameters or SY symbols: as for `Model.with_parameters`.
 
     Returns:
         The text's cases. What is doubtful in it is listed in the model's `warnings`.

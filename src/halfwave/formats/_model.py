@@ -47,7 +47,7 @@ class Model:
         cases: The problems that the file poses; at least one.
         comments: The file's title and comments.
         warnings: Where the file is doubtful, or where halfwave had to choose a meaning.
-        parameters: The value of each SY symbol.
+        parameters: The value of each parameter or SY symbol. One that has a unit is in SI.
         text: The file, decoded, with any changed parameters written into it.
         name: The file's path, or the name given to `load_text`.
     """
@@ -114,10 +114,10 @@ class Model:
         return self.cases[0].frequencies
 
     def with_parameters(self, /, **values: float | str) -> "Model":
-        """Read the model's `text` again, with other values for some SY symbols.
+        """Read the model's `text` again, with other values for some parameters or SY symbols.
 
         Args:
-            **values: By the symbol's name: a number as the deck counts it, an expression, or a quantity such as
+            **values: By the symbol's name: a number as `parameters` has it, an expression, or a quantity such as
                 "33ft" or "146MHz", which is converted to the unit that the deck counts that symbol in.
 
         Returns:

@@ -7,6 +7,7 @@ from halfwave.formats import _limits as limits
 from halfwave.formats._reading import FileContents
 from halfwave.formats._text import decode
 from halfwave.formats.nec.read._reader import looks_like_nec, read_nec
+from halfwave.formats.toml._detect import looks_like_toml
 from halfwave.model._errors import HalfwaveError
 
 Parameters = Mapping[str, float | str]
@@ -20,6 +21,8 @@ def read_contents(content: str | bytes, parameters: Parameters) -> FileContents:
     limits.within("a model file's size in bytes", len(content), limits.FILE_BYTES)
     text = content if isinstance(content, str) else decode(content)[0]
     text = text.lstrip("\ufeff")
+    if looks_like_toml(text):
+        return _read_model_file(text, parameters)
     if not looks_like_nec(text):
         # Imported here so that a command on a deck starts sooner.
         from halfwave.formats.maa._reader import looks_like_maa, read_maa
@@ -36,6 +39,16 @@ def read_contents(content: str | bytes, parameters: Parameters) -> FileContents:
 
         parameters = deck_values(text, parameters)
     return with_exact_values(read_nec(text, parameters), parameters)
+
+
+def _read_model_file(text: str, parameters: Parameters) -> FileContents:
+    from halfwave.formats.toml._reader import read_toml
+
+    if parameters:
+        from halfwave.formats.toml._parameters import FileParameters
+
+        text = FileParameters(text).rewritten(parameters)
+    return with_exact_values(read_toml(text), parameters)
 
 
 def with_exact_values(contents: FileContents, values: Parameters) -> FileContents:

@@ -14,9 +14,8 @@ import numpy as np
 
 from halfwave.formats._load import load_text
 from halfwave.formats._model import Model
+from halfwave.formats._parameters import free_parameters, typed_number, written_unit, written_units
 from halfwave.formats._rewrite import rewritten
-from halfwave.formats.nec.read._parameters import free_parameters, written_unit, written_units
-from halfwave.formats.nec.read._typed_values import deck_number
 from halfwave.model import _checks as check
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._ground import PERFECT_GROUND, SOILS, Ground
@@ -212,7 +211,7 @@ def _symbol_value(text: str, name: str, given: Any) -> float:
             f"{name} must be a real number, bare or with a unit as in 33ft or 47pF, got {given!r}"
         ) from None
     if typed.unit:
-        return deck_number(text, name, given)
+        return typed_number(text, name, given)
     unit = written_unit(text, name)
     return typed.value * (unit.size if unit else 1.0)
 

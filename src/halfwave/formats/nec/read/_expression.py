@@ -57,6 +57,7 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
     "max": max,
     "min": min,
 }
+FUNCTION_NAMES = tuple(_FUNCTIONS)
 
 
 def _truth(test: Callable[[float, float], bool]) -> Callable[[float, float], float]:

@@ -233,6 +233,11 @@ def _scale_factor(scale: Card, card: Card) -> float:
     return factor or _GS_CODES.get(int(first), math.nan)
 
 
+def unit_of_slopes(kind: str, field_size: float, slopes: Sequence[float]) -> float | None:
+    """The same search for any file: from how far its fields of one `kind` move, in SI, for each 1 of a symbol."""
+    return _fitting_unit([_Use(kind, field_size, slope, False) for slope in slopes]) if slopes else None
+
+
 def _fitting_unit(uses: list[_Use]) -> float | None:
     """The size in SI of the one unit that explains how the fields move."""
     own_sizes = {use.field_size for use in uses}

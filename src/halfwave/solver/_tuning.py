@@ -25,7 +25,9 @@ QUADRATURE_ERROR = 0.05
 # honesty. An element hides the charge at a corner once it is this many times radius × (highest degree tested)².
 CORNER_HIDDEN_FROM = 0.7
 # honesty. The share that counts as error of what the two-level iteration leaves on the unfactorised functions.
-ITERATION_ERROR = 0.45
+# The bars of a grid push each other's way, so that their own impedances overstate what is left.
+ITERATION_ERROR = 1.5
+ITERATION_ERROR_ON_BARS = 0.45
 # honesty. How far a resonance may amplify what a sweep's reduced basis leaves unbalanced.
 RESONANCE_AMPLIFICATION = 1e3
 # honesty. The weight of a sweep's last Chebyshev term but one, in case the last happens to be small.
@@ -138,8 +140,9 @@ PHASE_PER_COARSE_ORDER = 1.0
 # speed. The iteration ends when its step is below this many times √accuracy of the currents, and the unfactorised
 # functions could change the admittance by less than this many times the accuracy.
 SETTLED_STEP = 15.0
-SETTLED_RESIDUAL = 250.0
-# speed. The second of those where the currents themselves matter: in a sweep's basis and on a frozen mesh.
+SETTLED_RESIDUAL = 8.0
+SETTLED_RESIDUAL_ON_BARS = 250.0
+# speed. The same where the currents themselves matter: in a sweep's basis and on a frozen mesh.
 # That takes more passes, so the coarse space pays only from this many unknowns.
 SETTLED_FOR_CURRENTS = 0.003
 COARSE_SPACE_FOR_CURRENTS_FROM = 2200

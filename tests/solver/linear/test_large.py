@@ -11,6 +11,7 @@ from random_antennas import FREQUENCY, random_antenna
 
 import halfwave as hw
 from halfwave.solver import _tuning as tuning
+from halfwave.solver._solve import solve_quietly
 from halfwave.solver.linear import _memory, _solvers
 from halfwave.solver.linear._solvers import TwoLevelSolver
 
@@ -74,6 +75,17 @@ def test_a_sweep_iterates_until_its_basis_is_good(monkeypatch):
     assert TwoLevelSolver(exact_currents=True) in solvers
     assert len(solvers) < 10
     assert abs(sweep.impedance[7] - hw.solve(antenna, hertz[7], tolerance=5e-4).impedance) < sweep.error[7]
+
+
+@pytest.mark.parametrize("seed", range(11_000, 11_012))
+def test_the_estimate_holds_when_any_antenna_is_iterated(seed, monkeypatch):
+    antenna = random_antenna(seed)
+    tight = solve_quietly(antenna, FREQUENCY, tolerance=1e-5)
+    for name in ("TWO_LEVEL_FROM", "TWO_LEVEL_PER_EXCITATION", "COARSE_SPACE_FROM"):
+        monkeypatch.setattr(tuning, name, 0)
+    iterated = solve_quietly(antenna, FREQUENCY)
+    assert abs(iterated.impedance - tight.impedance) <= iterated.error
+    assert iterated.power_balance == pytest.approx(1, abs=5e-3)
 
 
 def test_a_tiny_loop_of_many_sides_finds_its_way_back_to_double_precision():

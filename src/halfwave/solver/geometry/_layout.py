@@ -8,7 +8,7 @@ from halfwave.model._antenna import Antenna
 from halfwave.model._checks import Point
 from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._ports import Gap, Load
-from halfwave.numerics._arrays import Indices, Reals
+from halfwave.numerics._arrays import Flags, Indices, Reals
 from halfwave.solver import _tuning as tuning
 from halfwave.solver.geometry._approaches import cut_at_approaches, cut_near_source
 from halfwave.solver.geometry._cuts import RunCuts
@@ -76,6 +76,11 @@ class Layout:
     @cached_property
     def close_wires(self) -> CloseWires | None:
         return find_close_wires(self.wiring)
+
+    @property
+    def grid_bars(self) -> Flags:
+        """(spans,): those that run from one junction to another."""
+        return self.degree[self.span_nodes].min(axis=1) > 2
 
     @cached_property
     def span_radius(self) -> Reals:

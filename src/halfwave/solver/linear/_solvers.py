@@ -76,14 +76,16 @@ class TwoLevelSolver:
         if factors.singular:
             return None
         fine = np.setdiff1d(np.arange(mesh.unknowns), coarse, assume_unique=True)
-        diagonal = operator.bubble_impedances(
-            table, mesh.basis.element[fine, 0], mesh.basis.degree[fine, 0, HIGH]
-        ).T
+        element, degree = mesh.basis.element[fine, 0], mesh.basis.degree[fine, 0, HIGH]
+        diagonal = operator.bubble_impedances(table, element, degree).T
+        on_bar = mesh.whole_grid_bars[element]
         # The last step is taken without another pass, so it must be too small to change the residual's picture.
         settled_step = math.sqrt(operator.accuracy) * (tuning.SETTLED_STEP if len(fine) else 1)
-        settled_share = operator.accuracy * (
-            tuning.SETTLED_FOR_CURRENTS if self.exact_currents else tuning.SETTLED_RESIDUAL
+        settled_shares = (
+            np.where(on_bar, tuning.SETTLED_RESIDUAL_ON_BARS, tuning.SETTLED_RESIDUAL) * operator.accuracy
         )
+        if self.exact_currents:
+            settled_shares[:] = tuning.SETTLED_FOR_CURRENTS * operator.accuracy
 
         amplitudes = np.zeros_like(voltages)
         amplitudes[coarse] = factors.solve(voltages[coarse])
@@ -95,13 +97,15 @@ class TwoLevelSolver:
             step[coarse] = factors.solve(residual[coarse])
 
             # It is settled when the step is small, and so is what the fine functions would still add to Y.
-            unsolved = (abs(residual[fine]) ** 2 / abs(diagonal)).sum(axis=0)
-            share = unsolved / np.maximum(abs((voltages * amplitudes).sum(axis=0)), _TINY)
+            unsolved = abs(residual[fine]) ** 2 / abs(diagonal)
+            excess = (1 / settled_shares) @ unsolved / np.maximum(abs((voltages * amplitudes).sum(axis=0)), _TINY)
             moved = np.linalg.norm(step, axis=0) / np.maximum(np.linalg.norm(amplitudes, axis=0), _TINY)
-            distance = max(moved.max() / settled_step, math.sqrt(share.max() / settled_share))
+            distance = max(moved.max() / settled_step, math.sqrt(excess.max()))
             if distance <= 1:
                 admittance = voltages.T @ amplitudes + (amplitudes + step).T @ residual
-                error_norms = np.sqrt(tuning.ITERATION_ERROR * unsolved)
+                error_norms = np.sqrt(
+                    np.where(on_bar, tuning.ITERATION_ERROR_ON_BARS, tuning.ITERATION_ERROR) @ unsolved
+                )
                 return SolvedSystem(amplitudes + step, admittance, on_enrichment, error_norms)
             if not distance < _LEAST_PROGRESS * distances[-3]:
                 return None

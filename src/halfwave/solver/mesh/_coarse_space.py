@@ -31,6 +31,10 @@ def coarse_orders(mesh: Mesh, k: float) -> Indices:
     for_wave = np.ceil(k * mesh.length / tuning.PHASE_PER_COARSE_ORDER).astype(np.int64).clip(1, mesh.order)
     slender = mesh.length > _FEWEST_RADII * mesh.layout.span_radius[mesh.span]
     orders = np.where(plain & slender & ~mesh.buried, for_wave, mesh.order)
+    # Away from a grid's bars the iteration must go further, which a few functions do not repay.
+    elsewhere = ~mesh.whole_grid_bars
+    if (mesh.order - orders)[elsewhere].sum() < _LEAST_SAVING / 2 * mesh.unknowns:
+        orders[elsewhere] = mesh.order[elsewhere]
     return orders if (mesh.order - orders).sum() > _LEAST_SAVING * mesh.unknowns else mesh.order
 
 

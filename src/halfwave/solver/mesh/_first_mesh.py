@@ -58,8 +58,7 @@ def first_mesh(layout: Layout, k: float, tolerance: float, *, wide_sweep: bool =
     orders = _order_for_wave(phase, allowed / margin)
     # On a short bar between two junctions, as in a grid, the neighbours repel the charge from both ends. So the
     # charge is a parabola and the current a cubic, however short the bar is.
-    grid_bars = layout.degree[layout.span_nodes].min(axis=1) > 2
-    return Mesh(layout, MeshPlan(counts, np.where(grid_bars, orders.clip(_GRID_BAR_ORDER), orders), levels))
+    return Mesh(layout, MeshPlan(counts, np.where(layout.grid_bars, orders.clip(_GRID_BAR_ORDER), orders), levels))
 
 
 def _wavenumbers(layout: Layout, k: float) -> tuple[Reals, Reals]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from halfwave.numerics._arrays import Indices, Reals, offsets, pairs_within
+from halfwave.numerics._arrays import Flags, Indices, Reals, offsets, pairs_within
 from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.mesh._basis import EXTRA_ORDERS, SLOPE, LegendreMap, make_basis
 from halfwave.solver.mesh._plan import MeshPlan, SpanElements, divide_spans
@@ -72,6 +72,11 @@ class Mesh:
         """(elements, 2): from where to where each lies along its run."""
         of_span = self.layout.span_fractions[self.span]
         return of_span[:, :1] + self.fractions * (of_span[:, 1:] - of_span[:, :1])
+
+    @property
+    def whole_grid_bars(self) -> Flags:
+        """(elements,): those that run from one junction to another."""
+        return self.layout.grid_bars[self.span] & self.at_span_end.all(axis=1)
 
     def elements_within(self, run: Indices, fractions: Reals) -> tuple[Indices, Indices]:
         """Which of these intervals of runs, (n,) and (n, 2), shares a length with which element, as pairs."""

@@ -27,6 +27,7 @@ nav:
   - Files:
       - The model file: model-file.md
       - NEC files: files.md
+      - EZNEC files: eznec.md
       - MMANA files: mmana.md
       - Export: export.md
       - For NEC users: nec-users.md

@@ -38,9 +38,11 @@ def _share(text: str) -> float:
         raise typer.BadParameter(f"it must be a number or a share such as 0.5%, got {text!r}") from None
 
 
-File = Annotated[str, typer.Argument(metavar="FILE", help="A model file: TOML, NEC or MMANA.", show_default=False)]
+File = Annotated[
+    str, typer.Argument(metavar="FILE", help="A model file: TOML, NEC, EZNEC or MMANA.", show_default=False)
+]
 Files = Annotated[
-    list[str], typer.Argument(metavar="FILE", help="Model files: TOML, NEC or MMANA.", show_default=False)
+    list[str], typer.Argument(metavar="FILE", help="Model files: TOML, NEC, EZNEC or MMANA.", show_default=False)
 ]
 Frequency = Annotated[
     str | None,

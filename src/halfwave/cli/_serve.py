@@ -12,7 +12,8 @@ from halfwave.model._errors import HalfwaveError, HalfwaveWarning
 
 def serve(
     file: Annotated[
-        str | None, typer.Argument(metavar="[FILE]", help="A NEC or MMANA model file. Without one, a dipole.")
+        str | None,
+        typer.Argument(metavar="[FILE]", help="A model file: TOML, NEC, EZNEC or MMANA. Without one, a dipole."),
     ] = None,
     port: Annotated[
         int | None, typer.Option("--port", metavar="N", help="By default 8473, or a free one if that is taken.")

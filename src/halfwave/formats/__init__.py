@@ -9,13 +9,16 @@ Reading a model file:
     nec/, maa/   text -> `FileContents` (`_reading`), within the sizes of `_limits`
     toml/        the same for halfwave's own file, which it also writes
     _parameters  a text's parameters, in either format that has them
+    ez/          bytes -> `FileContents`, likewise
+    _foreign     names the files of other programs, which are refused
     _model       `Model`, made from those contents; it reads its text again to change a parameter
     _construction   what a file cannot say: the real lengths of its gaps, and solid ends
 
 A model holds cases (`_case`), and each case can point back at the file's lines and segments (`_source_map`).
 
 Writing: `nec/write` makes decks; `_results` lays out a solution for `_csv` and `_json`; `_touchstone` writes
-its network parameters. Each file reaches the disk through `_atomic`. `_sheet` reads a CSV back from a spreadsheet.
+its network parameters, and `patterns/` its far field. Each file reaches the disk through `_atomic`.
+`_sheet` reads a CSV back from a spreadsheet.
 
 To add a format that is read:
 

@@ -131,7 +131,7 @@ class Model:
             return self
         changed = {name.lower() for name in values}
         kept = {name: value for name, value in self.parameters.items() if name.lower() not in changed}
-        contents = with_exact_values(read_contents(self.text, values), kept)
+        contents = with_exact_values(read_contents(self.text or self._file_bytes, values), kept)
         return Model._from_contents(contents, self.name, self._file_bytes)._built_as(*self._constructions)
 
     def with_gaps(self, lengths: float | str | Mapping[str, float | str]) -> "Model":

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from halfwave.formats import _limits as limits
+from halfwave.formats._foreign import refuse_foreign
 from halfwave.formats._reading import FileContents
 from halfwave.formats._text import decode
 from halfwave.formats.nec.read._reader import looks_like_nec, read_nec
@@ -12,6 +13,8 @@ from halfwave.model._errors import HalfwaveError
 
 Parameters = Mapping[str, float | str]
 
+_EZNEC_SIGNATURE, _EZNEC_SIGNATURE_AT = (1304).to_bytes(2, "little"), 63
+
 
 def read_contents(content: str | bytes, parameters: Parameters) -> FileContents:
     """Read a file of any format, with other values for some of its `parameters`.
@@ -19,6 +22,11 @@ def read_contents(content: str | bytes, parameters: Parameters) -> FileContents:
     What no reader claims goes to NEC's, whose errors say best what is wrong.
     """
     limits.within("a model file's size in bytes", len(content), limits.FILE_BYTES)
+    if isinstance(content, bytes) and content[_EZNEC_SIGNATURE_AT:].startswith(_EZNEC_SIGNATURE):
+        from halfwave.formats.ez._reader import read_ez
+
+        _refuse_parameters("an EZNEC file", parameters)
+        return read_ez(content)
     text = content if isinstance(content, str) else decode(content)[0]
     text = text.lstrip("\ufeff")
     if looks_like_toml(text):
@@ -28,12 +36,9 @@ def read_contents(content: str | bytes, parameters: Parameters) -> FileContents:
         from halfwave.formats.maa._reader import looks_like_maa, read_maa
 
         if looks_like_maa(text):
-            if parameters:
-                names = ", ".join(map(str, parameters))
-                raise HalfwaveError(
-                    f"an MMANA file has no parameters to set, got {names}", code="unknown-parameter"
-                )
+            _refuse_parameters("an MMANA file", parameters)
             return read_maa(text)
+        refuse_foreign(text)
     if any(isinstance(value, str) for value in parameters.values()):
         from halfwave.formats.nec.read._typed_values import deck_values
 
@@ -49,6 +54,12 @@ def _read_model_file(text: str, parameters: Parameters) -> FileContents:
 
         text = FileParameters(text).rewritten(parameters)
     return with_exact_values(read_toml(text), parameters)
+
+
+def _refuse_parameters(kind: str, parameters: Parameters) -> None:
+    if parameters:
+        names = ", ".join(map(str, parameters))
+        raise HalfwaveError(f"{kind} has no parameters to set, got {names}", code="unknown-parameter")
 
 
 def with_exact_values(contents: FileContents, values: Parameters) -> FileContents:

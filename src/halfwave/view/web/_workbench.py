@@ -5,13 +5,14 @@ import re
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.resources import files
 from pathlib import PurePath
 from typing import Any, Self
 
 import numpy as np
 
+from halfwave.analysis._save import model_text, nec_text
 from halfwave.formats._load import load_text
 from halfwave.formats._model import Model
 from halfwave.formats._parameters import free_parameters, typed_number, written_unit, written_units
@@ -106,7 +107,12 @@ class Workbench:
         self.name = PurePath(model.name).name if model else starter.name
         self._text = model.text if model else starter.read_text(encoding="utf-8")
         self._file_bytes = (model and model._file_bytes) or self._text.encode("utf-8", "replace")
-        self._constructions = model._constructions if model else ()
+        # A binary file has no text to edit. The page gets a conversion, which stands for it until it is changed.
+        self._binary_model = model if model and model._file_bytes and not model.text else None
+        if self._binary_model:
+            self._text, suffix = _converted(self._binary_model)
+            self.name, self._file_bytes = PurePath(self.name).stem + suffix, self._text.encode()
+        self._constructions = model._constructions if model and not self._binary_model else ()
         self._is_starter = model is None
         self._lock = threading.Lock()
         self._newest: dict[str, int] = {}  # each page's highest serial
@@ -173,6 +179,8 @@ class Workbench:
             answer["error"] = "there is not enough memory for this"
 
     def _model(self, request: PageRequest) -> Model:
+        if self._binary_model and request.text == self._text and not request.parameters:
+            return replace(self._binary_model, text=self._text)
         values = {name: _symbol_value(request.text, name, value) for name, value in request.parameters.items()}
         return load_text(request.text, self.name, values or None)._built_as(*self._constructions)
 
@@ -190,6 +198,14 @@ class Workbench:
         progress(1)
         self._last = request, solution, plan
         return solution, plan
+
+
+def _converted(model: Model) -> tuple[str, str]:
+    """The model as text, and the suffix for it: halfwave's own file, or a deck if that cannot hold some part."""
+    try:
+        return model_text(model.cases, model)[0], ".toml"
+    except HalfwaveError:
+        return nec_text(model.cases, model.comments)[0], ".nec"
 
 
 def _megahertz(name: str, given: Any) -> float:

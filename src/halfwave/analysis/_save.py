@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from halfwave.analysis._save_pattern import is_pattern_file, pattern_text
 from halfwave.formats._atomic import PathLike, check_writable, write_atomically
 from halfwave.formats._model import Case, Model
 from halfwave.model import _checks as check
@@ -19,10 +20,13 @@ from halfwave.model._errors import HalfwaveError, UnsupportedError, warn
 from halfwave.numerics._arrays import Complexes
 
 if TYPE_CHECKING:
+    from halfwave.radiation.pattern._pattern import Pattern
     from halfwave.solver.results._solution import Solution
 
 
-def save(thing: "Antenna | Model | Case | Solution", path: PathLike, *, frequency: ArrayLike | None = None) -> None:
+def save(
+    thing: "Antenna | Model | Case | Solution | Pattern", path: PathLike, *, frequency: ArrayLike | None = None
+) -> None:
     """Write a file in the format that its name asks for. It is written whole or not at all.
 
     What NEC-2 cannot express gives a `HalfwaveWarning`. It has no current source, so an antenna with several
@@ -31,9 +35,11 @@ def save(thing: "Antenna | Model | Case | Solution", path: PathLike, *, frequenc
     Args:
         thing: An antenna, a model, a case or a solution for `.toml` and `.nec`; a solution for the others.
         path: Ends in `.toml` for halfwave's own model file, in `.nec` for a NEC-2 deck, in `.s1p`, `.s2p` and
-            so on for Touchstone, or in `.csv` for a table with a row for each frequency and port.
+            so on for Touchstone, or in `.csv` for a table with a row for each frequency and port. A pattern, or a
+            solution's, goes to `.msi` or `.pln` (MSI Planet), `.voa` or `.13` (VOACAP) or `.ffe` (Feko); a
+            `Pattern` also to `.csv`.
         frequency: The file's frequency or frequencies in hertz. An antenna needs it; for the others it
-            replaces their own.
+            replaces their own. For a pattern file, it chooses among those that were solved.
 
     Raises:
         HalfwaveError: If the format does not suit `thing`, the file cannot be written, or it is the file
@@ -41,7 +47,9 @@ def save(thing: "Antenna | Model | Case | Solution", path: PathLike, *, frequenc
     """
     protect = [thing.name] if isinstance(thing, Model) and thing.name else []
     check_writable(path, protect=protect)
-    if output_format(path) in ("deck", "model"):
+    if is_pattern_file(path, thing):
+        text = pattern_text(thing, path, frequency)
+    elif output_format(path) in ("deck", "model"):
         cases, model = _cases(thing, frequency), thing if isinstance(thing, Model) else None
         if output_format(path) == "model":
             text, diagnostics = model_text(cases, model)
@@ -90,7 +98,10 @@ def output_format(path: PathLike) -> str:
     if re.fullmatch(r"\.s\d+p", suffix):
         return "touchstone"
     kind = UnsupportedError if suffix == ".maa" else HalfwaveError
-    raise kind(f"the output's name must end in .nec, .toml, .csv, or .s1p, .s2p and so on, got {os.fspath(path)}")
+    raise kind(
+        "the output's name must end in .nec, .toml, .csv, .msi, .pln, .voa, .13, .ffe, or .s1p, .s2p and so on, "
+        f"got {os.fspath(path)}"
+    )
 
 
 def check_port_count(path: PathLike, count: int) -> None:

@@ -14,11 +14,15 @@ from halfwave.model._errors import HalfwaveError
 if TYPE_CHECKING:
     from halfwave.formats._model import Case
 
-Input = Annotated[str, typer.Argument(metavar="IN", help="A model file: TOML, NEC or MMANA.")]
+Input = Annotated[str, typer.Argument(metavar="IN", help="A model file: TOML, NEC, EZNEC or MMANA.")]
 Output = Annotated[
-    str, typer.Argument(metavar="OUT", help="A name that ends in .toml, .nec, .csv, or .s1p, .s2p and so on.")
+    str,
+    typer.Argument(
+        metavar="OUT", help="A name that ends in .toml, .nec, .csv, .msi, .voa, .ffe, or .s1p, .s2p and so on."
+    ),
 ]
 CaseNumber = Annotated[int | None, typer.Option("--case", metavar="N", help="Take only this case of the file.")]
+PatternCsv = Annotated[bool, typer.Option("--pattern", help="Put the pattern in a CSV, in place of the impedance.")]
 
 
 def convert(
@@ -34,13 +38,15 @@ def convert(
     case: CaseNumber = None,
     tolerance: options.Tolerance = options.DEFAULT_TOLERANCE,
     fast_sweep: options.FastSweep = True,
+    pattern: PatternCsv = False,
 ) -> None:
-    """Write a model as TOML or a plain NEC-2 deck, or solve it for Touchstone or CSV. IN is never overwritten."""
+    """Write a model as TOML or NEC-2, or solve it for Touchstone, CSV or a pattern. IN is never overwritten."""
     from halfwave.analysis._save import model_text, nec_text, output_format
+    from halfwave.analysis._save_pattern import is_pattern_file
     from halfwave.formats._atomic import check_writable, write_atomically
 
     check_writable(target, protect=[source])
-    kind = output_format(target)
+    kind = "pattern" if pattern or is_pattern_file(target) else output_format(target)
     model = options.Overrides(settings, frequency, z0, ground, soil, gaps, solid_ends).load(source)
     for warning in model.warnings:
         console.warn(warning, source)
@@ -52,7 +58,7 @@ def convert(
     elif kind == "model":
         text, diagnostics = model_text(cases, model)
     else:
-        text, diagnostics = _results(cases, target, tolerance, fast_sweep)
+        text, diagnostics = _results(cases, target, kind, tolerance, fast_sweep)
     for diagnostic in diagnostics:
         console.warn(diagnostic.text, target)
     write_atomically(target, text, protect=[source])
@@ -60,21 +66,26 @@ def convert(
 
 
 def _results(
-    cases: Sequence["Case"], target: str, tolerance: float, fast_sweep: bool
+    cases: Sequence["Case"], target: str, kind: str, tolerance: float, fast_sweep: bool
 ) -> tuple[str, list[Diagnostic]]:
     """Solve the one case, and give the text of `target` with the solver's warnings."""
-    from halfwave.analysis._save import check_port_count, output_format, results_text
+    from halfwave.analysis._save import check_port_count, results_text
+    from halfwave.analysis._save_pattern import check_pattern_file, pattern_text
     from halfwave.solver._solve import solve_quietly
 
     if len(cases) > 1:
         raise HalfwaveError(f"{target} holds one case, and the file has {len(cases)}; choose one with --case")
     antenna = cases[0].antenna
     if not antenna.feeds:
-        raise HalfwaveError(f"{target} holds the impedance at a feed, and the model has none")
-    if output_format(target) == "touchstone":
+        held = "the pattern that comes from" if kind == "pattern" else "the impedance at"
+        raise HalfwaveError(f"{target} holds {held} a feed, and the model has none")
+    if kind == "pattern":
+        check_pattern_file(target, len(cases[0].frequencies))
+    if kind == "touchstone":
         check_port_count(target, len(antenna.feeds))
     with prompt_interrupt(), working(target) as progress:
         solution = solve_quietly(
             antenna, cases[0].frequencies, tolerance=tolerance, fast_sweep=fast_sweep, progress=progress
         )
-        return results_text(solution, target), list(solution.diagnostics)
+        text = pattern_text(solution, target) if kind == "pattern" else results_text(solution, target)
+        return text, list(solution.diagnostics)

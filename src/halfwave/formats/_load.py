@@ -8,7 +8,7 @@ from halfwave.formats._text import read_file
 
 
 def load(path: str | os.PathLike[str], parameters: Parameters | None = None) -> Model:
-    """Read halfwave's own model file, a NEC deck or an MMANA file, in any encoding and under any name.
+    """Read halfwave's own model file, a NEC deck or an EZNEC or MMANA file, in any encoding and under any name.
 
     Args:
         path: The file.

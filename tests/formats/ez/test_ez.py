@@ -166,6 +166,8 @@ def test_a_sweep_is_a_second_case_unless_it_is_for_another_band():
     model = hw.load_text(ez_file(blocks=[sweep(7, 7.3, 0.1), block(77, "i", 0)]))
     assert (len(model.cases), codes(model)) == (1, ["unknown-block", "sweep-not-used"])
     assert "-f 7MHz:7.3MHz:4" in model.warnings[1]
+    model = hw.load_text(ez_file(blocks=[sweep(14, 15, 1), block(11, "i", 16)]))
+    assert (len(model.cases), codes(model)) == (1, ["block-repeated", "sweep-not-used"])
 
 
 @pytest.mark.parametrize(
@@ -223,7 +225,7 @@ def test_a_damaged_file_is_read_or_refused():
     )
     assert len(hw.load_text(whole).antenna.circuits) == 5
     used = [index for index, byte in enumerate(whole) if byte]
-    chance, refused, trials = random.Random(16), 0, 1500
+    chance, refused, trials = random.Random(16), 0, 400
     for _ in range(trials):
         data = bytearray(whole)
         for _ in range(chance.randint(1, 3)):

@@ -168,7 +168,8 @@ class EzFile:
                 )
                 raise head.error(2, message, "truncated-file")
             if kind in self.blocks:
-                raise head.error(0, f"a type of block must occur once, got a second of type {kind}")
+                message = f"a second block of type {kind} replaces the first"
+                self.warnings.append(head.warning(0, "block-repeated", message))
             if kind >= 0:  # a negative type marks a block that was deleted
                 self.blocks[kind] = Fields(self._data, start + _BLOCK_HEAD_BYTES, start + length, f"block {kind}")
                 if kind not in list(Block):

@@ -13,6 +13,7 @@ from halfwave.formats.ez._parts import read_feeds, read_loads
 from halfwave.formats.ez._wires import Structure
 from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
+from halfwave.model._diagnostics import Diagnostic
 from halfwave.model._errors import HalfwaveError, UnsupportedError
 from halfwave.model._ground import PERFECT_GROUND, Ground, SecondMedium, Soil
 from halfwave.numerics._arrays import Reals
@@ -100,11 +101,16 @@ def _sweep(file: EzFile, megahertz: float) -> Reals | None:
     block = file.blocks.get(Block.SWEEP)
     if block is None:
         return None
-    if block.long(14) & _FREQUENCIES_IN_A_FILE:
+    try:
+        flags, (start, stop, step) = block.long(14), block.reals(18, 3)
+    except HalfwaveError as error:
+        # The antenna is whole without its sweep.
+        file.warnings.append(Diagnostic("sweep-not-used", f"{error}; the sweep is left out"))
+        return None
+    if flags & _FREQUENCIES_IN_A_FILE:
         message = "the sweep takes its frequencies from another file, which is not read; give them with -f"
         file.warnings.append(block.warning(14, "sweep-not-used", message))
         return None
-    start, stop, step = block.reals(18, 3)
     if not (0 < start < stop and step > 0):
         return None  # none was set
     count = math.floor((stop - start) / step + 1e-3) + 1

@@ -143,7 +143,7 @@ def test_a_unit_after_a_blank(card):
         (f"{WIRE} | some words", "line 2: a line must be a NEC card"),
         ("GWW 1 9 0 0 0 0 0 1 .001", "line 1: a line must be a NEC card"),
         ("", "got an empty file"),
-        ("<html>", "got no cards"),
+        ("<table>", "got no cards"),
     ],
 )
 def test_bad_decks(deck, message):

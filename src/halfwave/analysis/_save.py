@@ -58,7 +58,7 @@ def save(
         for diagnostic in diagnostics:
             warn(diagnostic, stacklevel=2)
     elif frequency is not None:
-        raise HalfwaveError(f"frequency goes with a .toml, .nec or pattern file only, got {path}")
+        raise HalfwaveError(f"frequency goes with a pattern file, or a .toml or .nec file only, got {path}")
     else:
         text = results_text(thing, path)
     write_atomically(path, text, protect=protect)

@@ -15,7 +15,7 @@ def check(
     solid_ends: options.SolidEnds = False,
     json: options.Json = False,
 ) -> None:
-    """Read NEC or MMANA files without solving, and list errors and doubtful geometry by line.
+    """Read model files without solving, and list errors and doubtful geometry by line.
 
     The exit status is 2 if any file has an error, and 0 if there are only warnings.
     """

@@ -59,7 +59,7 @@ def run(
     csv: CsvFolder = None,
     json: options.Json = False,
 ) -> None:
-    """Solve NEC or MMANA files: impedance with its error, SWR, gain, beam and efficiency.
+    """Solve model files: impedance with its error, SWR, gain, beam and efficiency.
 
     The exit status is 2 if any file was refused; the others still run.
     """

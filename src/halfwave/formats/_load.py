@@ -25,7 +25,7 @@ def load(path: str | os.PathLike[str], parameters: Parameters | None = None) -> 
 
 
 def load_text(text: str | bytes, name: str = "", parameters: Parameters | None = None) -> Model:
-    """Read the content of a model file, a NEC deck or an MMANA file.
+    """Read the content of a model file, a NEC deck, or an EZNEC or MMANA file.
 
     Args:
         text: The content. Bytes may be in any encoding.

@@ -168,6 +168,7 @@ def test_a_sweep_is_a_second_case_unless_it_is_for_another_band():
     assert "-f 7MHz:7.3MHz:4" in model.warnings[1]
     model = hw.load_text(ez_file(blocks=[sweep(14, 15, 1), block(11, "i", 16)]))
     assert (len(model.cases), codes(model)) == (1, ["block-repeated", "sweep-not-used"])
+    assert len(hw.load_text(ez_file(blocks=[sweep(1e-30, 15, 1)])).cases) == 1
 
 
 @pytest.mark.parametrize(

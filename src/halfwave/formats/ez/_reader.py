@@ -19,6 +19,7 @@ from halfwave.model._ground import PERFECT_GROUND, Ground, SecondMedium, Soil
 from halfwave.numerics._arrays import Reals
 
 _FREQUENCIES_IN_A_FILE = 1 << 5  # among the sweep's flags
+_LOWEST_MEGAHERTZ = 1e-6
 
 
 def read_ez(data: bytes) -> FileContents:
@@ -26,7 +27,7 @@ def read_ez(data: bytes) -> FileContents:
     file = EzFile(data)
     _refuse_plane_wave(file)
     with file.header.placing_errors(5):
-        megahertz = check.between("the frequency in MHz", file.header.real(5), 1e-6, 1e12)
+        megahertz = check.between("the frequency in MHz", file.header.real(5), _LOWEST_MEGAHERTZ, 1e12)
     ground = _ground(file)
     structure = Structure(file, over_ground=ground is not None)
     feeds = read_feeds(file, structure)
@@ -111,7 +112,7 @@ def _sweep(file: EzFile, megahertz: float) -> Reals | None:
         message = "the sweep takes its frequencies from another file, which is not read; give them with -f"
         file.warnings.append(block.warning(14, "sweep-not-used", message))
         return None
-    if not (0 < start < stop and step > 0):
+    if not (_LOWEST_MEGAHERTZ <= start < stop and step > 0):
         return None  # none was set
     count = math.floor((stop - start) / step + 1e-3) + 1
     if not start <= megahertz <= stop:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from halfwave.model._units import wavenumbers
-from halfwave.numerics._arrays import Complexes, Indices, Reals
+from halfwave.numerics._arrays import Complexes, Indices, Reals, real_product
 from halfwave.numerics._gauss import gauss
 from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.matrix._field import OHMS
@@ -64,13 +64,14 @@ class ProximityTerm(Term):
             self._bundles, self._projections_onto(mesh), strict=True
         ):
             correction = crowding.correction(float(table.hertz[0]))
-            of_current = np.ascontiguousarray(current @ (1j * k * OHMS * correction.of_current)).T
-            of_charge = np.ascontiguousarray(charge @ (OHMS / (1j * k) * correction.of_charge)).T
+            of_current = real_product(current, 1j * k * OHMS * correction.of_current).T
+            of_charge = real_product(charge, OHMS / (1j * k) * correction.of_charge).T
             for first in range(0, len(functions), _ROWS_AT_ONCE):
                 some = slice(first, first + _ROWS_AT_ONCE)
-                columns = slice(some.stop)  # the lower triangle needs no more
-                block = current[columns] @ of_current[:, some] + charge[columns] @ of_charge[:, some]
-                matrix[np.ix_(functions[some], functions[columns])] += block.T
+                # The lower triangle needs no later columns.
+                block = real_product(_first_rows(current, some.stop), of_current[:, some])
+                block += real_product(_first_rows(charge, some.stop), of_charge[:, some])
+                matrix[np.ix_(functions[some], functions[: some.stop])] += block.T
 
     def _projections_onto(self, mesh: Mesh) -> list[_Projection]:
         """As the bundles' own, but with the functions of this mesh, or of its coarse space, as `rows`."""
@@ -91,8 +92,8 @@ class ProximityTerm(Term):
             on_patches, charges = current.T @ coefficients[rows], charge.T @ coefficients[rows]
             for moments, hertz, k in zip(field.moments, table.hertz.tolist(), table.k.tolist(), strict=True):
                 correction = crowding.correction(hertz)
-                moments[rows] += current @ (1j * k * OHMS * (correction.of_current @ on_patches))
-                moments[rows] += charge @ (OHMS / (1j * k) * (correction.of_charge @ charges))
+                moments[rows] += real_product(current, 1j * k * OHMS * (correction.of_current @ on_patches))
+                moments[rows] += real_product(charge, OHMS / (1j * k) * (correction.of_charge @ charges))
 
     def _by_row(self, coefficients: NDArray) -> NDArray:
         by_row = np.zeros((self.mesh.row_starts[-1], coefficients.shape[1]), coefficients.dtype)
@@ -125,6 +126,10 @@ class ProximityTerm(Term):
                 lossy_part = -crowding.correction(node).of_current.imag
                 watts += weight * (on_patches.conj() * (lossy_part @ on_patches)).real.sum(axis=0)
         return OHMS * wavenumbers(hertz) * watts
+
+
+def _first_rows(matrix: csr_array, count: int) -> csr_array:
+    return matrix[:count] if count < matrix.shape[0] else matrix  # a slice would copy it
 
 
 def _interpolation(hertz: Reals) -> tuple[Reals, Reals]:

@@ -10,14 +10,16 @@ For charge, ρ differs from 1 only by a sleeve of insulation. For current it fal
 part is the proximity loss. Δ is symmetric, and adds to ∫∫ f g /R between the patches' polynomials.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import cholesky, solve_triangular
 
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._ground import Ground
-from halfwave.numerics._arrays import Complexes, Indices, Reals
+from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.solver.geometry._cross_section import CrossSection
 from halfwave.solver.proximity._integrals import CHARGE, CURRENT, coupling, index_starts
 from halfwave.solver.proximity._patches import Patches
@@ -45,28 +47,32 @@ class Crowding:
             section_of_patch
         ].T.copy()
         self._height = float(patches.pieces.start[:, 2].min() + outer.min())
-        self._direct = coupling(patches, outer, equivalent, 1.0)
-        near_ground = ground is not None and self._height < _FAR_FROM_GROUND * outer.max()
-        self._image = coupling(patches, outer, equivalent, -1.0) if near_ground else None
 
         starts = index_starts(patches)
         patch = np.repeat(np.arange(len(outer)), np.diff(starts))
         harmonic = ((np.arange(starts[-1]) - starts[patch]) // patches.terms + 1) // 2
-        self._means, self._harmonics = np.flatnonzero(harmonic == 0), np.flatnonzero(harmonic)
+        means, harmonics = np.flatnonzero(harmonic == 0), np.flatnonzero(harmonic)
+        order, self._mean_count = np.concatenate([means, harmonics]), len(means)
+
+        def means_first(image_sign: float) -> Reals:
+            return coupling(patches, outer, equivalent, image_sign).take(order, axis=1).take(order, axis=2)
+
+        near_ground = ground is not None and self._height < _FAR_FROM_GROUND * outer.max()
+        self._direct, self._image = means_first(1.0), means_first(-1.0) if near_ground else None
         # Where each harmonic's ρ is found in a table (cross-sections, harmonics).
-        self._response_index = section_of_patch[patch[self._harmonics]], harmonic[self._harmonics] - 1
+        self._response_index = section_of_patch[patch[harmonics]], harmonic[harmonics] - 1
         # Wires that have merged into one, as at the apex of a fan, share one answer to a field.
-        self._share = 1 / (1 + patches.merged[patch[self._harmonics]])
+        self._share = 1 / (1 + patches.merged[patch[harmonics]])
         self._continuous = _continuous_part(patches)
         self._keep_energy_positive()
         self._kept: dict[tuple[int, float], NDArray] = {}
 
     def _keep_energy_positive(self) -> None:
         """1 + T is positive for any wires that do not overlap. Where many do, weaken T until it is."""
-        block = np.ix_(self._harmonics, self._harmonics)
+        block = np.s_[self._mean_count :, self._mean_count :]
         matrices = [self._direct] if self._image is None else [self._direct, self._image]
         for kind in (CHARGE, CURRENT):
-            while not _is_positive(np.eye(len(self._harmonics)) + self._coupling(kind, 1.0)[block]):
+            while not _is_positive_with_one(self._coupling(kind, 1.0)[block]):
                 for matrix in matrices:
                     matrix[kind][block] *= _WEAKENING
 
@@ -88,7 +94,7 @@ class Crowding:
             ]
             response = np.array(table)[self._response_index] * self._share
             matrix = self._coupling(kind, self._soil_weights(hertz)[kind] if over_soil else 1.0)
-            kept = _eliminate(matrix, self._means, self._harmonics, response if lossy else response.real)
+            kept = _eliminate(matrix, self._mean_count, response if lossy else response.real)
             if kind == CHARGE:
                 kept = self._continuous @ kept @ self._continuous
             if len(self._kept) >= _FREQUENCIES_KEPT:
@@ -104,11 +110,18 @@ class Crowding:
         return (permittivity - 1) / (permittivity + 1), depths2 / (1 + depths2)
 
 
-def _eliminate(matrix: NDArray, means: Indices, harmonics: Indices, response: NDArray) -> NDArray:
-    drive = matrix[np.ix_(harmonics, means)]
-    system = response[:, None] * matrix[np.ix_(harmonics, harmonics)]
-    system[np.diag_indices(len(harmonics))] += 1
-    return matrix[np.ix_(means, means)] - drive.T @ np.linalg.solve(system, response[:, None] * drive)
+def _eliminate(matrix: NDArray, means: int, response: NDArray) -> NDArray:
+    """Δ, from a coupling whose first so many rows are the `means`. The system is made symmetric: 1 + √ρ T √ρ."""
+    root = np.sqrt(response)
+    drive, system = root[:, None] * matrix[means:, :means], root[:, None] * matrix[means:, means:]
+    system *= root
+    system[np.diag_indices(len(root))] += 1
+    if np.isrealobj(system):
+        with suppress(np.linalg.LinAlgError):  # it is positive, unless the soil's weight on an image spoils that
+            factor = cholesky(system, lower=True, check_finite=False)
+            half = solve_triangular(factor, drive, lower=True, check_finite=False)
+            return matrix[:means, :means] - half.T @ half
+    return matrix[:means, :means] - drive.T @ np.linalg.solve(system, drive)
 
 
 def _continuous_part(patches: Patches) -> Reals:
@@ -133,9 +146,12 @@ def _continuous_part(patches: Patches) -> Reals:
     return np.eye(value.size) - directions @ directions.T
 
 
-def _is_positive(matrix: Reals) -> bool:
+def _is_positive_with_one(matrix: Reals) -> bool:
+    """Whether 1 + `matrix` is positive. Mostly Gershgorin's bound on the eigenvalues settles that."""
+    if abs(matrix).sum(axis=1).max() < 1:
+        return True
     try:
-        np.linalg.cholesky(matrix)
+        np.linalg.cholesky(np.eye(len(matrix)) + matrix)
     except np.linalg.LinAlgError:
         return False
     return True

@@ -10,6 +10,7 @@ or over the last patch where the correction ends in mid-wire.
 """
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -113,11 +114,13 @@ def _cut_bundle(layout: Layout, close: CloseWires, bundle: Bundle, k: float) -> 
     continues = np.append(False, (chain[1:] == chain[:-1]) & (low[1:] == high[:-1]))
     joined = np.column_stack([continues, np.append(continues[1:], False)]).tolist()
     parts = [axes[number].pieces(cut.low, cut.high, ends) for (number, cut), ends in zip(cuts, joined, strict=True)]
+    pieces = Pieces(*map(np.array, zip(*(piece for part in parts for piece in part), strict=True)))
+    piece_starts = offsets(np.array([len(part) for part in parts]))
     return Patches(
-        pieces=Pieces(*map(np.concatenate, zip(*parts, strict=True))),
-        piece_starts=offsets(np.array([len(part.run) for part in parts])),
+        pieces=pieces,
+        piece_starts=piece_starts,
         length=high - low,
-        section=layout.wiring.run_section[[part.run[0] for part in parts]],
+        section=layout.wiring.run_section[pieces.run[piece_starts[:-1]]],
         continues=continues,
         smooth=continues & [cut.low not in axes[number].breaks for number, cut in cuts],
         harmonics=harmonics,
@@ -169,6 +172,7 @@ class _ChainAxis:
         offset = np.einsum("ijk,ik->ij", rows.offset, self._frame[own])
         self._offset = np.where(forward, offset, offset[:, ::-1])
         self._other_radius = close.outer_radius[rows.other]
+        self._winding = abs(np.angle(self._offset[:, 1] * self._offset[:, 0].conj()))  # radians, of each
 
     def cuts(self, landmarks: Reals, k: float) -> Iterator[_Cut]:
         bends = np.arccos(np.einsum("ij,ij->i", self._tangent[:-1], self._tangent[1:]).clip(-1, 1))
@@ -176,7 +180,7 @@ class _ChainAxis:
         for low, high in pairwise(self.breaks):
             turning = bends[(self._s[1:-1] > low) & (self._s[1:-1] < high)].sum()
             count = math.ceil(max(k * (high - low) / _LONGEST_PHASE, turning / _MOST_TURNING, 1))
-            for start, end in pairwise(np.linspace(low, high, count + 1).tolist()):
+            for start, end in pairwise([*(low + n * ((high - low) / count) for n in range(count)), high]):
                 yield from self._halved_until_smooth(start, end)
 
     def _breaks(self, landmarks: Reals) -> list[float]:
@@ -197,64 +201,73 @@ class _ChainAxis:
         rows = np.flatnonzero((self._abreast[:, 0] < high) & (self._abreast[:, 1] > low))
         if not len(rows):
             return
-        distance, other = self._distances(rows, low + (high - low) * _SAMPLES), self._other_radius[rows]
+        samples, other = low + (high - low) * _SAMPLES[:, None], self._other_radius[rows]
+        distance, abreast = self._distances(rows, samples)
         larger, contact = np.maximum(self._radius, other), self._radius + other
-        radii = (np.maximum(distance, CLEAR_OF_OVERLAP[0] * contact) / larger).min(
-            axis=1
-        )  # to the nearest neighbour
-        capped = np.minimum(radii, CROWDING_RADII[0])
-        nearest = max(float(distance.min()), self._radius)
-        uneven = (
-            capped.max() > _MOST_DISTANCE_RATIO * capped.min()
-            or self._twist(rows, distance, low, high) > _MOST_TWIST
-        )
-        if uneven and high - low > 2 * _SHORTEST * nearest:
+        # From each sample to its nearest neighbour, and from each neighbour to its nearest sample.
+        radii = (np.maximum(distance, CLEAR_OF_OVERLAP[0] * contact) / larger).min(axis=1).tolist()
+        least = distance.min(axis=0)
+        nearest = max(float(least.min()), self._radius)
+        if high - low > 2 * _SHORTEST * nearest and (
+            min(max(radii), CROWDING_RADII[0]) > _MOST_DISTANCE_RATIO * min(radii)
+            or self._twists(rows, least, low, high)
+        ):
             yield from self._halved_until_smooth(low, (low + high) / 2)
             yield from self._halved_until_smooth((low + high) / 2, high)
-            return
-        weight = fade(radii.min(), CROWDING_RADII)
-        samples = low + (high - low) * _SAMPLES[:, None]
-        abreast = (self._abreast[rows, 0] <= samples) & (samples < self._abreast[rows, 1])
-        merged = (abreast * np.maximum(1 - distance / contact, 0)).sum(axis=1).mean()
-        yield _Cut(low, high, float(weight), _harmonic_decay(distance.min(axis=0), self._radius, other), merged)
+        elif min(radii) < CROWDING_RADII[0]:
+            merged = (abreast * np.maximum(1 - distance / contact, 0)).sum() / len(samples)
+            weight = float(fade(min(radii), CROWDING_RADII))
+            yield _Cut(low, high, weight, _harmonic_decay(least, self._radius, other), merged)
 
-    def _distances(self, rows: Indices, s: Reals) -> Reals:
-        """(places, rows): to each neighbour, continued along its own line beyond where it lies abreast."""
+    def _distances(self, rows: Indices, s: Reals) -> tuple[Reals, Flags]:
+        """(places, rows) each: from `s` (places, 1) to each neighbour, and whether that lies abreast there.
+
+        Beyond where it does, a neighbour is continued along its own line.
+        """
         (start, end), offset = self._abreast[rows].T, self._offset[rows]
-        abreast = s[:, None].clip(start, end)
-        across = offset[:, 0] + (offset[:, 1] - offset[:, 0]) * (abreast - start) / np.maximum(end - start, 1e-300)
-        return np.hypot(abs(across), s[:, None] - abreast)
+        within = np.minimum(np.maximum(s, start), end)
+        across = offset[:, 0] + (offset[:, 1] - offset[:, 0]) * (within - start) / np.maximum(end - start, 1e-300)
+        return np.hypot(abs(across), s - within), (start <= s) & (s < end)
 
-    def _twist(self, rows: Indices, distance: Reals, low: float, high: float) -> float:
-        """The radians through which the nearest neighbours wind round this length, as in a twisted pair."""
+    def _twists(self, rows: Indices, distance: Reals, low: float, high: float) -> bool:
+        """Whether the nearest neighbours wind too far round this length, as in a twisted pair."""
+        if self._winding[rows].sum() <= _MOST_TWIST:
+            return False
         (start, end), offset = self._abreast[rows].T, self._offset[rows]
         share = (end.clip(low, high) - start.clip(low, high)) / np.maximum(end - start, 1e-300)
-        nearest = np.minimum(abs(offset).min(axis=1), distance.min(axis=0))
-        angles = abs(np.angle(offset[:, 1] * offset[:, 0].conj()))
-        return float((share * angles)[nearest < 1.2 * nearest.min()].sum())
+        nearest = np.minimum(abs(offset).min(axis=1), distance)
+        return bool((share * self._winding[rows])[nearest < 1.2 * nearest.min()].sum() > _MOST_TWIST)
 
-    def pieces(self, low: float, high: float, joined: list[bool]) -> Pieces:
-        """Of one patch. `joined` says for each of its ends whether another patch goes on from there."""
-        at_chain_end, length = np.array([low == 0, high == self._s[-1]]), high - low
-        free = joined | (at_chain_end & self._tips)
+    def pieces(self, low: float, high: float, joined: list[bool]) -> list[tuple]:
+        """A row of `Pieces` for each piece of one patch. `joined` says if another patch goes on from each end."""
+        corners, length = self._s.tolist(), high - low
+        knots, taper = self._taper(low, high, joined)
+        edges = sorted({*corners[bisect_right(corners, low) : bisect_left(corners, high)], *knots})
+        tapers = np.interp(edges, knots, taper).tolist()
+        rows = []
+        for (s0, s1), taper_at_ends in zip(pairwise(edges), pairwise(tapers), strict=True):
+            if s1 - s0 <= 1e-12 * length:
+                continue
+            own = bisect_left(corners, (s0 + s1) / 2) - 1
+            start = self.corners[own] + (s0 - corners[own]) * self._tangent[own]
+            x = 2 * (s0 - low) / length - 1, 2 * (s1 - low) / length - 1
+            t0, t1 = (s0 - corners[own]) / self._length[own], (s1 - corners[own]) / self._length[own]
+            fractions = (t0, t1) if self._forward[own] else (1 - t0, 1 - t1)
+            rows.append(
+                (start, self._tangent[own], s1 - s0, self._frame[own], x, self.runs[own], fractions, taper_at_ends)
+            )
+        return rows
+
+    def _taper(self, low: float, high: float, joined: list[bool]) -> tuple[list[float], list[float]]:
+        """Four places along a patch, and the share of the charge that is counted at each."""
+        at_chain_end, length = (low == 0, high == self._s[-1]), high - low
+        free = [joined[end] or (at_chain_end[end] and self._tips[end]) for end in range(2)]
         # The mesh can follow a steep taper only at a node, where it is graded.
-        ramps = np.where(at_chain_end, min(self._radius, length / 3), length) * ~free
-        ramps /= max(1, ramps.sum() / length)
-        knots, taper = [low, low + ramps[0], high - ramps[1], high], [float(free[0]), 1.0, 1.0, float(free[1])]
-        edges = np.unique(np.append(self._s, knots).clip(low, high))
-        s = np.column_stack([edges[:-1], edges[1:]])[np.diff(edges) > 1e-12 * length]
-        own = np.searchsorted(self._s, s.mean(axis=1)) - 1
-        share = (s - self._s[own, None]) / self._length[own, None]
-        return Pieces(
-            start=self.corners[own] + (s[:, :1] - self._s[own, None]) * self._tangent[own],
-            tangent=self._tangent[own],
-            length=s[:, 1] - s[:, 0],
-            frame=self._frame[own],
-            x=2 * (s - low) / (high - low) - 1,
-            run=self.runs[own],
-            fractions=np.where(self._forward[own, None], share, 1 - share),
-            taper=np.interp(s, knots, taper),
-        )
+        steep = min(self._radius, length / 3)
+        ramps = [0.0 if free[end] else steep if at_chain_end[end] else length for end in range(2)]
+        excess = max(1, sum(ramps) / length)
+        knots = [low, min(low + ramps[0] / excess, high), max(high - ramps[1] / excess, low), high]
+        return knots, [float(free[0]), 1.0, 1.0, float(free[1])]
 
 
 def _harmonic_decay(distance: Reals, radius: float, other_radius: Reals) -> float:

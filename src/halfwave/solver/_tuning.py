@@ -107,6 +107,8 @@ GENEROUS_WAVE_MARGIN = 12.0
 WAVE_MARGIN = 4.0
 # speed. A small mesh is graded from the start at corners of more than this sharpness.
 SHARP_CORNER = 0.1
+# speed. With up to so many gaps, it is graded at the edges of those of loads as well as of ports.
+FEW_GAPS = 8
 # speed. A large mesh is finer within this many radians of a port, where most of the error arises.
 NEAR_PORT_PHASE = 10.0
 

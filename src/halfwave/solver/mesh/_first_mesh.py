@@ -41,6 +41,8 @@ def first_mesh(layout: Layout, k: float, tolerance: float, *, wide_sweep: bool =
 
     small = _TYPICAL_ORDER * (counts.sum() + layout.span_tips.sum()) < tuning.SMALL_MESH
     plain_dipole = len(counts) <= 3 and layout.span_tips.sum() <= 2 and not wide_sweep
+    gap_spans = np.flatnonzero(layout.gap_fields.any(axis=0))
+    few_gaps = layout.gap_count <= tuning.FEW_GAPS
     if not small:
         allowed[_near_ports(layout, port_spans, k)] /= tuning.GAIN_PER_LEVEL
         levels[port_spans] = np.maximum(levels[port_spans], 1)
@@ -48,8 +50,12 @@ def first_mesh(layout: Layout, k: float, tolerance: float, *, wide_sweep: bool =
         levels = levels.clip(0, 1)
     else:
         allowed /= tuning.GAIN_PER_LEVEL
-        levels = np.maximum(levels, _levels_at_ports_and_corners(layout, port_spans, length))
-    levels = np.where(layout.span_tips, _levels_at_tips(allowed)[:, None], levels)
+        levels = np.maximum(
+            levels, _levels_at_gaps_and_corners(layout, gap_spans if few_gaps else port_spans, length)
+        )
+    # Nearly all of a dipole's error is at its tips.
+    at_tips = _levels_at_tips(allowed / tuning.GAIN_PER_LEVEL if small and plain_dipole else allowed)
+    levels = np.where(layout.span_tips, at_tips[:, None], levels)
     if layout.has_buried:
         levels = np.maximum(levels, _levels_for_soil(layout, fastest * length))
 
@@ -91,11 +97,12 @@ def _levels_towards_neighbours(layout: Layout, length: Reals) -> Indices:
     return np.log10(length[:, None] / finest[layout.span_nodes]).round().clip(0, MOST_LEVELS).astype(np.int64)
 
 
-def _levels_at_ports_and_corners(layout: Layout, port_spans: Indices, length: Reals) -> Indices:
-    """(spans, 2): up to two levels, down to the width of a default gap, at a port's edges and at sharp corners."""
-    at_port = np.isin(layout.span_nodes, layout.span_nodes[port_spans])
+def _levels_at_gaps_and_corners(layout: Layout, gap_spans: Indices, length: Reals) -> Indices:
+    """(spans, 2): up to two levels, down to the width of a default gap, at a gap's edges and at sharp corners."""
+    at_gap = np.zeros(len(layout.degree), bool)
+    at_gap[layout.span_nodes[gap_spans]] = True
     decades = np.log10(length / (DEFAULT_GAP_RADII * layout.span_radius)).round().clip(0, 2).astype(np.int64)
-    return (at_port | (layout.sharpness > tuning.SHARP_CORNER)) * decades[:, None]
+    return (at_gap[layout.span_nodes] | (layout.sharpness > tuning.SHARP_CORNER)) * decades[:, None]
 
 
 def _levels_at_tips(allowed: Reals) -> Indices:

@@ -17,6 +17,7 @@ _THREADED_MULTIPLICATIONS = 50_000_000
 _lock = threading.Lock()
 _wishes: list[int] = []  # of every solve under way, in any thread: the setting is the whole process's
 _original: list[int] = []
+_present: list[int] = []
 
 
 @cache
@@ -30,7 +31,7 @@ def blas_threads(*, many: bool) -> Iterator[None]:
     wish = usable_cores() if many else 1
     with _lock:
         if not _wishes:
-            _original[:] = [library.num_threads or 1 for library in _libraries()]
+            _original[:] = _present[:] = [library.num_threads or 1 for library in _libraries()]
         _wishes.append(wish)
         _apply()
     try:
@@ -50,5 +51,8 @@ def threaded_product(left: NDArray, right: NDArray) -> NDArray:
 
 
 def _apply() -> None:
-    for library, original in zip(_libraries(), _original, strict=True):
-        library.set_num_threads(min(original, max(_wishes, default=original)))
+    for index, (library, original) in enumerate(zip(_libraries(), _original, strict=True)):
+        wanted = min(original, max(_wishes, default=original))
+        if wanted != _present[index]:
+            library.set_num_threads(wanted)
+            _present[index] = wanted

@@ -46,7 +46,7 @@ def check_antenna(antenna: Antenna, frequency: ArrayLike, *, source: Point | Non
     """
     check.instance("antenna", antenna, Antenna)
     given = check.frequencies(frequency)
-    hertz, rows = np.unique(given, return_inverse=True)
+    hertz = np.unique(given) if given.size > 1 else given.ravel()
     warnings = size_warnings(antenna, hertz[0], hertz[-1])
 
     # Every piece that is not in line with the next is an unknown, and joining a great many takes time.
@@ -59,7 +59,7 @@ def check_antenna(antenna: Antenna, frequency: ArrayLike, *, source: Point | Non
     require_room(antenna, k, fewest_unknowns(layout, k))
     warnings += layout_warnings(layout, (hertz[0], hertz[-1]))
     warnings += crowding_warnings(layout, k)
-    return CheckedAntenna(layout, hertz, rows.reshape(given.shape), one_of_each_kind(warnings))
+    return CheckedAntenna(layout, hertz, np.asarray(hertz.searchsorted(given)), one_of_each_kind(warnings))
 
 
 def rehearse_wires(checked: CheckedAntenna, tolerance: float) -> tuple[Reals, Complexes]:

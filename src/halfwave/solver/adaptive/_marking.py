@@ -53,7 +53,10 @@ def errors_by_zone(mesh: Mesh, indicators: Reals, at_end: Reals) -> Reals:
 
     # A singularity can lie only at an end that faces the span's end, rather than another main element.
     main = mesh.zone == WAVE
-    faces_span_end = (mesh.at_span_end | ~np.column_stack([np.roll(main, 1), np.roll(main, -1)])) & main[:, None]
+    faces_span_end = mesh.at_span_end.copy()
+    faces_span_end[1:, 0] |= ~main[:-1]
+    faces_span_end[:-1, 1] |= ~main[1:]
+    faces_span_end &= main[:, None]
     towards_ends = np.stack([singular * (1 - at_end), singular * at_end], axis=2) * faces_span_end
     in_own_zone = total[..., None] * (mesh.zone[:, None] == range(ZONES))
     span_starts = np.flatnonzero(mesh.at_span_end[:, 0])

@@ -86,6 +86,11 @@ def _suspect_pairs(wiring: Wiring) -> list[_ClosePair]:
     near = wiring.approaches
     i, j = near.first, near.second
     distance = near.distance.min(axis=1)
+    neighbours = (wiring.piece_nodes[i][:, :, None] == wiring.piece_nodes[j][:, None, :]).any(axis=(1, 2))
+    within_reach = distance < wiring.piece_reach[i] + wiring.piece_reach[j]
+    if not (wiring.overlapping | (within_reach & ~neighbours)).any():
+        return []
+
     # Parallel pieces are closest all along their shared length. Take its middle, away from any joints at its ends.
     tied = near.distance <= (1 + _TIED) * distance[:, None]
     on_i, on_j = (
@@ -96,23 +101,17 @@ def _suspect_pairs(wiring: Wiring) -> list[_ClosePair]:
     along_i = wiring.piece_along[i, 0] + on_i * wiring.piece_length[i]
     along_j = wiring.piece_along[j, 0] + on_j * wiring.piece_length[j]
 
-    neighbours = (wiring.piece_nodes[i][:, :, None] == wiring.piece_nodes[j][:, None, :]).any(axis=(1, 2))
-    within_reach = distance < wiring.piece_reach[i] + wiring.piece_reach[j]
     apart_on_wire = (wire_i != wire_j) | (abs(along_i - along_j) > _DETOUR_ON_ONE_WIRE * distance)
     close = within_reach & apart_on_wire & ~neighbours & ~wiring.overlapping
     radii = wiring.piece_radius[i] + wiring.piece_radius[j]
     closest_first = np.flatnonzero(close)[np.argsort((distance / radii)[close], kind="stable")]
-    suspects = np.concatenate([np.flatnonzero(wiring.overlapping), closest_first])
-    return [
-        _ClosePair(
-            (int(wire_i[pair]), int(wire_j[pair])),
-            (along_i[pair], along_j[pair]),
-            distance[pair],
-            radii[pair],
-            wiring.overlapping[pair],
-        )
-        for pair in suspects[:_MOST_EXAMINED].tolist()
-    ]
+    suspects = np.concatenate([np.flatnonzero(wiring.overlapping), closest_first])[:_MOST_EXAMINED]
+
+    def listed(column: np.ndarray) -> list:
+        return column[suspects].tolist()
+
+    wires, along = (zip(listed(a), listed(b), strict=True) for a, b in ((wire_i, wire_j), (along_i, along_j)))
+    return list(map(_ClosePair, wires, along, listed(distance), listed(radii), listed(wiring.overlapping)))
 
 
 def _pair_warning(wiring: Wiring, pair: _ClosePair, *, at_tip: bool) -> Diagnostic | None:

@@ -47,7 +47,7 @@ def _balance_warnings(solution: Solution, least_sure: int) -> list[Diagnostic]:
         return [Diagnostic("no-input-power", text)]
     if solution._over_soil and ground is not None and (ground._mirrors_currents or ground.second_medium):
         return []  # the currents and the far field see different grounds, so no balance holds
-    rows = np.unique([0, least_sure, len(hertz) - 1])
+    rows = np.array(sorted({0, least_sure, len(hertz) - 1}))
     balance = solution._balance(rows)
     # Soil takes a share that is not integrated, so there only a surplus shows a fault.
     beyond = balance - 1 - _SOIL_BALANCE_SLACK if solution._over_soil else abs(balance - 1) - _BALANCE_SLACK

@@ -79,11 +79,15 @@ class Result:
 
     def _locate(self, row: int) -> tuple[SolvedCurrents, int]:
         """The band that holds a row, and the row's place in it."""
-        band = int(np.searchsorted(self._band_starts, row, "right")) - 1
+        band = int(self._band_starts.searchsorted(row, "right")) - 1
         return self._bands[band], row - int(self._band_starts[band])
 
     def _gather(self, rows: Indices, measure: Callable[[SolvedCurrents, Indices], NDArray]) -> NDArray:
         """`measure`, whose first axis is the frequency, for rows of any shape; a few at a time, to bound memory."""
+        if np.size(rows) == 1:
+            band, place = self._locate(rows.item())
+            with blas_threads(many=False):
+                return measure(band, np.array([place]))[np.zeros_like(rows)]
         distinct, back = np.unique(rows, return_inverse=True)
         found = []
         with blas_threads(many=False):

@@ -132,12 +132,12 @@ class Solution(Result):
     @property
     def impedance(self) -> Complexes:
         """Ohms."""
-        return self._port(0).impedance
+        return self._voltages[self._rows, 0] / self._currents[self._rows, 0]
 
     @property
     def error(self) -> Reals:
         """Ohms. Covers the mesh and the sweep, not the thin-wire model or the soil."""
-        return self._port(0).error
+        return self._errors[self._rows, 0]
 
     @property
     def reflection(self) -> Complexes:
@@ -203,9 +203,9 @@ class Solution(Result):
                 peaks=peaks,
                 announced=self._announced,
             )
-            return np.stack([radiated, radiated * np.nan if peak is None else peak], axis=1)
+            return np.array([radiated, radiated * np.nan if peak is None else peak]).T
 
-        wanted = np.unique(rows)
+        wanted = np.ravel(rows)
         missing = wanted[np.isnan((self._peak if peaks else self._radiated)[wanted])]
         if len(missing):
             self._radiated[missing], self._peak[missing] = self._gather(missing, measure).T
@@ -216,9 +216,8 @@ class Solution(Result):
 
     def _budget(self, rows: Indices) -> PowerBudget:
         self._integrate_far_field(rows, peaks=False)
-        conductor, loads = np.moveaxis(
-            self._gather(rows, lambda band, places: np.stack(band.dissipated(places), 1)), -1, 0
-        )
+        dissipated = self._gather(rows, lambda band, places: np.array(band.dissipated(places)).T)
+        conductor, loads = dissipated[..., 0][()], dissipated[..., 1][()]
         given, radiated, lines = self._input[rows], self._radiated[rows], self._circuit_loss[rows]
         soil = (given - radiated - conductor - loads - lines) if self._over_soil else 0 * given
         return PowerBudget(given, radiated, conductor, loads, lines, soil)

@@ -101,6 +101,15 @@ def test_a_cliff_reflects_each_ray_from_the_side_where_it_lands():
         assert field(source, ground, 70, 180) == approx(beyond[:, 1] if circular else field(source, SOIL, 70, 180))
 
 
+@pytest.mark.parametrize("ground", ZONED)
+def test_a_source_on_the_axis_of_a_zoned_ground_radiates_as_one_just_beside_it(ground):
+    def watts(position):
+        source = elements(position, X + 1j * Y + Z)
+        return power_and_peak(source.positions, source.electric[None], [FREQUENCY], ground, peaks=False)[0]
+
+    assert watts(0.9 * Z) == approx(watts(0.9 * Z + 1e-9 * X), rel=1e-6)
+
+
 def test_a_dense_screen_is_a_perfect_ground_as_far_as_it_reaches():
     source, ground = elements(0.9 * Z, X + Y + Z), hw.Ground(SOIL.soil, screen=hw.RadialScreen(1_000_000, 2, 1e-6))
     assert field(source, ground, 60, 10) == approx(field(source, hw.PERFECT_GROUND, 60, 10), rel=1e-3)

@@ -121,6 +121,7 @@ class PointRadiator(Radiator):
             self._uniform_soil, self.grazing = soil, grazing_angle(soil)
             self._terms *= 2  # the direct ray and the reflected one
             return
+        self.jumps_on_rings = not self.positions[:, :2].any() and (second is None or second.circular)
         second_soil = soil if second is None else relative_impedance(second.soil, frequencies)
         x, y, _ = self._centre.tolist()
         self._zoned_ground = ZonedGround(ground_zones(ground.screen, second), soil, second_soil, x, y)

@@ -46,6 +46,8 @@ class Radiator(ABC):
     grazing = 1.0
     # Whether the pattern may jump, as at the edge of a cliff.
     discontinuous = False
+    # Whether any such jumps lie on circles round the z axis, so that a ring of directions crosses none.
+    jumps_on_rings = False
     # The most directions that one grid may hold at one frequency.
     most_directions = 4_000_000
     # The codes of the warnings about sampling that the user has had already.

@@ -127,7 +127,8 @@ def _cheapest(radiator: Radiator, digits: float) -> tuple[float, SourceBounds]:
     """The fewest directions that will do, and the bounds about the axis that needs so few."""
     choices = radiator.bounds
     if radiator.discontinuous:
-        choices = (SourceBounds(choices[0].size + _JUMP_SIZE, choices[0].breadth + _JUMP_SIZE / 3),)
+        around = 0.0 if radiator.jumps_on_rings else _JUMP_SIZE / 3
+        choices = (SourceBounds(choices[0].size + _JUMP_SIZE, choices[0].breadth + around),)
     return min(((_directions_needed(one, radiator, digits), one) for one in choices), key=lambda pair: pair[0])
 
 

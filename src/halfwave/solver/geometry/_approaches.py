@@ -27,6 +27,7 @@ from halfwave.solver.geometry._wiring import Wiring
 
 _SOURCE_APPROACH = 0.25  # the same for a current element, whose field is all that excites the run (honesty)
 _MOST_GAPS = 32  # whose edges are looked for beside other runs (speed)
+_EDGES_AT_ONCE = 16  # (memory)
 _MOST_CUTS = 12  # on one run, counting its ends; the closest approaches come first (speed)
 
 _TO_SECOND = [FIRST_START, FIRST_END, AXIS_TO_AXIS]
@@ -48,10 +49,10 @@ class _RunAxes(NamedTuple):
         return cls(start, end, wiring.run_length, radius)
 
     def nearest(self, point: Reals) -> tuple[Reals, Reals]:
-        """The fraction of each run that is nearest to a point, and its distance."""
-        vector = self.end - self.start
-        t = np.clip(np.einsum("ij,ij->i", point - self.start, vector) / self.length**2, 0, 1)
-        return t, np.linalg.norm(self.start + t[:, None] * vector - point, axis=1)
+        """(..., runs) each: the fraction of each run that is nearest to a point (..., 3), and its distance."""
+        vector, offset = self.end - self.start, point[..., None, :] - self.start
+        t = ((offset * vector).sum(axis=-1) / self.length**2).clip(0.0, 1.0)
+        return t, np.linalg.norm(t[..., None] * vector - offset, axis=-1)
 
 
 class _Disturbances(NamedTuple):
@@ -117,12 +118,12 @@ def _by_other_runs(near: Approaches) -> list[_Disturbances]:
 
 def _by_gap_edges(runs: _RunAxes, gaps: list[list[Interval]]) -> list[_Disturbances]:
     """The charge that gathers at a gap's edges acts on the neighbouring runs too."""
+    edges = [(run, t) for intervals in gaps for run, *both in intervals for t in both]
     found = []
-    for intervals in gaps:
-        for own, *edges in intervals:
-            for edge in edges:
-                t, distance = runs.nearest(runs.start[own] + edge * (runs.end[own] - runs.start[own]))
-                close = distance < tuning.CLOSE_APPROACH * runs.length
-                close[own] = False
-                found.append(_Disturbances(np.flatnonzero(close), t[close], distance[close]))
+    for first in range(0, len(edges), _EDGES_AT_ONCE):
+        own, along = map(np.array, zip(*edges[first : first + _EDGES_AT_ONCE], strict=True))
+        t, distance = runs.nearest(runs.start[own] + along[:, None] * (runs.end[own] - runs.start[own]))
+        close = distance < tuning.CLOSE_APPROACH * runs.length
+        close[np.arange(len(own)), own] = False
+        found.append(_Disturbances(close.nonzero()[1], t[close], distance[close]))
     return found

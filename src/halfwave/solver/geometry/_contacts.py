@@ -39,8 +39,8 @@ def close_pairs(start: Reals, end: Reals, reach: Reals) -> Approaches:
     pp, qq, pq, pw, qw = (np.einsum("ij,ij->i", *pair) for pair in ((p, p), (q, q), (p, q), (p, w), (q, w)))
     zero, one = np.zeros_like(pp), np.ones_like(pp)
     _, v_axis, u_axis = closest_approach(pp, qq, pq, pw, qw, 0.0)
-    u = np.stack([zero, one, -pw / pp, (pq - pw) / pp, u_axis], 1).clip(0, 1)
-    v = np.stack([qw / qq, (qw + pq) / qq, zero, one, v_axis], 1).clip(0, 1)
+    u = np.array([zero, one, -pw / pp, (pq - pw) / pp, u_axis]).T.clip(0.0, 1.0)
+    v = np.array([qw / qq, (qw + pq) / qq, zero, one, v_axis]).T.clip(0.0, 1.0)
     between = w[:, None] + u[..., None] * p[:, None] - v[..., None] * q[:, None]
     return Approaches(first, second, u, v, np.sqrt(np.einsum("ijk,ijk->ij", between, between)))
 

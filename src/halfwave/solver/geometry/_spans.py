@@ -29,7 +29,7 @@ def cut_into_spans(wiring: Wiring, cuts: RunCuts) -> SpanGraph:
 
     # Every span starts as its whole run, which is right for the runs without cuts.
     span_run = np.repeat(np.arange(len(counts)), counts)
-    fractions = np.tile([0.0, 1.0], (len(span_run), 1))
+    fractions = np.full((len(span_run), 2), (0.0, 1.0))
     nodes = wiring.run_nodes[span_run]
     node_count = len(wiring.nodes)
     for run, places in cuts.fractions.items():

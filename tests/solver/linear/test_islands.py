@@ -11,6 +11,7 @@ from random_antennas import FREQUENCY
 import halfwave as hw
 from halfwave.solver import _tuning as tuning
 from halfwave.solver.adaptive import _islands
+from halfwave.solver.adaptive._discretisation import WireDiscretisation
 from halfwave.solver.linear import _island_solver
 from halfwave.solver.linear._island_solver import IslandSolver, _symmetric_root
 
@@ -60,6 +61,7 @@ def island_solves(monkeypatch):
 @pytest.fixture
 def both_ways(monkeypatch, island_solves):
     def run(job):
+        monkeypatch.setattr(WireDiscretisation, "graded_for_array", lambda mesh, *given: mesh)  # one mesh for both
         monkeypatch.setattr(tuning, "ISLANDS_FROM", math.inf)
         as_one = job()
         assert not island_solves

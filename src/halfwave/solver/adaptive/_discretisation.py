@@ -1,8 +1,11 @@
 """What the adaptive loop knows of the functions that it refines. Wires are the one kind so far."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol, Self
+
+import numpy as np
 
 from halfwave.numerics._arrays import Reals
 from halfwave.solver import _tuning as tuning
@@ -12,6 +15,7 @@ from halfwave.solver.linear._response import Response
 from halfwave.solver.matrix._operator import Operator
 from halfwave.solver.mesh._coarse_space import coarse_unknowns
 from halfwave.solver.mesh._mesh import Mesh
+from halfwave.solver.mesh._plan import MOST_LEVELS, MeshPlan
 from halfwave.solver.mesh._refinement import refined
 
 if TYPE_CHECKING:
@@ -71,6 +75,21 @@ class WireDiscretisation:
             self.couplings[k, accuracy] = island_coupling(self.mesh.layout, k, accuracy)
         coupling = self.couplings[k, accuracy]
         return coupling if coupling and pays(coupling, self.mesh, k) else None
+
+    def graded_for_array(self, k: float, accuracy: float) -> "WireDiscretisation":
+        """A first mesh with finer tips if it has many feeds and is solved by islands, where those cost little.
+
+        The errors of all the driven elements add up at each feed, and its active resistance may be small.
+        """
+        layout, plan = self.mesh.layout, self.mesh.plan
+        more = int(math.log(max(len(layout.antenna.feeds), 1), tuning.GAIN_PER_LEVEL))
+        if self.frozen or not more or self.unknowns < tuning.ISLANDS_FROM:
+            return self
+        levels = np.minimum(plan.levels + more * layout.span_tips, MOST_LEVELS)
+        finer = WireDiscretisation(
+            Mesh(layout, MeshPlan(plan.element_count, plan.order, levels)), couplings=self.couplings
+        )
+        return finer if finer._island_coupling(k, accuracy) else self
 
     def operator(self, highest_k: float, accuracy: float, report_progress: Callable[[], None]) -> Operator:
         if self.mesh.layout.has_buried:

@@ -62,7 +62,7 @@ class AdaptiveSolver(Generic[Answer]):
                 frozen, self._loop.accuracy = frozen_at(band[-1])
             wide_sweep = len(band) > _FEW_FREQUENCIES and band[-1] > _WIDE_SWEEP * band[0]
             mesh = frozen or first_mesh(layout, k, self._tolerance, wide_sweep=wide_sweep)
-            functions = WireDiscretisation(mesh, frozen=frozen is not None)
+            functions = WireDiscretisation(mesh, frozen=frozen is not None).graded_for_array(k, self._loop.accuracy)
             unknowns = functions.factorised_unknowns(k, self._loop.accuracy)
             require_room(layout.antenna, k, unknowns)
             self._loop.set_budget(unknowns)

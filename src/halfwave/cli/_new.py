@@ -172,7 +172,7 @@ def _model_file(model: "Model") -> str:
     for diagnostic in diagnostics:
         if diagnostic.code != "gaps-fixed":  # a real gap does not grow with its wire
             console.warn(diagnostic.text)
-    return re.sub(r" \(line \d+\)", "", text)
+    return re.sub(r" \(line \d+\)|(?<=\()line \d+, ", "", text)
 
 
 def _harmonics(model: "Model") -> dict[str, Any]:

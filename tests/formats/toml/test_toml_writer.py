@@ -111,10 +111,11 @@ def test_tune_writes_a_resonant_file(tmp_path, name):
 
 
 def test_new_writes_the_antenna_of_its_deck(tmp_path, capsys):
-    run("new", "dipole", "-f", "14.1MHz", "-o", str(tmp_path / "a.toml"), "--json")
+    run("new", "ground-plane", "-f", "14.1MHz", "-o", str(tmp_path / "a.toml"), "--json")
     deck, model = hw.load_text(json.loads(capsys.readouterr().out)["deck"]), hw.load(tmp_path / "a.toml")
     assert model.text.startswith("format = 1")
     assert model.parameters == deck.parameters
+    assert not any("line" in wire.name for wire in model.antenna.wires)
     np.testing.assert_allclose(points(model), points(deck))
 
 

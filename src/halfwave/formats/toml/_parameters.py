@@ -13,7 +13,7 @@ from halfwave.formats.toml._quantities import IS_WAVELENGTH
 from halfwave.formats.toml._reader import read_cases, with_parameters_read
 from halfwave.model import _checks as check
 from halfwave.model._errors import HalfwaveError
-from halfwave.model._units import INCH
+from halfwave.model._units import parse_length
 
 _UNIT_AT_END = re.compile(r"(?<=[\d.])\s*([^\d\s.]+)\s*$").search
 _FEET_AND_INCHES = re.compile(
@@ -112,7 +112,7 @@ class FileParameters:
         if lone is None or lone.unit in ("", "awg", "dbm", "dbw"):
             return None
         if _FEET_AND_INCHES(written.strip()):
-            return WrittenUnit("ft", "ft", 12 * INCH)
+            return WrittenUnit("ft", "ft", parse_length("1ft"))
         found = _UNIT_AT_END(written)
         return found and WrittenUnit(found[1], found[0].rstrip(), self._scope.value("1" + found[1]).number)
 

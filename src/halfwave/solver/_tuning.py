@@ -165,6 +165,8 @@ CHEAP_SOLVE = 400
 WIDEST_BAND = 6.0
 # speed. Above this many unknowns a band is previewed at two frequencies.
 PREVIEW_BY_POINTS_FROM = 300
+# speed. Over soil, a sweep of up to so many nodes is not previewed so, if its first mesh is generous.
+UNPREVIEWED_NODES = 10
 # speed. With this many tips a smaller mesh is previewed by a sweep, whose tolerance is this many times looser.
 PREVIEW_BY_SWEEP_TIPS = 10
 PREVIEW_ROUGHNESS = 30.0

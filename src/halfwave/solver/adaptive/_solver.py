@@ -14,7 +14,7 @@ from halfwave.solver.adaptive._trial import Answer, Excitation, Trials
 from halfwave.solver.geometry._layout import Layout
 from halfwave.solver.linear._solvers import require_room
 from halfwave.solver.linear._sweep import MOST_NODES, BandTooWide, FastSweep, nodes_needed
-from halfwave.solver.mesh._first_mesh import first_mesh
+from halfwave.solver.mesh._first_mesh import first_mesh, is_generous
 from halfwave.solver.mesh._mesh import Mesh
 
 _FEW_FREQUENCIES = 4  # so many are not a sweep
@@ -113,10 +113,20 @@ class AdaptiveSolver(Generic[Answer]):
         if swept and self._layout.has_buried and functions.unknowns < tuning.SMALL_MESH:
             return functions  # here a preview costs much of a round, and a generous first mesh seldom falls short
         if functions.unknowns > tuning.PREVIEW_BY_POINTS_FROM or not swept:
+            if swept and self._is_preview_wasted(hertz):
+                return functions
             return self._loop.converge(functions, hertz[[len(hertz) // 4, -1]], 0, preview=True)[0]
         if self._layout.span_tips.sum() >= tuning.PREVIEW_BY_SWEEP_TIPS:
             return self._previewed_by_sweep(functions, hertz)
         return functions
+
+    def _is_preview_wasted(self, hertz: Reals) -> bool:
+        """Over soil, two solves cost much of a sweep of few nodes, and a generous first mesh seldom falls short."""
+        layout, ground = self._layout, self._layout.antenna.ground
+        if ground is None or ground._mirrors_currents:
+            return False
+        few_nodes = nodes_needed(layout, hertz, self._tolerance) <= tuning.UNPREVIEWED_NODES
+        return few_nodes and is_generous(layout, wavenumbers(hertz)[-1])
 
     def _previewed_by_sweep(self, functions: Discretisation, hertz: Reals) -> Discretisation:
         """Somewhere in the band an array's parasitic elements resonate, and then their tips must be far finer."""

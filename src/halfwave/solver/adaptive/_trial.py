@@ -73,7 +73,7 @@ class Trials(Generic[Answer]):
                 estimate = functions.estimate(sweep.response, goals, self.tolerance)
                 return MeshTrial(goals, make_answer, estimate, series_error + basis_error, sweep)
             for index in _highest_peaks(excess):
-                sweep.check(index, goals)
+                sweep.add_snapshot(index)
             sweep.enlarge()
         raise BandTooWide
 

@@ -43,11 +43,11 @@ class BlockPlaces(NamedTuple):
 def spread_blocks(
     blocks: Complexes, places: BlockPlaces, panels: PanelPlaces, first_row: int, ohms: Complexes
 ) -> None:
-    """Add each pair's block, or its transpose, to `ohms`, which holds some rows from `first_row` on."""
+    """Add each pair's block, or its transpose, to `ohms`, (columns, some rows from `first_row` on)."""
     for index in range(len(places.tests)):
         test = places.tests[index]
         top, rows = panels.first_row[test] - first_row, panels.rows[test]
-        lowest, highest = max(-top, 0), min(rows, len(ohms) - top)
+        lowest, highest = max(-top, 0), min(rows, ohms.shape[1] - top)
         if lowest >= highest:
             continue
         for source in range(len(panels.rows)):
@@ -57,4 +57,4 @@ def spread_blocks(
                 polynomial = panels.row_of_column[np.uint64(column)] - panels.first_row[source]
                 start = places.starts[shape >> 1] + polynomial * source_stride
                 for m in range(lowest, highest):
-                    ohms[np.uint64(top + m), np.uint64(column)] += blocks[np.uint64(start + m * test_stride)]
+                    ohms[np.uint64(column), np.uint64(top + m)] += blocks[np.uint64(start + m * test_stride)]

@@ -141,9 +141,9 @@ class SoilReaction:
     def rows(self, blocks: SoilBlocks, first: int, last: int) -> Complexes:
         """Ohms, from every element's polynomials to the test polynomials of a batch's elements first..last-1."""
         first_row, last_row = self._row_starts[first], self._row_starts[last]
-        ohms = np.zeros((last_row - first_row, len(self._places.row_of_column)), complex)
-        spread_blocks(blocks.ohms, blocks.places, self._places, first_row, ohms)
-        return ohms
+        by_column = np.zeros((len(self._places.row_of_column), last_row - first_row), complex)
+        spread_blocks(blocks.ohms, blocks.places, self._places, first_row, by_column)
+        return by_column.T
 
     def _shape_finder(self, elements: StraightElements, highest_k: float) -> ShapeFinder:
         axes = self._panels.axes

@@ -197,7 +197,10 @@ def _look_up(tree: _PatchTree, k: float, rho: Reals, h: Reals, values: Complexes
     row = np.empty(_REALS * _MOST_TERMS)
     row_patch, row_h = -1, 0.0
     for s in range(len(rho)):
-        index = _leaf(patches, roots[cell_of(rho[s], h[s])], rho[s], h[s])
+        if row_patch < 0 or not _holds(patches[row_patch], rho[s], h[s]):
+            index = _leaf(patches, roots[cell_of(rho[s], h[s])], rho[s], h[s])
+        else:
+            index = row_patch
         patch = patches[index]
         if patch.kind == _DIRECT:
             missing[s] = True
@@ -209,6 +212,11 @@ def _look_up(tree: _PatchTree, k: float, rho: Reals, h: Reals, values: Complexes
         cosine, sine, _ = phase_terms(k * distance)
         for member, value in enumerate(_sum_over_rho(patch, row, rho[s], 1 / distance)):
             values[s, member] = value * complex(cosine, -sine)
+
+
+@inlined
+def _holds(patch: Any, rho: float, h: float) -> bool:
+    return patch.near <= rho <= patch.far and patch.low <= h <= patch.top
 
 
 @inlined

@@ -16,6 +16,7 @@ With buried wires kZ is analytic only away from zero frequency, so the series fa
 """
 
 import math
+from contextlib import ExitStack
 from functools import partial
 
 import numpy as np
@@ -182,6 +183,14 @@ class FastSweep:
         self._snapshots.append(solved.amplitudes)
         missed = solved.admittance - self.response.admittance[index]
         return abs((goals.adjoint[index] * (missed @ goals.drive[index])).sum(axis=0))
+
+    def add_snapshot(self, index: int) -> None:
+        """Solve one more frequency for `enlarge`. This checks nothing, so dear terms may come from the series."""
+        k, weights = float(self._table.k[index]), self._from_series[index] @ self._to_series
+        with ExitStack() as stack:
+            for term in self._operator.smooth_terms:
+                stack.enter_context(term.interpolated(k, self._nodes.k, weights))
+            self._snapshots.append(self._solve(self._table.row(index)).amplitudes)
 
     def enlarge(self) -> None:
         self._cutoff = max(self._cutoff / _CUTOFF_STEP, _LOWEST_CUTOFF)

@@ -7,14 +7,16 @@ residuals and a sweep's basis all ask for the same ones, so they are kept while 
 import math
 import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.blas import zaxpy
 
 from halfwave.model._ground import Ground
-from halfwave.numerics._arrays import Complexes, Indices, Reals
+from halfwave.numerics._arrays import Complexes, Indices, Reals, real_product
 from halfwave.numerics._compile import kernel
 from halfwave.solver import _tuning as tuning
 from halfwave.solver.ground._reaction import SoilBlocks, SoilReaction
@@ -63,13 +65,25 @@ class SoilTerm(Term):
             add_rows(matrix, rows, self.mesh.row_starts, self.mesh.column_starts, mesh.basis)
 
     def add_product(self, currents: TrialCurrents, table: FrequencyTable, field: TestedField) -> None:
-        row_starts, current = self.mesh.row_starts, currents.current.astype(complex)
+        row_starts, current = self.mesh.row_starts, currents.current.T
 
         def add_at(index: int) -> None:
             for first, last, ohms in self._rows_at(float(table.k[index])):
-                field.moments[index, row_starts[first] : row_starts[last]] += ohms @ current
+                field.moments[index, row_starts[first] : row_starts[last]] += real_product(current, ohms.T).T
 
         self._scheduler.for_each(add_at, range(len(table.k)))
+
+    @contextmanager
+    def interpolated(self, k: float, nodes: Reals, weights: Reals) -> Iterator[None]:
+        at_nodes = [self._kept.get(node, []) for node in nodes.tolist()]
+        if k in self._kept or not all(at_nodes):
+            yield
+            return
+        self._kept[k] = [_weighted_sum(weights, batch) for batch in zip(*at_nodes, strict=True)]
+        try:
+            yield
+        finally:
+            del self._kept[k]
 
     def _rows_at(self, k: float) -> Iterator[SoilRows]:
         row_starts, columns = self.mesh.row_starts, self.mesh.column_starts[-1]
@@ -101,6 +115,14 @@ class SoilTerm(Term):
         with self._lock:
             for oldest in list(self._kept)[: max(len(self._kept) - frequencies, 0)]:
                 del self._kept[oldest]
+
+
+def _weighted_sum(weights: Reals, batch: tuple[SoilBlocks, ...]) -> SoilBlocks:
+    """Of one batch's blocks at several frequencies."""
+    total = np.zeros_like(batch[0].ohms)
+    for weight, blocks in zip(weights, batch, strict=True):
+        total = zaxpy(blocks.ohms, total, a=weight)
+    return SoilBlocks(batch[0].places, total)
 
 
 @kernel

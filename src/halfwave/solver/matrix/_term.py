@@ -1,6 +1,7 @@
 """What every term of the operator offers."""
 
 from abc import ABC, abstractmethod
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 
 import numpy as np
@@ -66,6 +67,10 @@ class Term(ABC):
     @abstractmethod
     def add_product(self, currents: TrialCurrents, table: FrequencyTable, field: TestedField) -> None:
         """Add the field of the currents at each of the table's frequencies, without forming the matrix."""
+
+    def interpolated(self, k: float, nodes: Reals, weights: Reals) -> AbstractContextManager[None]:
+        """Meanwhile, a dear term may take for `k` the weighted sum of its values at the wavenumbers `nodes`."""
+        return nullcontext()
 
     def block(self, table: FrequencyTable, rows: Indices, columns: Indices) -> Complexes:
         """Ohms between any functions, (frequencies, rows, columns). It costs one product for each column."""

@@ -33,13 +33,13 @@ def fewest_unknowns(layout: Layout, k: float) -> float:
 def first_mesh(layout: Layout, k: float, tolerance: float, *, wide_sweep: bool = False) -> Mesh:
     """Long elements that follow the wave at the wavenumber `k`, graded towards tips and smaller things nearby."""
     followed, fastest = _wavenumbers(layout, k)
-    counts = np.ceil(followed * layout.span_length / tuning.LONGEST_PHASE).astype(np.int64)
+    counts = _element_counts(layout, followed)
     length = layout.span_length / counts  # of each span's main elements
     allowed = np.full(len(counts), tolerance)  # the relative error to plan for, on each span
     levels = _levels_towards_neighbours(layout, length)
     port_spans = np.flatnonzero(layout.gap_fields[: layout.port_count].any(axis=0))
 
-    small = _TYPICAL_ORDER * (counts.sum() + layout.span_tips.sum()) < tuning.SMALL_MESH
+    small = _is_small(layout, counts)
     plain_dipole = len(counts) <= 3 and layout.span_tips.sum() <= 2 and not wide_sweep
     gap_spans = np.flatnonzero(layout.gap_fields.any(axis=0))
     few_gaps = layout.gap_count <= tuning.FEW_GAPS
@@ -65,6 +65,19 @@ def first_mesh(layout: Layout, k: float, tolerance: float, *, wide_sweep: bool =
     # On a short bar between two junctions, as in a grid, the neighbours repel the charge from both ends. So the
     # charge is a parabola and the current a cubic, however short the bar is.
     return Mesh(layout, MeshPlan(counts, np.where(layout.grid_bars, orders.clip(_GRID_BAR_ORDER), orders), levels))
+
+
+def is_generous(layout: Layout, k: float) -> bool:
+    """Whether the first mesh is small enough to be made finer than it probably needs to be."""
+    return _is_small(layout, _element_counts(layout, _wavenumbers(layout, k)[0]))
+
+
+def _element_counts(layout: Layout, wavenumber: Reals) -> Indices:
+    return np.ceil(wavenumber * layout.span_length / tuning.LONGEST_PHASE).astype(np.int64)
+
+
+def _is_small(layout: Layout, counts: Indices) -> bool:
+    return bool(_TYPICAL_ORDER * (counts.sum() + layout.span_tips.sum()) < tuning.SMALL_MESH)
 
 
 def _wavenumbers(layout: Layout, k: float) -> tuple[Reals, Reals]:

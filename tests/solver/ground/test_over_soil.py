@@ -10,6 +10,8 @@ import halfwave as hw
 from halfwave.model._constants import EPSILON_0, ETA_0, SPEED_OF_LIGHT
 from halfwave.solver._solve import solve_on_mesh, solve_quietly
 from halfwave.solver.matrix import _soil
+from halfwave.solver.matrix._frequencies import frequency_table
+from halfwave.solver.matrix._operator import Operator
 
 FREQUENCY = 28.5e6
 WAVELENGTH = SPEED_OF_LIGHT / FREQUENCY
@@ -261,3 +263,36 @@ def test_a_long_low_wire_owes_none_of_its_error_to_the_soils_quadrature(soil, he
     solution = hw.solve(antenna, hertz)
     monkeypatch.setattr(_soil, "_LOOSEST_ACCURACY", 1e-8)
     assert solution.impedance == pytest.approx(solve_on_mesh(antenna, hertz, solution).impedance, rel=1e-5)
+
+
+def unequal_radials():
+    mast = hw.Wire((0, 0, 0.5), (0, 0, 10.7), 1e-3)
+    turns = np.array([0, 0.9, 1.5, 2.6, 3.3, 4.4, 5.5])
+    tips = np.linspace(9, 11, 7)[:, None] * np.column_stack([np.cos(turns), np.sin(turns)])
+    radials = [hw.Wire((0, 0, 0.5), (x, y, 0.5), 1e-3) for x, y in tips]
+    return hw.Antenna([mast, *radials], [hw.Feed(mast, at=0)], ground=hw.Ground("average"))
+
+
+def test_a_sweep_with_snapshots_from_the_soils_series_agrees_with_single_solves(monkeypatch):
+    interpolations, weighted_sum = [], _soil._weighted_sum
+    monkeypatch.setattr(_soil, "_weighted_sum", lambda *given: interpolations.append(1) or weighted_sum(*given))
+    antenna, hertz = unequal_radials(), np.linspace(6.8e6, 7.4e6, 21)
+    swept = hw.solve(antenna, hertz)
+    assert interpolations
+    for index in 3, 8, 17:
+        alone = solve_on_mesh(antenna, hertz[index], swept)
+        assert swept.impedance[index] == pytest.approx(alone.impedance, rel=1e-4)
+
+
+def test_the_soil_is_integrated_afresh_after_it_was_interpolated():
+    """Or a sweep's closing check would compare the series with itself."""
+    mesh = hw.solve(unequal_radials(), 7e6)._locate(0)[0].mesh
+    table = frequency_table(mesh.layout, np.array([6.8e6, 7.1e6, 7.4e6]))
+    operator = Operator(mesh, table.k[-1], 1e-5)
+    for node in 0, 2:
+        operator.matrix(table.row(node))
+    with operator.field_terms[-1].interpolated(table.k[1], table.k[::2], np.array([0.5, 0.5])):
+        interpolated = operator.matrix(table.row(1))
+    exact = Operator(mesh, table.k[-1], 1e-5).matrix(table.row(1))
+    assert 1e-3 < abs(interpolated - exact).max() < 3  # ohms
+    assert operator.matrix(table.row(1)) == pytest.approx(exact, abs=1e-8)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from halfwave.numerics._arrays import Complexes, Indices, offsets
-from halfwave.numerics._compile import bare_kernel
+from halfwave.numerics._arrays import Complexes, Flags, Indices, offsets
+from halfwave.numerics._compile import kernel, kernel_step
 from halfwave.solver.ground._panels import Panels, StraightElements
 
 
@@ -18,6 +18,7 @@ class PanelPlaces(NamedTuple):
     first_column: Indices
     columns: Indices
     row_of_column: Indices  # (columns,): the test polynomial that is the same as each polynomial of the currents
+    first_contact: int
 
     @classmethod
     def of(cls, panels: Panels, elements: StraightElements) -> "PanelPlaces":
@@ -28,6 +29,7 @@ class PanelPlaces(NamedTuple):
             columns[panels.first],
             columns[panels.last] - columns[panels.first],
             np.arange(columns[-1]) + np.repeat((rows - columns)[:-1], elements.order + 1),
+            panels.first_contact,
         )
 
 
@@ -39,22 +41,38 @@ class BlockPlaces(NamedTuple):
     starts: Indices  # (shapes + 1,): of each shape's block, (outer polynomials, inner polynomials)
 
 
-@bare_kernel
+@kernel
 def spread_blocks(
-    blocks: Complexes, places: BlockPlaces, panels: PanelPlaces, first_row: int, ohms: Complexes
+    blocks: Complexes, places: BlockPlaces, panels: PanelPlaces, first_row: int, wanted: Flags, ohms: Complexes
 ) -> None:
-    """Add each pair's block, or its transpose, to `ohms`, (columns, some rows from `first_row` on)."""
+    """Add each pair's block, or its transpose, to the `wanted` rows of `ohms`. These begin at `first_row`."""
+    # Where in the blocks each column meets a panel's first polynomial, and the step to its next.
+    starts, strides = np.empty(ohms.shape[1], np.uint64), np.empty(ohms.shape[1], np.uint64)
     for index in range(len(places.tests)):
         test = places.tests[index]
         top, rows = panels.first_row[test] - first_row, panels.rows[test]
-        lowest, highest = max(-top, 0), min(rows, ohms.shape[1] - top)
-        if lowest >= highest:
+        if top + rows <= 0 or top >= len(ohms):
             continue
-        for source in range(len(panels.rows)):
-            shape, left = places.shape_of_pair[index, source], panels.first_column[source]
-            test_stride, source_stride = (1, rows) if shape & 1 else (panels.rows[source], 1)
-            for column in range(left, left + panels.columns[source]):
-                polynomial = panels.row_of_column[np.uint64(column)] - panels.first_row[source]
-                start = places.starts[shape >> 1] + polynomial * source_stride
-                for m in range(lowest, highest):
-                    ohms[np.uint64(column), np.uint64(top + m)] += blocks[np.uint64(start + m * test_stride)]
+        # Contacts share their elements' columns, so each takes a pass of its own.
+        source = 0
+        while source < len(panels.rows):
+            last = max(panels.first_contact, source + 1)
+            for own in range(source, last):
+                _place_columns(places, panels, index, own, starts, strides)
+            left, right = panels.first_column[source], panels.first_column[last - 1] + panels.columns[last - 1]
+            for m in range(max(-top, 0), min(rows, len(ohms) - top)):
+                if wanted[top + m]:
+                    for column in range(np.uint64(left), np.uint64(right)):
+                        ohms[np.uint64(top + m), column] += blocks[starts[column] + np.uint64(m) * strides[column]]
+            source = last
+
+
+@kernel_step
+def _place_columns(
+    places: BlockPlaces, panels: PanelPlaces, index: int, source: int, starts: NDArray, strides: NDArray
+) -> None:
+    shape, left = places.shape_of_pair[index, source], panels.first_column[source]
+    test_stride, source_stride = (1, panels.rows[places.tests[index]]) if shape & 1 else (panels.rows[source], 1)
+    start = places.starts[shape >> 1] - panels.first_row[source] * source_stride
+    for column in range(np.uint64(left), np.uint64(left + panels.columns[source])):
+        starts[column], strides[column] = start + panels.row_of_column[column] * source_stride, test_stride

@@ -106,6 +106,8 @@ class SoilReaction:
         self._resolution = Resolution.of(permittivity, highest_k, accuracy)
         self._panels = panels_of(elements, self._resolution.wavenumber(heights), contacts=contacts)
         self._places = PanelPlaces.of(self._panels, elements)
+        self._within_order = np.zeros(self._row_starts[-1], bool)
+        self._within_order[self._places.row_of_column] = True
         self._tangents = self._panels.axes.tangents()
         self._shapes = self._shape_finder(elements, highest_k)
         self.batches = self._split_into_batches()
@@ -138,12 +140,16 @@ class SoilReaction:
         in_parallel(integrate, groups)
         return SoilBlocks(places, ohms)
 
-    def rows(self, blocks: SoilBlocks, first: int, last: int) -> Complexes:
-        """Ohms, from every element's polynomials to the test polynomials of a batch's elements first..last-1."""
+    def rows(self, blocks: SoilBlocks, first: int, last: int, *, enriched: bool = True) -> Complexes:
+        """Ohms, from every element's polynomials to the test polynomials of a batch's elements first..last-1.
+
+        Unless `enriched`, the rows beyond each element's own order are left zero.
+        """
         first_row, last_row = self._row_starts[first], self._row_starts[last]
-        by_column = np.zeros((len(self._places.row_of_column), last_row - first_row), complex)
-        spread_blocks(blocks.ohms, blocks.places, self._places, first_row, by_column)
-        return by_column.T
+        ohms = np.zeros((last_row - first_row, len(self._places.row_of_column)), complex)
+        wanted = self._within_order[first_row:last_row] | enriched
+        spread_blocks(blocks.ohms, blocks.places, self._places, first_row, wanted, ohms)
+        return ohms
 
     def _shape_finder(self, elements: StraightElements, highest_k: float) -> ShapeFinder:
         axes = self._panels.axes

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from scipy.linalg.blas import zaxpy
 
 from halfwave.model._ground import Ground
-from halfwave.numerics._arrays import Complexes, Indices, Reals, real_product
+from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.numerics._compile import kernel
 from halfwave.solver import _tuning as tuning
 from halfwave.solver.ground._reaction import SoilBlocks, SoilReaction
@@ -61,15 +61,15 @@ class SoilTerm(Term):
         self._lock = threading.Lock()
 
     def add_to_matrix(self, matrix: NDArray, mesh: Mesh, table: FrequencyTable) -> None:
-        for rows in self._rows_at(float(table.k[0])):
+        for rows in self._rows_at(float(table.k[0]), enriched=False):
             add_rows(matrix, rows, self.mesh.row_starts, self.mesh.column_starts, mesh.basis)
 
     def add_product(self, currents: TrialCurrents, table: FrequencyTable, field: TestedField) -> None:
-        row_starts, current = self.mesh.row_starts, currents.current.T
+        row_starts, current = self.mesh.row_starts, currents.current.astype(complex)
 
         def add_at(index: int) -> None:
-            for first, last, ohms in self._rows_at(float(table.k[index])):
-                field.moments[index, row_starts[first] : row_starts[last]] += real_product(current, ohms.T).T
+            for first, last, ohms in self._rows_at(float(table.k[index]), enriched=True):
+                field.moments[index, row_starts[first] : row_starts[last]] += ohms @ current
 
         self._scheduler.for_each(add_at, range(len(table.k)))
 
@@ -85,13 +85,13 @@ class SoilTerm(Term):
         finally:
             del self._kept[k]
 
-    def _rows_at(self, k: float) -> Iterator[SoilRows]:
+    def _rows_at(self, k: float, *, enriched: bool) -> Iterator[SoilRows]:
         row_starts, columns = self.mesh.row_starts, self.mesh.column_starts[-1]
         for (first, last), blocks in zip(self._reaction.batches, self._blocks_at(k), strict=True):
             parts = math.ceil((row_starts[last] - row_starts[first]) * columns / _ENTRIES_AT_ONCE)
             parts = min(parts, last - first)
             for elements in pairwise(first + (last - first) * part // parts for part in range(parts + 1)):
-                yield SoilRows(*elements, self._reaction.rows(blocks, *elements))
+                yield SoilRows(*elements, self._reaction.rows(blocks, *elements, enriched=enriched))
 
     def _blocks_at(self, k: float) -> Iterator[SoilBlocks]:
         """Those of each batch in turn."""

@@ -9,6 +9,7 @@ from scipy import integrate
 import halfwave as hw
 from halfwave.model._constants import EPSILON_0, ETA_0, SPEED_OF_LIGHT
 from halfwave.solver._solve import solve_on_mesh, solve_quietly
+from halfwave.solver.linear import _sweep
 from halfwave.solver.matrix import _soil
 from halfwave.solver.matrix._frequencies import frequency_table
 from halfwave.solver.matrix._operator import Operator
@@ -277,6 +278,7 @@ def test_a_sweep_with_snapshots_from_the_soils_series_agrees_with_single_solves(
     interpolations, weighted_sum = [], _soil._weighted_sum
     monkeypatch.setattr(_soil, "_weighted_sum", lambda *given: interpolations.append(1) or weighted_sum(*given))
     antenna, hertz = unequal_radials(), np.linspace(6.8e6, 7.4e6, 21)
+    monkeypatch.setattr(_sweep, "_nodes_to_solve", lambda *_: [0])  # too few, as for many unequal radials
     swept = hw.solve(antenna, hertz)
     assert interpolations
     for index in 3, 8, 17:

@@ -109,6 +109,8 @@ WAVE_MARGIN = 4.0
 SHARP_CORNER = 0.1
 # speed. With up to so many gaps, it is graded at the edges of those of loads as well as of ports.
 FEW_GAPS = 8
+# speed. Where more wires than this meet, as radials do, those that end in a tip start coarser in proportion.
+FEW_SPOKES = 4.0
 # speed. A large mesh is finer within this many radians of a port, where most of the error arises.
 NEAR_PORT_PHASE = 10.0
 

@@ -36,6 +36,7 @@ def first_mesh(layout: Layout, k: float, tolerance: float, *, wide_sweep: bool =
     counts = _element_counts(layout, followed)
     length = layout.span_length / counts  # of each span's main elements
     allowed = np.full(len(counts), tolerance)  # the relative error to plan for, on each span
+    allowed *= _sharing_at_hubs(layout)
     levels = _levels_towards_neighbours(layout, length)
     port_spans = np.flatnonzero(layout.gap_fields[: layout.port_count].any(axis=0))
 
@@ -95,6 +96,12 @@ def _wavenumbers(layout: Layout, k: float) -> tuple[Reals, Reals]:
     return np.maximum(followed, k), np.maximum(
         abs(wavenumber), downwards * k * abs(soil_permittivity(layout, k)) ** 0.5
     )
+
+
+def _sharing_at_hubs(layout: Layout) -> Reals:
+    """(spans,): how much rougher each may be. N spokes carry 1/N of a current each, and in all 1/N of the error."""
+    spokes = layout.degree[layout.span_nodes].max(axis=1) * layout.span_tips.any(axis=1)
+    return np.maximum(spokes / tuning.FEW_SPOKES, 1)
 
 
 def _levels_for_soil(layout: Layout, phase: Reals) -> Indices:

@@ -31,6 +31,7 @@ nav:
       - MMANA files: mmana.md
       - Export: export.md
       - For NEC users: nec-users.md
+      - In place of nec2c: nec2c.md
   - How it works:
       - The solver: solver.md
       - The method: method.md

@@ -7,6 +7,7 @@
     _console, _progress                           printing, JSON, warnings, progress bars and Ctrl-C
     _summary, _ports                              results as tables for people to read
     _theory_figures, _theory_compare              the same for theory
+    _nec2c, _nec2c_listing                        the second script, `halfwave-nec2c`
 
 A command's module imports NumPy and all that needs it inside its functions, so that `--help` stays quick.
 """

@@ -164,7 +164,14 @@ class _Transmitting:
                 loss = _circuit_loss(voltage * current.conj(), gap_voltages, response.admittance)
             currents = SolvedCurrents.driven(response, gap_voltages)
             return TransmittingBand(
-                currents, unit_voltages, unit_currents, error, loss, gap_shifts(response, goals)
+                currents,
+                unit_voltages,
+                unit_currents,
+                error,
+                loss,
+                gap_shifts(response, goals),
+                gap_voltages[..., 0],
+                (response.admittance[:, :gaps, :gaps] @ gap_voltages)[..., 0],
             )
 
         return goals, make_answer

@@ -1,4 +1,5 @@
 """NEC decks: `read` takes NEC-2 with the additions of 4nec2, xnec2c and NEC-4, and `write` gives plain NEC-2.
+`listing` lays out results as nec2c does.
 
 NEC's words, as both use them:
 

@@ -11,6 +11,7 @@ from halfwave.model import _checks as check
 from halfwave.model._antenna import Antenna
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._mismatch import reflection_coefficient, standing_wave_ratio
+from halfwave.model._ports import Gap
 from halfwave.model._units import format_frequency
 from halfwave.model._wording import format_impedance
 from halfwave.numerics._arrays import Complexes, Indices, Reals
@@ -74,6 +75,8 @@ class TransmittingBand:
     error: Reals  # (frequencies, feeds), ohms
     circuit_loss: Reals  # (frequencies,), watts
     gap_shifts: GapShifts
+    gap_voltages: Complexes  # (frequencies, gaps of feeds and circuits)
+    gap_currents: Complexes  # into the wires
 
 
 class Solution(Result):
@@ -96,6 +99,7 @@ class Solution(Result):
         super().__init__(antenna, [band.currents for band in bands], rows, tolerance, resolver)
         self._gap_shifts = GapShifts.joined([band.gap_shifts for band in bands])
         self._names = names
+        self._gap_figures = [(band.gap_voltages, band.gap_currents) for band in bands]
         self._unit_voltages, self._unit_currents, self._errors, self._circuit_loss = (
             np.concatenate([getattr(band, name) for band in bands])
             for name in ("unit_voltages", "unit_currents", "error", "circuit_loss")
@@ -123,6 +127,13 @@ class Solution(Result):
             swr=standing_wave_ratio(impedance, z0),
             gap_shift_ohm=abs(self._gap_shifts.of_all[self._rows, number]),
         )
+
+    def _at_gap(self, gap: Gap) -> tuple[complex, complex]:
+        """At a single frequency: the voltage across the gap of a feed or circuit, and the current into the wire."""
+        band, place = self._locate(self._row(None))
+        voltages, currents = self._gap_figures[[each is band for each in self._bands].index(True)]
+        number = band.mesh.layout.gap(gap)
+        return complex(voltages[place, number]), complex(currents[place, number])
 
     @property
     def ports(self) -> tuple[Port, ...]:

@@ -10,6 +10,8 @@
 5. Each execution -> cases, through `_loads`, `_ports`, `_ground` and `_requests`. `_symmetry` repeats the loads
    of a structure that GX or GR has made.
 
+`_runs` takes the same steps for a listing, and keeps the cards and segments beside each case.
+
 An error raised inside `with card:` gains that card's line, and `card.note` adds a warning to `_notes`.
 
 A new card needs its fields in `_cards._LAYOUTS`. A geometry card then goes in `_geometry`; a control card goes in a

@@ -212,6 +212,8 @@ class Deck:
         plain = _IS_PLAIN(text)
         if not plain:
             text = fields.without_comment(text)
+            if card.name == "GN":
+                text = text.rstrip().removesuffix("NOFILE")  # asks NEC to keep no table of the ground
             plain = _IS_PLAIN(text)
         if len(text) > limits.CARD_CHARACTERS:
             text = text.rstrip()

@@ -165,6 +165,8 @@ class _Sorter:
 
 def _check_unused_card(card: Card) -> None:
     """A card that changes no case is refused or noted if it would change NEC's results."""
+    if card.name == "MP" and any(card.values[:2]) and not any(card.values[2:]):
+        return  # in this form it only shares the work among processors
     if card.name in ("UM", "MP"):
         require_vacuum(card)
     elif card.name == "VC":

@@ -132,8 +132,9 @@ def test_near_fields_agree(both, title):
 def test_segments_and_their_neighbours_are_nec2cs(tmp_path):
     wires = "GW 1 5 0 0 0 0 0 4 .001\nGW 2 3 1 1 4 0 0 4 .001\nGW 7 3 0 0 4 -1 .5 5 .001\nGM 10 1 0 0 30 5 0 0\n"
     deck = f"CE\n{wires}GE 1\nGN 1\nEX 0 1 1 0 1\nFR 0 1 0 0 14\nXQ\nEN\n"
-    ours, theirs = (rows(each, "SEGMENTATION") for each in (listing_of(deck, tmp_path), nec2c(deck, tmp_path)))
-    assert ours == pytest.approx(theirs, abs=1e-4)
+    ours, theirs = listing_of(deck, tmp_path), nec2c(deck, tmp_path)
+    for title in ("SEGMENTATION", "MULTIPLE WIRE"):
+        assert rows(ours, title) == pytest.approx(rows(theirs, title), abs=1e-4)
 
 
 @needs_nec2c

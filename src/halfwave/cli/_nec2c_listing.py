@@ -47,7 +47,7 @@ class Listing:
         for card in self._controls:
             if card.name == "PL":
                 self._warn(f"line {card.line}, PL: no plot file is written")
-        yield _geometry.title(deck.comments)
+        yield _geometry.title(self._lines)
         yield _geometry.geometry(deck.cards, self._structure, self._segments)
         for previous, run in zip([None, *runs], runs, strict=False):
             yield from self._run(run, _first_stage(run, previous))
@@ -67,6 +67,9 @@ class Listing:
             if isinstance(request, ChargeRequest | CouplingRequest):
                 what = "charges" if isinstance(request, ChargeRequest) else "couplings"
                 self._warn(f"line {request.line}: the listing has no table of {what}; `halfwave run` gives them")
+        for card in run.execution.all("EX")[-1:]:
+            if card.values[3]:
+                self._warn(f"line {card.line}, EX: the further tables that the fourth field asks for are left out")
         for card in run.execution.outputs:
             if card.name == "PT" and card.values[0] > 0:
                 self._warn(

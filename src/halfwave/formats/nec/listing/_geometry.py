@@ -38,6 +38,10 @@ _SEGMENTS = """\
    No:       X         Y         Z      LENGTH     ALPHA      BETA    RADIUS    I-     I    I+   No:
 """
 _WIRE_CARDS = ("GW", "GA", "GH", "CW")
+_ENDS_IN_A_LINE = 20
+
+# At each point, the segments that end there: the row of each, and 0 or 1 for its end.
+_Junctions = dict[tuple[float, ...], list[tuple[int, int]]]
 
 
 class Segments(NamedTuple):
@@ -68,8 +72,12 @@ class Segments(NamedTuple):
         return int(self.before_wire[segment.deck_wire]) + segment.number
 
 
-def title(comments: list[str]) -> str:
-    lines = "".join(f"{'':30}{' ' + text if text else ''}\n" for text in comments or [""])
+def title(deck_lines: list[str]) -> str:
+    """The banner, and the text of the CM and CE cards with its own spacing."""
+    comments = [line[2:] for line in map(str.lstrip, deck_lines) if line[:2].upper() in ("CM", "CE")]
+    if not comments:
+        return _BANNER
+    lines = "".join(f"{'':30}{text}\n" for text in comments)
     return _BANNER + heading(31, "---------------- COMMENTS ----------------") + lines + "\n"
 
 
@@ -162,24 +170,53 @@ def _segment_table(segments: Segments, *, grounded: bool) -> str:
     elevation, azimuth = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
     reals = (*segments.centres.T, segments.lengths, elevation, azimuth, segments.radii)
     numbers = np.arange(len(x)) + 1
-    before, after = _neighbours(segments, grounded).T
+    junctions = _junctions(segments)
+    before, after = _neighbours(segments, junctions, grounded).T
     rows = table(
         fixed(numbers, 6),
         *(fixed(values, 10, 4) for values in reals),
         *(fixed(values, 6) for values in (before, numbers, after, segments.tags)),
     )
-    return heading(31, "---------- SEGMENTATION DATA ----------") + _SEGMENTS + rows + "\n\n\n"
+    return (
+        _junction_table(junctions, grounded)
+        + heading(31, "---------- SEGMENTATION DATA ----------")
+        + _SEGMENTS
+        + rows
+        + "\n\n\n"
+    )
 
 
-def _neighbours(segments: Segments, grounded: bool) -> Indices:
+def _junctions(segments: Segments) -> _Junctions:
+    junctions: _Junctions = {}
+    for row, ends in enumerate(segments.ends.tolist()):
+        for end, point in enumerate(ends):
+            junctions.setdefault(tuple(point), []).append((row, end))
+    return junctions
+
+
+def _junction_table(junctions: _Junctions, grounded: bool) -> str:
+    """Where three or more segments meet, other than on the ground."""
+    crowded = [ends for place, ends in junctions.items() if len(ends) > 2 and not (grounded and place[2] == 0)]
+    if not crowded:
+        return ""
+    text = (
+        "\n    ---------- MULTIPLE WIRE JUNCTIONS ----------\n    JUNCTION  SEGMENTS (- FOR END 1, + FOR END 2)\n"
+    )
+    for number, meeting in enumerate(crowded, 1):
+        text += f"{number:8d}      "
+        for count, (row, end) in enumerate(meeting, 1):
+            text += f" {row + 1 if end else -row - 1:4d}"
+            if count % _ENDS_IN_A_LINE == 0:
+                text += f"\n{'':14}"
+        text += "\n"
+    return text
+
+
+def _neighbours(segments: Segments, junctions: _Junctions, grounded: bool) -> Indices:
     """At each end, (segments, 2): the next segment round the junction, negative if it is drawn the other way.
 
     A free end has 0, and an end on the ground has its own segment.
     """
-    junctions: dict[tuple[float, ...], list[tuple[int, int]]] = {}
-    for row, ends in enumerate(segments.ends.tolist()):
-        for end, point in enumerate(ends):
-            junctions.setdefault(tuple(point), []).append((row, end))
     neighbours = np.zeros((len(segments.ends), 2), int)
     for place, meeting in junctions.items():
         for (row, end), (other, other_end) in zip(meeting, meeting[1:] + meeting[:1], strict=True):

@@ -56,7 +56,7 @@ def require_excitation(case: Case) -> None:
     """Refuse a case in which nothing makes a current flow."""
     if not (case.antenna.feeds or case.sources):
         raise HalfwaveError(
-            "a model needs a feed or an incident wave (an EX card, or an MMANA source), got none", code="no-feed"
+            "a model needs a feed or an incident wave ([[feed]], an EX card or a source), got none", code="no-feed"
         )
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from halfwave.formats._model import Model
 
 MEASURES = (
-    "swr, gain, realised_gain, front_to_back, resistance, reactance, efficiency, or an SY symbol; "
+    "swr, gain, realised_gain, front_to_back, resistance, reactance, efficiency, or a parameter; "
     "swr:2 is that of the second feed, and swr:all the worst of all"
 )
 _FIGURES = 9  # of a symbol's value: far finer than any search settles it

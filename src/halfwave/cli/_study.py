@@ -26,14 +26,14 @@ def study(
     vary: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME=LOW:HIGH:N", help="A grid: N values of an SY symbol, or A,B,C. May be repeated."
+            metavar="NAME=LOW:HIGH:N", help="A grid: N values of a parameter, or A,B,C. May be repeated."
         ),
     ] = None,
     error: Annotated[
         list[str] | None,
         typer.Option(
             metavar="NAME=SIGMA",
-            help="A Monte Carlo: the standard deviation of an SY symbol, as 5mm or 0.5%. May be repeated.",
+            help="A Monte Carlo: the standard deviation of a parameter, as 5mm or 0.5%. May be repeated.",
         ),
     ] = None,
     builds: Annotated[int | None, typer.Option(metavar="N", help="Of a Monte Carlo. By default 200.")] = None,
@@ -58,7 +58,7 @@ def study(
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     as_json: Json = False,
 ) -> None:
-    """Solve a deck over a grid of its SY symbols (--vary), or with random errors of building (--error).
+    """Solve a model over a grid of its parameters (--vary), or with random errors of building (--error).
 
     It tells the share that meets the limits and the symbols that matter most. Run it again to resume.
     """

@@ -129,7 +129,7 @@ def optimize_quietly(
     """Find the parameters that make the worst case of one measure best, within bounds and under limits.
 
     Args:
-        design: A `Model` with SY symbols, or a function from keyword arguments to an `Antenna`.
+        design: A `Model` with parameters, or a function from keyword arguments to an `Antenna`.
         vary: The (low, high) bounds of each parameter to vary.
         frequency: One or more, in hertz; by default the model's.
         minimize: The measure to make small: a name such as "swr", or a function of the `Solution`.

@@ -31,7 +31,7 @@ def rounded(value: float, step: float) -> float:
 
 
 def defaults(source: Source) -> Values:
-    """The SY symbols of a model, or the numeric default arguments of a function."""
+    """The parameters of a model, or the numeric default arguments of a function."""
     if isinstance(source, Model):
         return dict(source.parameters)
     if not callable(source):
@@ -54,7 +54,11 @@ def by_exact_name(source: Source, given: Mapping[str, Any]) -> dict[str, Any]:
         known = names if takes_any else list(arguments)
     for name in names:
         if name not in known:
-            choice = f"must be one of {', '.join(known)}" if known else "must be an SY symbol, and there are none"
+            choice = (
+                f"must be one of {', '.join(known)}"
+                if known
+                else "must be defined in [parameters] or by SY, and there are none"
+            )
             raise HalfwaveError(f"a parameter {choice}, got {name!r}")
         if names.count(name) > 1:
             raise HalfwaveError(f"a parameter must be given once, got {name!r} twice")

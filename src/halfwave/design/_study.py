@@ -65,7 +65,7 @@ def grid_study(
     """Solve every combination of some parameters' values.
 
     Args:
-        design: A `Model` with SY symbols, or a function from keyword arguments to an `Antenna`.
+        design: A `Model` with parameters, or a function from keyword arguments to an `Antenna`.
         vary: The values of each parameter. The last parameter changes fastest.
         frequency: One or more, in hertz; by default the model's.
         limits: Each a `Limit`, or text such as "swr<1.5". Each gets a column.
@@ -110,7 +110,7 @@ def tolerance_study(
     """Solve many copies of a design, each with independent normal errors on some of its parameters.
 
     Args:
-        design: A `Model` with SY symbols, or a function from keyword arguments to an `Antenna`.
+        design: A `Model` with parameters, or a function from keyword arguments to an `Antenna`.
         errors: Each parameter's standard deviation, in its own unit or as a share such as "0.5%".
         builds: How many copies. A later run with more extends the same file.
         seed: Makes the errors repeatable.

@@ -22,7 +22,7 @@ def tune_quietly(
     """Find the value of one parameter at which the first feed has no reactance.
 
     Args:
-        design: A `Model` with SY symbols, or a function from keyword arguments to an `Antenna`.
+        design: A `Model` with parameters, or a function from keyword arguments to an `Antenna`.
         vary: One parameter's name, and its (low, high) bounds.
         frequency: In hertz; by default the model's, which must then be one.
         parameters: Values to start from, or to hold.

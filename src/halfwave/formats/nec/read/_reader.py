@@ -55,7 +55,8 @@ def _read_deck(text: str) -> FileContents:
     if not any(card.name in GEOMETRY_CARDS for card in deck.cards):
         found = "no wires" if deck.cards else "no cards" if text.strip() else "an empty file"
         raise HalfwaveError(
-            f"a model file must be a NEC deck with wires (GW cards) or an MMANA file, got {found}", code="no-wires"
+            f"a model must be a NEC deck with wires (GW cards), or a TOML, EZNEC or MMANA file, got {found}",
+            code="no-wires",
         )
     effort = limits.Effort()
     cases: list[Case] = []

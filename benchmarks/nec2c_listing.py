@@ -22,14 +22,13 @@ from halfwave.cli._nec2c import main as halfwave_nec2c
 
 NUMBER = re.compile(r" *[-+]?(?:\d+\.?\d*(?:E[-+]\d+)?|nan|inf)", re.IGNORECASE)
 SENSE = re.compile(r"(?<=\d) (?:LINEAR|RIGHT |LEFT  )(?= )")
-BANNER_CREDIT = 6  # the line that names the program that solved
+BANNER_CREDIT = re.compile(r"\| +(?:Translated to|Its layout)")  # names the program that solved
 
 
 def layout(listing: str) -> list[str]:
     """The lines, each number and the spaces before it replaced by as many #."""
     lines = listing.rstrip().split("\n")
-    del lines[BANNER_CREDIT]
-    return [masked(line) for line in lines]
+    return [masked(line) for line in lines if not BANNER_CREDIT.search(line)]
 
 
 def masked(line: str) -> str:

@@ -13,7 +13,7 @@ from halfwave.model._errors import HalfwaveError
 from halfwave.numerics._arrays import Reals
 from halfwave.solver._check import check_antenna, rehearse_wires
 from halfwave.solver.geometry._layout import Layout
-from halfwave.solver.geometry._warnings import layout_warnings
+from halfwave.solver.geometry.checks._warnings import layout_warnings
 
 
 def check(subject: Model | Case | Antenna, frequency: ArrayLike | None = None) -> tuple[Diagnostic, ...]:

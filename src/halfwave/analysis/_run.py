@@ -105,7 +105,7 @@ def _solve_case(
 ) -> CaseResult:
     """Drive the feeds, then apply each source, then feed the places of each coupling request."""
     from halfwave.solver._solve import solve_quietly
-    from halfwave.solver.geometry._feeds import FEED_AT_FREE_END
+    from halfwave.solver.geometry.checks._feeds import FEED_AT_FREE_END
     from halfwave.solver.results._gap_warning import GAP_LENGTH_ASSUMED
 
     solution = None

@@ -25,9 +25,7 @@ def study(
     more: MoreAssignments = None,
     vary: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME=LOW:HIGH:N", help="A grid: N values of a parameter, or A,B,C. May be repeated."
-        ),
+        typer.Option(metavar="NAME=LOW:HIGH:N", help="A grid: N values of a parameter, or A,B,C. May be repeated."),
     ] = None,
     error: Annotated[
         list[str] | None,

@@ -15,8 +15,8 @@ from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.solver.adaptive._discretisation import WireDiscretisation
 from halfwave.solver.adaptive._loop import first_accuracy
 from halfwave.solver.geometry._layout import Layout
-from halfwave.solver.geometry._size import size_warnings
-from halfwave.solver.geometry._warnings import layout_warnings
+from halfwave.solver.geometry.checks._size import size_warnings
+from halfwave.solver.geometry.checks._warnings import layout_warnings
 from halfwave.solver.linear._solvers import require_room, surely_fits
 from halfwave.solver.mesh._coarse_space import coarse_unknowns
 from halfwave.solver.mesh._first_mesh import fewest_unknowns, first_mesh

@@ -16,9 +16,7 @@ given as s, in metres along a wire, or as t, a fraction of a run.
     _wiring.py    wires to runs, by _contacts.py (what is close), _joining.py, _burial.py, _runs.py
                   and _solid_ends.py
     _layout.py    runs to spans, by _gaps.py and _approaches.py (where to cut), _cuts.py and _spans.py
-    _size.py      warnings and refusals that need no layout
-    _warnings.py  those that do, by _inspection.py, _feeds.py, _booms.py, _polygons.py, _ground_range.py
-                  and _near_surface.py
+    checks/       warnings and refusals about the shape
     _side_by_side.py    the wires that run close beside each other
 
 Topology (`run_nodes`, `span_nodes`, `degree`, `node_kind`) is held apart from coordinates (`nodes`, `span_start`,

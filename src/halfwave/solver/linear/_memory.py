@@ -8,7 +8,7 @@ from halfwave.model._antenna import Antenna
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._errors import HalfwaveError
 from halfwave.model._units import format_frequency
-from halfwave.solver.geometry._size import UNIT_HINT
+from halfwave.solver.geometry.checks._size import UNIT_HINT
 
 _OVERHEAD = 400e6  # bytes: Python, the kernels and all that grows more slowly than the matrix
 _ALWAYS_FITS = 3000  # unknowns, below which the system is not asked

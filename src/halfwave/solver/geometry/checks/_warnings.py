@@ -1,12 +1,12 @@
 """All the warnings about an antenna's layout, with each fact told once."""
 
 from halfwave.model._diagnostics import Diagnostic
-from halfwave.solver.geometry._booms import boom_warnings
-from halfwave.solver.geometry._feeds import feed_warnings
-from halfwave.solver.geometry._ground_range import ground_warnings
 from halfwave.solver.geometry._layout import Layout
-from halfwave.solver.geometry._near_surface import surface_warnings
-from halfwave.solver.geometry._polygons import polygon_warnings
+from halfwave.solver.geometry.checks._booms import boom_warnings
+from halfwave.solver.geometry.checks._feeds import feed_warnings
+from halfwave.solver.geometry.checks._ground_range import ground_warnings
+from halfwave.solver.geometry.checks._near_surface import surface_warnings
+from halfwave.solver.geometry.checks._polygons import polygon_warnings
 
 _MISSED_JOINTS = ("wires-almost-meet", "wire-misses-ground")
 

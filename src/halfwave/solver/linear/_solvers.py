@@ -90,7 +90,7 @@ class TwoLevelSolver:
         amplitudes = np.zeros_like(voltages)
         amplitudes[coarse] = factors.solve(voltages[coarse])
         on_basis, on_enrichment = operator.product(table, amplitudes)
-        steps, distances = [_Currents(amplitudes, on_basis, on_enrichment)], [np.inf] * 3
+        steps, distances = [_Step(amplitudes, on_basis, on_enrichment)], [np.inf] * 3
         for _ in range(_MOST_PASSES):
             residual = voltages - on_basis
             step = np.zeros_like(voltages)
@@ -111,12 +111,12 @@ class TwoLevelSolver:
                 return None
             distances.append(distance)
             step[fine] = tuning.JACOBI_DAMPING * residual[fine] / diagonal
-            steps.append(_Currents(step, *operator.product(table, step)))
+            steps.append(_Step(step, *operator.product(table, step)))
             amplitudes, on_basis, on_enrichment = _best_mixture(steps, voltages)
         return None
 
 
-class _Currents(NamedTuple):
+class _Step(NamedTuple):
     """Each (functions, excitations): some currents, and Z times them."""
 
     amplitudes: Complexes
@@ -124,16 +124,16 @@ class _Currents(NamedTuple):
     on_enrichment: Complexes
 
 
-def _best_mixture(steps: list[_Currents], voltages: Complexes) -> _Currents:
+def _best_mixture(steps: list[_Step], voltages: Complexes) -> _Step:
     """Galerkin's solution within the span of the steps: its residual is orthogonal to them all."""
-    together = _Currents(*map(np.hstack, zip(*steps, strict=True)))
+    together = _Step(*map(np.hstack, zip(*steps, strict=True)))
     reduced = together.amplitudes.T @ together.on_basis
     # Later steps are far smaller, and two excitations may take the same one.
     scale = 1 / np.sqrt(np.maximum((abs(together.amplitudes) * abs(together.on_basis)).sum(axis=0), _TINY))[:, None]
     weights = (
         scale * np.linalg.lstsq(scale * reduced * scale.T, scale * (together.amplitudes.T @ voltages), None)[0]
     )
-    return _Currents(*(part @ weights for part in together))
+    return _Step(*(part @ weights for part in together))
 
 
 class LinearSystem:

@@ -39,7 +39,7 @@ class Islands(NamedTuple):
     smooth_mesh: Mesh  # on the same runs, each one span
 
 
-class _Sources(NamedTuple):
+class _NearbyPlaces(NamedTuple):
     """Places on other islands, and images in the soil, that lie near each `run`."""
 
     run: Indices
@@ -71,10 +71,12 @@ def find_islands(layout: Layout, k: float, accuracy: float) -> Islands | None:
 
     every_run = np.arange(len(start))
     beside = np.minimum(reach, 2 * height) if over_soil else reach
-    sources = [_Sources(every_run, np.full(len(start), 0.5), beside / wiring.run_length)]
+    sources = [_NearbyPlaces(every_run, np.full(len(start), 0.5), beside / wiring.run_length)]
     sources += _sources_on_other_islands(near, of_run, start, end)
     run, along, across = map(np.concatenate, zip(*sources, strict=True))
-    plan = _smooth_plan(k * wiring.run_length, _Sources(run, along, across), tuning.ISLAND_FIELD_ERROR * accuracy)
+    plan = _smooth_plan(
+        k * wiring.run_length, _NearbyPlaces(run, along, across), tuning.ISLAND_FIELD_ERROR * accuracy
+    )
     return None if plan is None else Islands(of_run, int(of_run.max()) + 1, Mesh(_without_gaps(layout), plan))
 
 
@@ -83,7 +85,7 @@ def _components(count: int, first: Indices, second: Indices) -> Indices:
     return connected_components(links, directed=False)[1]
 
 
-def _sources_on_other_islands(near: Approaches, of_run: Indices, start: Reals, end: Reals) -> list[_Sources]:
+def _sources_on_other_islands(near: Approaches, of_run: Indices, start: Reals, end: Reals) -> list[_NearbyPlaces]:
     """The five closest approaches of each pair of runs, as each of the two sees the other."""
     apart, found = of_run[near.first] != of_run[near.second], []
     for own, other, on_other in (
@@ -99,11 +101,11 @@ def _sources_on_other_islands(near: Approaches, of_run: Indices, start: Reals, e
         # A wire that passes abreast lies beside the whole run, whichever of its points were picked.
         abreast = (along.max(axis=1, keepdims=True) > 0.1) & (along.min(axis=1, keepdims=True) < 0.9)
         along = np.where(abreast & (along >= 0) & (along <= 1), 0.5, along)
-        found.append(_Sources(np.repeat(own, along.shape[1]), along.ravel(), across.ravel()))
+        found.append(_NearbyPlaces(np.repeat(own, along.shape[1]), along.ravel(), across.ravel()))
     return found
 
 
-def _smooth_plan(phase: Reals, sources: _Sources, error: float) -> MeshPlan | None:
+def _smooth_plan(phase: Reals, sources: _NearbyPlaces, error: float) -> MeshPlan | None:
     """For each run, the fewest elements on which a polynomial follows the field to `error`, and its order."""
     fewest = np.ceil(phase / (2 * math.pi)).astype(np.int64)
     counts, orders = np.zeros((2, len(phase)), np.int64)

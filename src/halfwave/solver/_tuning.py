@@ -155,7 +155,7 @@ JACOBI_DAMPING = 0.7
 # speed. Below this many unknowns, frequencies are solved side by side, each on one core.
 SIDE_BY_SIDE_BELOW = 600
 
-# ---- Sweeps (linear/_sweep.py, adaptive/_bands.py)
+# ---- Sweeps (linear/_sweep.py, adaptive/_solver.py)
 
 # speed. The share of the tolerance that each of a sweep's two errors may take.
 SWEEP_SHARE = 0.1
@@ -165,7 +165,7 @@ SWEEP_SERIES_MARGIN = 30.0
 CHEAP_SOLVE = 400
 # speed. The ratio of frequencies that may share a mesh.
 WIDEST_BAND = 6.0
-# speed. Above this many unknowns a band is previewed at two frequencies.
+# speed. Above this many unknowns a band is previewed at one or two frequencies.
 PREVIEW_BY_POINTS_FROM = 300
 # speed. Over soil, a sweep of up to so many nodes is not previewed so, if its first mesh is generous.
 UNPREVIEWED_NODES = 10

@@ -115,7 +115,8 @@ class AdaptiveSolver(Generic[Answer]):
         if functions.unknowns > tuning.PREVIEW_BY_POINTS_FROM or not swept:
             if swept and self._is_preview_wasted(hertz):
                 return functions
-            return self._loop.converge(functions, hertz[[len(hertz) // 4, -1]], 0, preview=True)[0]
+            some = hertz[-1:] if len(hertz) < _FEWEST_SWEPT else hertz[[len(hertz) // 4, -1]]
+            return self._loop.converge(functions, some, 0, preview=True)[0]
         if self._layout.span_tips.sum() >= tuning.PREVIEW_BY_SWEEP_TIPS:
             return self._previewed_by_sweep(functions, hertz)
         return functions

@@ -191,8 +191,10 @@ def _add_product(column: Indices, weight: Reals, transposed: bool, given: Reals,
     for layer in range(len(out)):
         for function in range(len(column)):
             for term in range(column.shape[1]):
+                factor = weight[function, term]
+                if factor == 0:  # a bubble has only one side
+                    continue
                 source = given[layer, column[function, term] if transposed else function]
                 target = out[layer, function if transposed else column[function, term]]
-                factor = weight[function, term]
                 for vector in range(len(target)):
                     target[vector] += factor * source[vector]

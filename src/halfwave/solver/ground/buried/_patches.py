@@ -47,7 +47,7 @@ class Waves(NamedTuple):
         return self.sideways(depth / _DEEP, 0.0)
 
 
-class Patches(NamedTuple):
+class TablePatches(NamedTuple):
     """Every array has a row for each patch. The first is the root."""
 
     centre: Reals  # (patches, 3), metres
@@ -59,7 +59,7 @@ class Patches(NamedTuple):
     less_static: Flags  # whether its series leave out the kernels' static part
 
 
-def cover(low: Reals, high: Reals, waves: Waves, finest: float, *, static_within: float = 0.0) -> Patches:
+def cover(low: Reals, high: Reals, waves: Waves, finest: float, *, static_within: float = 0.0) -> TablePatches:
     """Patches that cover the boxes from `low` to `high` (boxes, 3).
 
     Nothing finer than `finest` metres is resolved. Patches nearer than `static_within` leave out the static part.
@@ -84,7 +84,7 @@ def cover(low: Reals, high: Reals, waves: Waves, finest: float, *, static_within
         cut = least[axis] + share * (most[axis] - least[axis])
         patches.append((*box, axis, cut, len(patches) + len(waiting) + 1, False))
         waiting += _halves(lows, highs, axis, cut)
-    return Patches(*(np.array(column) for column in zip(*patches, strict=True)))
+    return TablePatches(*(np.array(column) for column in zip(*patches, strict=True)))
 
 
 def _halves(lows: Reals, highs: Reals, axis: int, cut: float) -> list[tuple[Reals, Reals]]:

@@ -15,7 +15,7 @@ from halfwave.numerics._arrays import Complexes, Reals
 from halfwave.numerics._compile import kernel_step
 from halfwave.numerics._threads import in_parallel
 from halfwave.solver.ground.buried._integrals import KERNELS, Spectrum, on_grid, static_weights
-from halfwave.solver.ground.buried._patches import DEPTH, HEIGHT, LEAF, RHO, Patches
+from halfwave.solver.ground.buried._patches import DEPTH, HEIGHT, LEAF, RHO, TablePatches
 
 _REALS = 2 * KERNELS  # in one coefficient
 
@@ -23,14 +23,14 @@ Kernels = tuple[complex, complex, complex, complex]
 
 
 class KernelTable(NamedTuple):
-    tree: Patches
+    tree: TablePatches
     coefficients: Reals  # for each leaf, (depth terms, height terms, ρ terms, _REALS)
 
 
 class TableReader(NamedTuple):
     """A table, with one thread's memory of each patch's last series in ρ. Along level wires that never changes."""
 
-    tree: Patches
+    tree: TablePatches
     coefficients: Reals
     series: Reals  # (patches, ρ terms × _REALS)
     series_at: Reals  # (patches, 2): its height and depth
@@ -42,7 +42,7 @@ class TableReader(NamedTuple):
         return cls(*table, np.empty((patches, _REALS * terms)), np.full((patches, 2), -1.0))
 
 
-def tabulate(spectrum: Spectrum, tree: Patches, accuracy: float) -> KernelTable:
+def tabulate(spectrum: Spectrum, tree: TablePatches, accuracy: float) -> KernelTable:
     static = static_weights(spectrum.permittivity, spectrum.across)
 
     def fit(patch: int) -> Complexes:
@@ -113,5 +113,5 @@ def _sum_over_height_and_depth(reader: TableReader, patch: int, height: float, d
 
 
 @kernel_step
-def _scaled(tree: Patches, patch: int, axis: int, place: float) -> float:
+def _scaled(tree: TablePatches, patch: int, axis: int, place: float) -> float:
     return (place - tree.centre[patch, axis]) / (tree.half_width[patch, axis] + 1e-100)

@@ -57,6 +57,12 @@ def rows(listing, title):
     return np.array([line.split() for line in block.splitlines()], float)
 
 
+def layout(listing):
+    """Its lines, with every number blanked out."""
+    lines = (line for line in listing.splitlines() if not re.search("msec|Translated|halfwave", line))
+    return [NUMBER.sub(lambda found: "#" * len(found[0]), line).rstrip() for line in lines]
+
+
 def phasors(sizes, degrees):
     return sizes * np.exp(1j * np.radians(degrees))
 
@@ -74,15 +80,19 @@ def both(tmp_path_factory):
 
 @needs_nec2c
 def test_lines_and_columns_are_nec2cs(both):
-    ours, theirs = (
-        [
-            NUMBER.sub(lambda found: "#" * len(found[0]), line).rstrip()
-            for line in listing.splitlines()
-            if not re.search("msec|Translated|halfwave", line)
-        ]
-        for listing in both
-    )
-    assert ours == theirs
+    assert layout(both[0]) == layout(both[1])
+
+
+@needs_nec2c
+@pytest.mark.parametrize("kind", [1, 2, 3])
+def test_plane_waves_are_listed_as_nec2c_lists_them(kind, tmp_path):
+    wires = "CE\nGW 1 61 0 0 -.2 0 .1 .2 .0002\nGW 2 61 .2 -.15 0 .3 .15 .1 .0002\nGE 0\n"
+    waves = f"EX {kind} 2 1 0 60 10 20 30 0 {0.5 * (kind > 1)}\n"
+    deck = f"{wires}{waves}FR 0 2 0 0 250 10\nRP 0 2 2 1000 30 0 40 70\nEN\n"
+    ours, theirs = listing_of(deck, tmp_path), nec2c(deck, tmp_path)
+    assert layout(ours) == layout(theirs)
+    assert close(*(rows(listing, "CURRENTS AND")[:, 6:8] @ [1, 1j] for listing in (ours, theirs)))
+    assert rows(ours, "RADIATION PATT")[:, 4] == pytest.approx(rows(theirs, "RADIATION PATT")[:, 4], abs=0.26)
 
 
 @needs_nec2c
@@ -161,7 +171,8 @@ def test_a_refusal_reaches_the_user_and_ends_the_listing(tmp_path, capsys):
 def test_what_is_left_out_is_named(tmp_path, capsys):
     listing_of(DIPOLE + "PQ 0\nXQ\nFR 0 1 0 0 7\nEN\n", tmp_path)
     assert re.search(r"(?s)not solved.*no table of charges", capsys.readouterr().err)
-    assert "incident field" in listing_of(DIPOLE.replace("EX 0 1 11", "EX 1 1 1") + "XQ\n", tmp_path, status=255)
+    element = DIPOLE.replace("EX 0 1 11 0", "EX 4 0 0 0 1 1 1 0 0") + "XQ\n"
+    assert "current element" in listing_of(element, tmp_path, status=255)
 
 
 def test_the_deck_is_never_overwritten(tmp_path):

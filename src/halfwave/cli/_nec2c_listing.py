@@ -2,8 +2,9 @@
 
 import re
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,13 +20,23 @@ from halfwave.formats.nec.read._structure import SegmentIndex
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._errors import UnsupportedError
 from halfwave.model._ports import Gap
-from halfwave.numerics._arrays import Complexes, Indices
+from halfwave.model._sources import PlaneWave
+from halfwave.numerics._arrays import Complexes, Indices, Reals
 from halfwave.radiation.pattern._polarisation import Polarisation
+from halfwave.solver._receive import receive_each
+from halfwave.solver.results._reception import Reception
 from halfwave.solver.results._solution import Solution
 
 _NUMBERS = re.compile(r"(?<![^\s,])[-+]?\d{1,9}(?:\.\d*)?(?![^\s,])").findall
 # How much of the listing a run repeats: each stage includes those after it.
 _FROM_FREQUENCY, _FROM_LOADING, _FROM_SOURCES, _FROM_FIELDS = range(4)
+
+
+class Solved(NamedTuple):
+    """The currents at one frequency: those of the feeds, or those that the `incident` wave induces."""
+
+    result: Solution | Reception
+    incident: PlaneWave | None = None
 
 
 class Listing:
@@ -102,6 +113,17 @@ class Listing:
         in_force = [card for cards in run.execution.settings.values() for card in cards]
         yield self._echo_up_to(max(card.line for card in (*in_force, *run.triggers[:swept])))
 
+        solve = self._received if run.case.sources else self._transmitted
+        last = yield from solve(run, hertz, stage, run.triggers[:swept])
+        if len(hertz) == 1:
+            yield "\n\n\n"
+        for card in run.triggers[swept:]:
+            yield self._echo_up_to(card.line)
+            if tables := "".join(self._fields_asked(run, last, [card])):
+                yield tables + "\n\n\n"
+
+    def _transmitted(self, run: Run, hertz: Reals, stage: int, cards: list[Card]) -> Generator[str, None, Solved]:
+        """The tables at each frequency, with the fields that `cards` ask for. Returns the last solution."""
         started = time.perf_counter()
         solution = solve_case(replace(run.case, frequencies=hertz), requests=False).solution
         assert solution is not None
@@ -112,13 +134,26 @@ class Listing:
             if stage <= _FROM_SOURCES:
                 yield self._conditions(run, frequency, stage, seconds)
                 yield self._driven(run, one, amperes[index])
-            yield from self._fields_asked(run, one, run.triggers[:swept])
-        if len(hertz) == 1:
-            yield "\n\n\n"
-        for card in run.triggers[swept:]:
-            yield self._echo_up_to(card.line)
-            if tables := "".join(self._fields_asked(run, one, [card])):
-                yield tables + "\n\n\n"
+            yield from self._fields_asked(run, Solved(one), cards)
+        return Solved(one)
+
+    def _received(self, run: Run, hertz: Reals, stage: int, cards: list[Card]) -> Generator[str, None, Solved]:
+        """The same for each plane wave in turn."""
+        card, waves = run.execution.all("EX")[-1], run.case.sources
+        for frequency in hertz.tolist():
+            started = time.perf_counter()
+            receptions = list(receive_each(run.case.antenna, frequency, waves))
+            if stage <= _FROM_SOURCES:
+                yield self._conditions(run, frequency, stage, time.perf_counter() - started)
+            for wave, reception in zip(waves, receptions, strict=True):
+                assert isinstance(wave, PlaneWave)
+                for text in reception.warnings:
+                    self._warn(text)
+                if stage <= _FROM_SOURCES:
+                    yield _setup.plane_wave(card, wave)
+                    yield self._currents(self._segment_currents(run, reception), frequency)
+                yield from self._fields_asked(run, Solved(reception, wave), cards)
+        return Solved(reception, wave)
 
     def _conditions(self, run: Run, hertz: float, stage: int, seconds: float) -> str:
         text = ""
@@ -134,7 +169,7 @@ class Listing:
             text += _setup.networks(networks, self._structure, self._segments)
         return text
 
-    def _segment_currents(self, run: Run, solution: Solution) -> Complexes:
+    def _segment_currents(self, run: Run, solution: Solution | Reception) -> Complexes:
         """Amperes at each segment's centre, from end 1 to end 2: (frequencies, segments)."""
         by_wire: dict[int, list[Gap]] = {}
         for index, deck_wire in enumerate(self._structure.deck_wires):
@@ -157,12 +192,15 @@ class Listing:
             text += _results.connections(_results.Terminals(list(map(segments.row, places)), *figures.T), segments)
         figures = np.array([(port.voltage, port.current) for port in solution.ports])
         text += _results.sources(_results.Terminals(list(map(segments.row, fed)), *figures.T), segments)
-        if (rows := self._printed_rows()) is not None:
-            text += _results.currents(amperes, rows, segments, SPEED_OF_LIGHT / float(solution.frequency))
+        text += self._currents(amperes, float(solution.frequency))
         power = solution.power
         return text + _results.power_budget(
             float(power.input), float(power.conductor + power.loads), float(power.lines)
         )
+
+    def _currents(self, amperes: Complexes, hertz: float) -> str:
+        rows = self._printed_rows()
+        return "" if rows is None else _results.currents(amperes, rows, self._segments, SPEED_OF_LIGHT / hertz)
 
     def _fed_segments(self, run: Run) -> list[SegmentIndex]:
         """The segment of each feed, whose name is its tag and number."""
@@ -186,11 +224,11 @@ class Listing:
         before = self._segments.before_wire
         return np.concatenate([before[each.deck_wire] + np.arange(each.first, each.last) for each in ranges])
 
-    def _fields_asked(self, run: Run, solution: Solution, cards: list[Card]) -> Iterator[str]:
+    def _fields_asked(self, run: Run, solved: Solved, cards: list[Card]) -> Iterator[str]:
         lines = {card.line: card for card in cards}
         for request in run.case.requests:
             if request.line in lines and isinstance(request, NearFieldRequest):
-                fields = solution.near_field(request.points)
+                fields = solved.result.near_field(request.points)
                 field = fields.e if request.quantity == "E" else fields.h
                 yield _results.near_field(request.quantity, request.points, without_round_off(field, -1))
             elif request.line in lines and isinstance(request, PatternRequest):
@@ -199,7 +237,7 @@ class Listing:
                 else:
                     yield _setup.far_ground(int(card.values[0]), run.execution.last("GN"), run.execution.last("GD"))
                 over_ground = run.case.antenna.ground is not None
-                yield _results.pattern(request, _far_field(request, solution), over_ground=over_ground)
+                yield _results.pattern(request, _far_field(request, solved), over_ground=over_ground)
 
 
 def _first_stage(run: Run, previous: Run | None) -> int:
@@ -212,11 +250,17 @@ def _first_stage(run: Run, previous: Run | None) -> int:
     return _FROM_LOADING if changed else _FROM_SOURCES
 
 
-def _far_field(request: PatternRequest, solution: Solution) -> _results.FarField:
-    pattern, power = solution.pattern(), solution.power
+def _far_field(request: PatternRequest, solved: Solved) -> _results.FarField:
+    result, incident = solved
+    pattern = result.pattern()
     wave = Polarisation(*without_round_off(np.array(pattern.field(*_results.directions(request)))))
+    if isinstance(result, Reception):
+        assert incident is not None
+        # In the place of gain stands the cross-section over λ²:  4π |rE|² / (λ |E_incident|)².
+        scale = 4 * np.pi / (pattern.wavelength**2 * (abs(incident.e_theta) ** 2 + abs(incident.e_phi) ** 2))
+        return _results.FarField(wave, scale, scale, pattern.wavelength)
     # G = 4πU / P, where U = |rE|² / 2η. As in NEC, what the soil absorbs has been radiated.
-    scale = 2 * np.pi / pattern.eta
+    scale, power = 2 * np.pi / pattern.eta, result.power
     return _results.FarField(
         wave, scale / float(power.input), scale / float(power.radiated + power.soil), pattern.wavelength
     )

@@ -9,6 +9,7 @@ from halfwave.formats.nec.read._cards import Card
 from halfwave.formats.nec.read._structure import NecStructure
 from halfwave.model._constants import SPEED_OF_LIGHT
 from halfwave.model._ground import Ground
+from halfwave.model._sources import PlaneWave
 
 _VACUUM_PERMITTIVITY = 1 / (4e-7 * math.pi * SPEED_OF_LIGHT**2)
 _LOADS = """\
@@ -146,6 +147,15 @@ def timing(seconds: float) -> str:
     """halfwave fills and factors by turns as it refines, so all the time stands under FILL."""
     return heading(29, "---------- MATRIX TIMING ----------") + (
         f"{'':31}FILL: {seconds * 1000:.0f} msec  FACTOR: 0 msec\n"
+    )
+
+
+def plane_wave(card: Card, wave: PlaneWave) -> str:
+    """One of the waves of an EX card of type 1, 2 or 3."""
+    kind, tilt, axial_ratio = ("LINEAR", "RIGHT", "LEFT")[int(card.values[0]) - 1], card.values[6], card.values[9]
+    return heading(29, "---------- EXCITATION ----------") + (
+        f"  PLANE WAVE - THETA: {wave.theta:7.2f} deg, PHI: {wave.phi:7.2f} deg, ETA={tilt:7.2f} DEG, "
+        f"TYPE - {kind}  AXIAL RATIO: {axial_ratio:6.3f}\n"
     )
 
 

@@ -69,7 +69,7 @@ def _runs(builder: _CaseBuilder, deck: Deck) -> Iterator[Run]:
         with triggers[0]:
             builder._structure.effort.spend(2 * len(builder._structure.deck_wires))
             cases = list(builder._cases_of(execution))
-        _refuse_incident_fields(execution)
+        _refuse_unlisted_fields(execution)
         model_wires = builder._load(execution, cases[0].frequencies)[0]
         # RP cards that see another ground make further cases. The first case keeps all the other triggers.
         owner = {request.line: case for case in cases for request in case.requests}
@@ -78,12 +78,12 @@ def _runs(builder: _CaseBuilder, deck: Deck) -> Iterator[Run]:
             yield Run(case, execution, model_wires, [card for _, card in pairs])
 
 
-def _refuse_incident_fields(execution: Execution) -> None:
+def _refuse_unlisted_fields(execution: Execution) -> None:
     for card in execution.all("EX"):
-        if 1 <= card.values[0] <= 4:
+        kind = card.values[0]
+        if kind == 4 or (1 <= kind <= 3 and execution.all("TL")):
+            what = "a current element (type 4)" if kind == 4 else "a plane wave on an antenna with TL or NT cards"
             with card:
                 raise UnsupportedError(
-                    f"a listing needs a source on a segment, got the incident field of type {card.values[0]:g}; "
-                    "`halfwave run` solves this deck",
-                    code="not-in-listing",
+                    f"the listing has no tables for {what}; `halfwave run` solves this deck", code="not-in-listing"
                 )

@@ -139,14 +139,16 @@ class Listing:
 
     def _received(self, run: Run, hertz: Reals, stage: int, cards: list[Card]) -> Generator[str, None, Solved]:
         """The same for each plane wave in turn."""
-        card, waves = run.execution.all("EX")[-1], run.case.sources
+        card = run.execution.all("EX")[-1]
+        waves = [
+            source for source in run.case.sources if isinstance(source, PlaneWave)
+        ]  # the reader refuses others
         for frequency in hertz.tolist():
             started = time.perf_counter()
             receptions = list(receive_each(run.case.antenna, frequency, waves))
             if stage <= _FROM_SOURCES:
                 yield self._conditions(run, frequency, stage, time.perf_counter() - started)
             for wave, reception in zip(waves, receptions, strict=True):
-                assert isinstance(wave, PlaneWave)
                 for text in reception.warnings:
                     self._warn(text)
                 if stage <= _FROM_SOURCES:
